@@ -1,0 +1,78 @@
+"""Compile kernels once and keep them between runs, in a cache that can only ever cost time.
+
+Numba's own cache stops the program at a damaged file or a full disk, runs damaged machine code, and overlooks a change
+to a kernel that another file calls. So Numba chooses the folder (`NUMBA_CACHE_DIR`, else `__pycache__`, else the user's
+cache folder) and this module keeps the files.
+"""
+
+import pickle
+import sys
+from collections.abc import Callable
+from contextlib import suppress
+from hashlib import sha256
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+
+from framework.errors import ModelError
+from framework.files import write_whole
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_SOURCES = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
+_EDITION = sha256(_SOURCES + f"{numba.__version__} {sys.version}".encode()).digest()
+
+
+class _SealedFiles:
+    """One file for each signature and processor, headed by a checksum of its content and of every kernel's source."""
+
+    def __init__(self, folder: str, name: str) -> None:
+        self.folder, self.name = Path(folder), name
+
+    def path(self, key: tuple) -> Path:
+        label = sha256(f"{key[:2]} {sys.version_info[:2]}".encode()).hexdigest()[:16]
+        return self.folder / f"{self.name}.{label}.kernel"
+
+    def load(self, key: tuple) -> object:
+        with suppress(OSError):
+            stored = self.path(key).read_bytes()
+            seal, content = stored[:32], stored[32:]
+            if seal == self.seal(key, content):
+                return pickle.loads(content)
+        return None
+
+    def save(self, key: tuple, code: object) -> None:
+        content = numba.core.serialize.dumps(code)
+        write_whole(self.path(key), self.seal(key, content) + content)
+
+    def seal(self, key: tuple, content: bytes) -> bytes:
+        return sha256(_EDITION + self.path(key).name.encode() + content).digest()
+
+
+def _cache(function: Callable[..., Any]) -> object:
+    from numba.core.caching import FunctionCache
+
+    class Cache(FunctionCache):
+        def save_overload(self, signature: object, code: object) -> None:
+            with suppress(OSError, ModelError):
+                super().save_overload(signature, code)
+
+    cache = Cache(function)
+    cache._cache_file = _SealedFiles(cache.cache_path, function.__name__)
+    return cache
+
+
+def kernel(signature: str) -> Callable[[Function], Function]:
+    """Compile for one signature, or load. Infinities and NaN keep their meaning, and division does not raise."""
+
+    def decorate(function: Function) -> Function:
+        compiled = numba.njit(function, error_model="numpy", fastmath={"contract"})
+        # With no folder to write to, or a Numba whose cache is built otherwise, each process compiles afresh.
+        with suppress(RuntimeError, OSError, ImportError, AttributeError):
+            compiled._cache = _cache(function)
+        compiled.compile(signature)
+        compiled.disable_compile()
+        return cast(Function, compiled)
+
+    return decorate
