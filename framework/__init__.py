@@ -1,0 +1,76 @@
+"""Write sectors, compose economies, and solve and estimate them. This package knows no economics."""
+
+from framework.economy import Economy
+from framework.errors import (
+    DataError,
+    DeterminacyError,
+    ModelError,
+    ModelWarning,
+    ParameterError,
+    SteadyStateError,
+    WiringError,
+)
+from framework.modelling.calibration import Constant, Correlation, Target
+from framework.modelling.component import Frequency
+from framework.modelling.declarations import Declaration, given, parameter, proceeds, shock, variable
+from framework.modelling.expressions import (
+    Eq,
+    Expression,
+    Inequality,
+    Scalar,
+    exp,
+    external,
+    individual,
+    isoelastic,
+    log,
+    maximum,
+    minimum,
+    normal_cdf,
+    sqrt,
+    steady,
+)
+from framework.modelling.part import Part
+from framework.modelling.problem import Problem
+from framework.modelling.sector import Sector
+from framework.modelling.twin import Twin
+from framework.solution.solution import Solution
+
+__all__ = [
+    "Constant",
+    "Correlation",
+    "DataError",
+    "Declaration",
+    "DeterminacyError",
+    "Economy",
+    "Eq",
+    "Expression",
+    "Frequency",
+    "Inequality",
+    "ModelError",
+    "ModelWarning",
+    "ParameterError",
+    "Part",
+    "Problem",
+    "Scalar",
+    "Sector",
+    "Solution",
+    "SteadyStateError",
+    "Target",
+    "Twin",
+    "WiringError",
+    "exp",
+    "external",
+    "given",
+    "individual",
+    "isoelastic",
+    "log",
+    "maximum",
+    "minimum",
+    "normal_cdf",
+    "parameter",
+    "proceeds",
+    "shock",
+    "sqrt",
+    "steady",
+    "variable",
+]

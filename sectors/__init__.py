@@ -1,0 +1,3 @@
+from sectors.processes import AR1
+
+__all__ = ["AR1"]

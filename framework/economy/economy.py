@@ -1,0 +1,11 @@
+"""The economy: its calls come from one class for each kind of question."""
+
+from framework.economy.solving import Solving
+
+
+class Economy(Solving):
+    """Sectors wired by name: `Economy(household=Household(), firm=Firm(), ...)`.
+
+    A member may also be a `Target`, a `Correlation`, a `Twin`, or a number that sectors share. An economy is
+    immutable and can be pickled.
+    """

@@ -1,0 +1,35 @@
+"""The calls that solve an economy."""
+
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from framework.economy.composition import Composition
+from framework.errors import ModelError
+from framework.solution import labelled
+from framework.solution.audit import Audit, audit
+from framework.solution.first_order import FirstOrder, solve_first_order
+from framework.solution.solution import Solution
+
+if TYPE_CHECKING:
+    from pandas import Series
+
+
+class Solving(Composition):
+    def steady_state(self) -> "Series":
+        """The steady state by variable, whether or not the economy has a unique solution around it."""
+        system = self._model.system
+        return labelled.series(self._point[system.offset :][system.shown], self.variables, "steady state")
+
+    def solve(self, order: int = 1) -> Solution:
+        """The perturbation solution around the steady state."""
+        if order != 1:
+            raise ModelError(f"order must be 1, but is {order!r}.")
+        return Solution(self._model.system, self._point, self._rule)
+
+    def audit(self) -> Audit:
+        """Check that the payments of each sector and each market sum to zero."""
+        return audit(self._model.system, self._point, self._rule)
+
+    @cached_property
+    def _rule(self) -> FirstOrder:
+        return solve_first_order(self._model.system, self._point)

@@ -1,0 +1,1 @@
+"""Symbols, sectors, problems and wiring: from classes to flat blocks of equations."""

@@ -1,0 +1,232 @@
+"""The flat form of a component: plain data, the same whether it came from a class or a file."""
+
+import math
+from collections.abc import Callable, Iterator, Mapping
+from numbers import Real
+from typing import Self
+
+from attrs import evolve, field, frozen
+
+from framework.errors import ParameterError
+from framework.modelling import symbols
+from framework.modelling.symbols import CONSTANT, Tree
+
+Rewrite = Callable[[Tree], Tree]
+
+
+@frozen
+class Bounds:
+    """An interval; `above` and `below` exclude their end, `at_least` and `at_most` include it."""
+
+    above: float = -math.inf
+    below: float = math.inf
+    at_least: float = -math.inf
+    at_most: float = math.inf
+
+    def admits(self, value: float) -> bool:
+        return self.above < value < self.below and self.at_least <= value <= self.at_most
+
+    def check(self, name: str, value: object) -> float:
+        """The value as a float, or an error that names the parameter."""
+        if not isinstance(value, Real) or isinstance(value, bool) or not math.isfinite(value):
+            raise ParameterError(f"The parameter {name} must be a finite number, but is {value!r}.")
+        if not self.admits(float(value)):
+            raise ParameterError(f"The parameter {name} must be {self}, but is {float(value):g}.")
+        return float(value)
+
+    def __str__(self) -> str:
+        ends = {"above": self.above, "at least": self.at_least, "below": self.below, "at most": self.at_most}
+        return " and ".join(f"{word} {end:g}" for word, end in ends.items() if math.isfinite(end)) or "finite"
+
+
+@frozen
+class Variable:
+    name: str
+    guess: float | None = None  # None: start from the equation that defines it, or else from 1 or 0
+    bounds: Bounds = Bounds()
+    label: str = ""
+    unit: str = ""
+    symbol: str = ""  # TeX
+    rate: bool = False  # reported in points, not percent
+    stock: bool = False  # expected to appear with a lag
+    hidden: bool = False  # a helper that results leave out
+    market: str | None = None  # set while it awaits its equation: what other sectors pay into this market
+
+    def called(self, name: str) -> Self:
+        """Under a new name, with a label to match: `consumption_patient` is "Consumption (patient)"."""
+        if name == self.name:
+            return self
+        suffix = name.removeprefix(self.name + "_")
+        label = f"{self.label} ({suffix.replace('_', ' ')})" if suffix != name else in_words(name)
+        return evolve(self, name=name, label=label)
+
+
+@frozen
+class Parameter:
+    name: str  # "sector.name", or a bare name if the whole economy shares it
+    value: float  # NaN while unset
+    bounds: Bounds = Bounds()
+    label: str = ""
+    symbol: str = ""
+    plausible: Bounds = Bounds()  # a calibrated value outside draws a warning
+    hidden: bool = False  # an intermediate result of the formulas
+    alias: str = ""  # another name that it answers to
+
+
+@frozen
+class Shock:
+    name: str
+    std: float
+    label: str = ""
+    symbol: str = ""
+    source: str = ""  # the sector's field that holds `std`, if one does
+
+
+@frozen
+class Equation:
+    sector: str
+    label: str
+    left: Tree
+    right: Tree
+    multiplier: Tree | None = None  # given for `left <= right`, which perturbation takes as binding
+    static: Tree | None = None  # a residual that stands in for this equation in the steady state
+
+    @property
+    def residual(self) -> Tree:
+        return self.left - self.right
+
+    def rewritten(self, rewrite: Rewrite) -> Self:
+        multiplier, static = (None if tree is None else rewrite(tree) for tree in (self.multiplier, self.static))
+        return evolve(self, left=rewrite(self.left), right=rewrite(self.right), multiplier=multiplier, static=static)
+
+    def __str__(self) -> str:
+        return f"{self.sector}: {self.label}"
+
+
+@frozen
+class Objective:
+    """A problem as it was stated, for reports and for welfare. Symmetry is not yet imposed."""
+
+    payoff: Tree  # maximised; minus the cost if `minimised`
+    discount: Tree | None  # from t to t+1; None for a static problem
+    choices: tuple[Tree, ...]
+    constraints: tuple[tuple[Tree, Equation], ...]  # with their multipliers
+    symmetry: tuple[tuple[Tree, Tree], ...] = ()
+    minimised: bool = False
+    value: Tree | None = None  # given if `payoff` is the right side of a Bellman equation for this variable
+
+    def in_equilibrium(self, tree: Tree) -> Tree:
+        """Impose symmetry, and set externalities to their equilibrium values."""
+        equal = {symbols.atom(own).name: common for own, common in self.symmetry}
+        tree = symbols.substitute(tree, lambda a: symbols.shift(equal[a.name], a.date) if a.name in equal else None)
+        return symbols.substitute(tree, lambda a: symbols.dated(a.name, a.date) if a.kind == symbols.EXTERNAL else None)
+
+    def rewritten(self, rewrite: Rewrite) -> Self:
+        return evolve(
+            self,
+            payoff=rewrite(self.payoff),
+            discount=None if self.discount is None else rewrite(self.discount),
+            choices=tuple(map(rewrite, self.choices)),
+            constraints=tuple((rewrite(price), limit.rewritten(rewrite)) for price, limit in self.constraints),
+            symmetry=tuple((own, rewrite(common)) for own, common in self.symmetry),
+            value=None if self.value is None else rewrite(self.value),
+        )
+
+
+@frozen
+class Block:
+    """Everything that one component adds to an economy."""
+
+    key: str
+    title: str = ""  # the component's class
+    description: str = ""
+    variables: tuple[Variable, ...] = ()
+    parameters: tuple[Parameter, ...] = ()
+    shocks: tuple[Shock, ...] = ()
+    equations: tuple[Equation, ...] = ()
+    objective: Objective | None = None
+    payments: Mapping[str, Tree] = field(factory=dict)  # receipts by market
+    defaults: Mapping[str, float] = field(factory=dict)  # for names that it reads and nobody may own
+    # Assignments run in order before the steady state is sought. One to a parameter's symbol derives that
+    # parameter; one to a variable's gives its starting value. A parameter is assigned at most once.
+    formulas: tuple[tuple[Tree, Tree], ...] = ()
+    requirements: tuple[Equation, ...] = ()  # `left < right` in the steady state, or it is refused
+    targets: tuple[tuple[Tree, Equation], ...] = ()  # a freed parameter and its steady-state condition
+    correlations: tuple[tuple[str, str, Tree], ...] = ()  # two shocks and a parameter
+    # In a file no equation owns a variable, so its declarations give way to a sector that owns the same name.
+    yields: bool = False
+
+    def trees(self) -> Iterator[Tree]:
+        """Every expression that has a part in the economy."""
+        for equation in (*self.equations, *self.requirements, *(condition for _, condition in self.targets)):
+            yield from (equation.left, equation.right)
+            yield from (tree for tree in (equation.multiplier, equation.static) if tree is not None)
+        yield from self.payments.values()
+        yield from (tree for formula in self.formulas for tree in formula)
+        yield from (freed for freed, _ in self.targets)
+        yield from (parameter for *_, parameter in self.correlations)
+        if self.objective:
+            yield self.objective.in_equilibrium(self.objective.payoff)
+
+    def owns(self) -> list[str]:
+        """The names of its variables and shocks."""
+        return [variable.name for variable in self.variables] + [shock.name for shock in self.shocks]
+
+    def reads(self) -> list[str]:
+        """The names that it takes from others: variables, shocks and parameters."""
+        owned, parameters = set(self.owns()), {parameter.name for parameter in self.parameters}
+        found = symbols.atoms(*self.trees())
+        return sorted({a.name for a in found if a.name not in (parameters if a.kind == CONSTANT else owned)})
+
+    def rewritten(self, rewrite: Rewrite) -> Self:
+        """Apply `rewrite` to every expression."""
+        return evolve(
+            self,
+            equations=tuple(equation.rewritten(rewrite) for equation in self.equations),
+            objective=self.objective and self.objective.rewritten(rewrite),
+            payments={market: rewrite(receipt) for market, receipt in self.payments.items()},
+            formulas=tuple((rewrite(target), rewrite(value)) for target, value in self.formulas),
+            requirements=tuple(requirement.rewritten(rewrite) for requirement in self.requirements),
+            targets=tuple((rewrite(freed), condition.rewritten(rewrite)) for freed, condition in self.targets),
+            correlations=tuple((a, b, rewrite(parameter)) for a, b, parameter in self.correlations),
+        )
+
+    def renamed(
+        self,
+        names: Mapping[str, str],
+        parameters: Mapping[str, str] | None = None,
+        markets: Mapping[str, str] | None = None,
+    ) -> Self:
+        """Rename variables and shocks (owned or read), parameters and markets."""
+        parameters, markets = parameters or {}, markets or {}
+        block = self.rewritten(lambda tree: symbols.rename(tree, names, parameters))
+        payments: dict[str, Tree] = {}
+        for market, receipt in block.payments.items():
+            new = markets.get(market, market)
+            payments[new] = payments.get(new, 0) + receipt
+        return evolve(
+            block,
+            variables=tuple(
+                evolve(v.called(names.get(v.name, v.name)), market=v.market and markets.get(v.market, v.market))
+                for v in self.variables
+            ),
+            shocks=tuple(evolve(shock, name=names.get(shock.name, shock.name)) for shock in self.shocks),
+            parameters=tuple(evolve(p, name=parameters.get(p.name, p.name)) for p in self.parameters),
+            payments=payments,
+            defaults={names.get(name, name): value for name, value in self.defaults.items()},
+        )
+
+    def keyed(self, key: str) -> Self:
+        """The same block under another key."""
+        return evolve(
+            self,
+            key=key,
+            equations=tuple(evolve(equation, sector=key) for equation in self.equations),
+            requirements=tuple(evolve(requirement, sector=key) for requirement in self.requirements),
+        )
+
+
+def in_words(name: str) -> str:
+    """A label made from a name."""
+    words = name.replace("_", " ").strip()
+    return words[:1].upper() + words[1:]

@@ -1,0 +1,142 @@
+"""How a sector's class becomes a block: its declarations, its derived conditions, its public names."""
+
+from collections.abc import Iterator, Mapping
+from inspect import cleandoc
+from typing import TYPE_CHECKING, Any
+
+from attrs import evolve, fields
+
+from framework.errors import WiringError, listing, nearest
+from framework.modelling import symbols
+from framework.modelling.block import Block, Bounds, Equation, Parameter, Shock, Variable, in_words
+from framework.modelling.declarations import PARAMETER
+from framework.modelling.expressions import Eq, Expression, Inequality, Relation, internal, tree_of
+from framework.modelling.part import family, symbolic
+from framework.modelling.problem import Problem, derive, state
+from framework.modelling.symbols import CONSTANT, DATED, Tree
+
+if TYPE_CHECKING:
+    from framework.modelling.sector import Sector
+
+
+def draft(sector: "Sector", key: str) -> Block:
+    """The sector's block in its own local names."""
+    local = evolve(sector, names={})
+    block = _declared(local, key)
+    stated = symbolic(local)
+    problem = stated.problem()
+    if not isinstance(problem, Problem | None):
+        raise WiringError(f"problem() must return a Problem or None, but returned {problem!r}.")
+    objective = None if problem is None else state(problem, key)
+    equations = derive(objective, key) if objective else []
+    equations += _relations(key, _returned(stated, "equations"), Eq)
+    block = evolve(
+        block,
+        objective=objective,
+        equations=tuple(equations),
+        payments={market: _plain(receipt) for market, receipt in _returned(stated, "payments").items()},
+        formulas=tuple(
+            (_plain(x), symbols.at_rest(_plain(value), {shock.name for shock in block.shocks}))
+            for x, value in _returned(stated, "steady_state").items()
+        ),
+        requirements=tuple(_relations(key, _returned(stated, "requires"), Inequality)),
+    )
+    owned = {symbols.dated(variable.name) for variable in block.variables}
+    if stray := [Expression(x) for x, _ in block.formulas if x not in owned]:
+        raise WiringError(f"steady_state() may give only the sector's own variables, which {stray[0]!r} is not.")
+    used = {a.name for a in symbols.atoms(*block.trees())}
+    for part in family(local):
+        known = {*part.declarations(), *(a.name for a in fields(type(part)) if PARAMETER in a.metadata)}
+        if unknown := [old for old, new in part.names.items() if old not in known and new not in used]:
+            raise WiringError(f"{type(part).__name__} has no {unknown[0]!r} to rename.{nearest(unknown[0], known)}")
+    return block
+
+
+def _declared(sector: "Sector", key: str) -> Block:
+    variables: list[Variable] = []
+    shocks: list[Shock] = []
+    parameters: list[Parameter] = []
+    defaults: dict[str, float] = {}
+    for part in family(sector):
+        for own, declaration in part.declarations().items():
+            name, item = part.names.get(own, own), declaration.describes
+            if isinstance(item, Variable):
+                variable = evolve(item, name=own, label=item.label or in_words(own))
+                variables.append(variable.called(name))
+            elif isinstance(item, Shock):
+                std = Bounds(at_least=0).check(f"{name}.std", getattr(part, item.source) if item.source else item.std)
+                shocks.append(evolve(item, name=name, std=std))
+            elif declaration.default is not None and name == own:
+                defaults[name] = declaration.default
+        for attribute in fields(type(part)):
+            if PARAMETER in attribute.metadata:
+                name, value = part.names.get(attribute.name, attribute.name), getattr(part, attribute.name)
+                parameters.append(evolve(attribute.metadata[PARAMETER], name=name, value=float(value)))
+    cls = type(sector)
+    about = cleandoc(cls.__doc__ or "")
+    return Block(key, cls.__name__, about, tuple(variables), tuple(parameters), tuple(shocks), defaults=defaults)
+
+
+def _returned(sector: "Sector", method: str) -> Mapping[Any, Any]:
+    result = getattr(sector, method)()
+    if not isinstance(result, Mapping):
+        raise WiringError(f"{method}() must return a dict, but returned {type(result).__name__}.")
+    return result
+
+
+def _plain(value: object) -> Tree:
+    return internal(tree_of(value))
+
+
+def _relations(key: str, relations: Mapping[str, object], kind: type[Relation]) -> Iterator[Equation]:
+    for label, relation in relations.items():
+        if not isinstance(relation, kind):
+            form = "Eq(left, right); an inequality belongs in a Problem" if kind is Eq else "an inequality"
+            raise WiringError(f"{label!r} must be {form}.")
+        yield Equation(key, str(label), _plain(relation.left), _plain(relation.right))
+
+
+def check_count(block: Block) -> None:
+    owned = [variable.name for variable in block.variables if variable.market is None]
+    labels = [equation.label for equation in block.equations]
+    if len(owned) != len(labels):
+        raise WiringError(
+            f"it owns {len(owned)} variables ({listing(owned, 30)}) but emits {len(labels)} equations "
+            f"({listing(labels, 30)}). A sector emits one equation for each variable that it owns; "
+            "a name that another sector owns is given()."
+        )
+    if doubled := [label for index, label in enumerate(labels) if label in labels[:index]]:
+        raise WiringError(f"two equations have the label {doubled[0]!r}.")
+
+
+def markets_of(block: Block) -> list[str]:
+    return [*block.payments, *(variable.market for variable in block.variables if variable.market)]
+
+
+def published(block: Block, sector: "Sector") -> Block:
+    """Apply the sector's renaming, and put its parameters under its key."""
+    own = [parameter.name for parameter in block.parameters]
+    declared = (part.names.get(name, name) for part in family(evolve(sector, names={})) for name in part.declarations())
+    for renaming, known in (
+        (sector.names, {*block.owns(), *block.reads(), *own, *declared}),
+        (sector.markets, markets_of(block)),
+    ):
+        if unknown := [name for name in renaming if name not in known]:
+            raise WiringError(f"it has no {unknown[0]!r} to rename.{nearest(unknown[0], known)}")
+    public = {a.name: sector.names.get(a.name, a.name) for a in symbols.atoms(*block.trees()) if a.kind == CONSTANT}
+    public |= {name: sector.names.get(name, name) for name in own}
+    tied = {name: other for name, other in public.items() if "." in other}
+    if tied:  # a tied parameter becomes an input, which wiring resolves
+        block = block.rewritten(
+            lambda tree: symbols.substitute(
+                tree,
+                lambda a: symbols.Atom(DATED, tied[a.name]).symbol if a.kind == CONSTANT and a.name in tied else None,
+            )
+        )
+    block = evolve(
+        block,
+        parameters=tuple(evolve(p, alias=f"{block.key}.{p.name}") for p in block.parameters if p.name not in tied),
+        # An input that was pointed at another name must be there; one that only gained a suffix need not.
+        defaults={name: x for name, x in block.defaults.items() if sector.names.get(name, name).startswith(name)},
+    )
+    return block.renamed(sector.names, {name: f"{block.key}.{new}" for name, new in public.items()}, sector.markets)

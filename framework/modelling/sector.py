@@ -1,0 +1,95 @@
+"""The base class of every sector."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any, Self
+
+from attrs import evolve, field, fields, frozen
+
+from framework.errors import WiringError
+from framework.modelling.block import Block, Shock
+from framework.modelling.component import Component
+from framework.modelling.declarations import PARAMETER
+from framework.modelling.emission import check_count, draft, markets_of, published
+from framework.modelling.expressions import Eq, Expression, Inequality, Scalar
+from framework.modelling.part import Part, mapped_parts, renaming
+from framework.modelling.problem import Problem
+
+if TYPE_CHECKING:
+    from framework.modelling.typeset import Conditions
+
+
+@frozen
+class Sector(Part, Component):
+    """An agent or a rule, which emits as many equations as it owns variables.
+
+    Inside the methods below, parameters are symbols. `markets` renames the markets of `payments`.
+    """
+
+    markets: Mapping[str, str] = field(factory=dict, converter=renaming, kw_only=True, hash=False, repr=False)
+
+    def problem(self) -> Problem | None:
+        """The problem whose first-order conditions and constraints the sector emits."""
+        return None
+
+    def equations(self) -> dict[str, Eq]:
+        """Rules, laws of motion and recursions, by label."""
+        return {}
+
+    def payments(self) -> dict[str, Scalar]:
+        """Receipts (positive) and outlays (negative) by market. They must sum to zero."""
+        return {}
+
+    def steady_state(self) -> dict[Expression, Scalar]:
+        """Closed forms for some of its variables, in order. The solver starts from them and verifies them."""
+        return {}
+
+    def requires(self) -> dict[str, Inequality]:
+        """What must hold strictly in an admissible steady state, by description."""
+        return {}
+
+    def conditions(self) -> "Conditions":
+        """Its equations by label, as SymPy objects."""
+        from framework.modelling.typeset import conditions
+
+        return conditions(self.emit(type(self).__name__))
+
+    def suffixed(self, suffix: str, *, keep: tuple[str, ...] = ()) -> Self:
+        """A copy with `suffix` on every name that it owns or reads and on every market, but for those in `keep`.
+
+        This makes one region, or one household type, out of many.
+        """
+        block = draft(self, "sector")
+        names = {name: self.names.get(name, name) for name in (*block.owns(), *block.reads())}
+        markets = {name: self.markets.get(name, name) for name in markets_of(block)}
+
+        def marked(pairs: dict[str, str]) -> dict[str, str]:
+            return {old: new if new in keep or "." in new else new + suffix for old, new in pairs.items()}
+
+        changed = {old: new for old, new in marked(names).items() if old != new}
+        return evolve(self, names={**self.names, **changed}, markets=marked(markets))
+
+    def emit(self, key: str) -> Block:
+        try:
+            block = draft(self, key)
+            check_count(block)
+            return published(block, self)
+        except WiringError as error:
+            raise WiringError(f"Sector {key!r} ({type(self).__name__}): {error}") from error
+
+    def with_values(self, key: str, values: Mapping[str, float]) -> Self:
+        def updated(part: Any) -> Any:
+            def public(name: str) -> str:
+                local = name if part is self else part.names.get(name, name)
+                return self.names.get(local, local)
+
+            held = {a.name: f"{key}.{public(a.name)}" for a in fields(type(part)) if PARAMETER in a.metadata}
+            for name, declared in part.declarations().items():
+                if isinstance(declared.describes, Shock) and declared.describes.source:
+                    held[declared.describes.source] = f"{public(name)}.std"
+            changes = {name: values[full] for name, full in held.items() if full in values}
+            return evolve(part, **changes, **mapped_parts(part, updated))
+
+        return updated(self)
+
+    def _repr_latex_(self) -> str:
+        return self.conditions()._repr_latex_()

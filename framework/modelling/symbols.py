@@ -1,0 +1,138 @@
+"""The symbols that equations are made of, and operations on SymEngine trees.
+
+A symbol's text encodes its kind, its date and its name, so any text can be a name and no name can meet one of
+SymEngine's own. Variables and shocks are `dated`; parameters are `constant`; `resting` is a steady-state value.
+"""
+
+from collections.abc import Callable, Iterable, Mapping
+from functools import lru_cache
+from typing import Any, NamedTuple, TypeAlias
+
+import symengine as se
+
+Tree: TypeAlias = Any  # a SymEngine expression
+
+DATED, CONSTANT, RESTING = "v", "p", "s"
+EXTERNAL = "x"  # a dated symbol that a problem takes as given; it lives only until differentiation
+ISOELASTIC = "isoelastic"
+ZERO, ONE = se.Integer(0), se.Integer(1)
+
+
+class Atom(NamedTuple):
+    """What a symbol stands for."""
+
+    kind: str
+    name: str
+    date: int = 0
+
+    @property
+    def symbol(self) -> Tree:
+        return se.Symbol(f"{self.kind}{self.date}:{self.name}")
+
+    def __str__(self) -> str:
+        if self.kind == RESTING:
+            return f"steady({self.name})"
+        return f"{self.name}[{self.date}]" if self.date else self.name
+
+
+def dated(name: str, date: int = 0) -> Tree:
+    return Atom(DATED, name, date).symbol
+
+
+def constant(name: str) -> Tree:
+    return Atom(CONSTANT, name).symbol
+
+
+def resting(name: str) -> Tree:
+    return Atom(RESTING, name).symbol
+
+
+@lru_cache(maxsize=1 << 16)
+def atom(symbol: Tree) -> Atom:
+    head, _, name = symbol.name.partition(":")
+    return Atom(head[0], name, int(head[1:]))
+
+
+def atoms(*trees: Tree) -> list[Atom]:
+    """The atoms of some trees, in a fixed order."""
+    return sorted({atom(symbol) for tree in trees for symbol in tree.free_symbols})
+
+
+def substitute(tree: Tree, rule: Callable[[Atom], Tree | None]) -> Tree:
+    """Replace each symbol by what `rule` gives for it; None leaves it."""
+    changes = {symbol: new for symbol in tree.free_symbols if (new := rule(atom(symbol))) is not None}
+    return tree.xreplace(changes) if changes else tree
+
+
+def shift(tree: Tree, periods: int) -> Tree:
+    """The same expression, `periods` later."""
+    if not periods:
+        return tree
+    return substitute(tree, lambda a: a._replace(date=a.date + periods).symbol if a.kind in (DATED, EXTERNAL) else None)
+
+
+def rename(tree: Tree, names: Mapping[str, str], parameters: Mapping[str, str]) -> Tree:
+    """Rename variables and shocks by `names`, and parameters by `parameters`."""
+
+    def rule(a: Atom) -> Tree | None:
+        new = (parameters if a.kind == CONSTANT else names).get(a.name)
+        return None if new is None else a._replace(name=new).symbol
+
+    return substitute(tree, rule)
+
+
+def at_rest(tree: Tree, shocks: Iterable[str] = ()) -> Tree:
+    """The expression in the steady state: each variable at date 0, each shock zero. Pass `shocks` as a set or dict."""
+
+    def rule(a: Atom) -> Tree | None:
+        if a.kind == CONSTANT:
+            return None
+        return ZERO if a.name in shocks else dated(a.name)
+
+    return substitute(tree, rule)
+
+
+def terms(tree: Tree) -> tuple[Tree, ...]:
+    """The summands of an expression."""
+    return tree.args if isinstance(tree, se.Add) else (tree,)
+
+
+_KINKS = (se.Max, se.Min, se.Abs, se.sign, se.FunctionSymbol)
+
+
+def piecewise(tree: Tree) -> Tree:
+    """Spell out max, min, abs, sign and `isoelastic` by cases, which SymEngine can differentiate and evaluate.
+
+    At a tie, max and min follow one of their arguments, and abs has slope zero.
+    """
+    return _rewrite_kinks(tree, _by_cases)
+
+
+def smooth(tree: Tree) -> Tree:
+    """As `piecewise`, but `isoelastic` is a plain power, whose derivative is right at every curvature."""
+    return _rewrite_kinks(
+        tree, lambda node, args: _power_utility(*args) if isinstance(node, se.FunctionSymbol) else _by_cases(node, args)
+    )
+
+
+def _rewrite_kinks(tree: Tree, rule: Callable[[Tree, list[Tree]], Tree]) -> Tree:
+    kinks = tree.atoms(*_KINKS)
+    if not kinks:
+        return tree
+    return tree.xreplace({node: rule(node, [_rewrite_kinks(arg, rule) for arg in node.args]) for node in kinks})
+
+
+def _power_utility(x: Tree, curvature: Tree) -> Tree:
+    return se.log(x) if curvature == 1 else (x ** (1 - curvature) - 1) / (1 - curvature)
+
+
+def _by_cases(node: Tree, args: list[Tree]) -> Tree:
+    x = args[0]
+    if isinstance(node, se.FunctionSymbol):
+        return se.Piecewise((se.log(x), se.Eq(args[1], 1)), (_power_utility(*args), True))
+    if isinstance(node, se.Abs | se.sign):
+        size = x if isinstance(node, se.Abs) else ONE
+        return se.Piecewise((size, x > 0), (-size, x < 0), (0 * size, True))
+    for other in args[1:]:
+        x = se.Piecewise((x, x > other if isinstance(node, se.Max) else x < other), (other, True))
+    return x

@@ -1,0 +1,72 @@
+"""A second copy of an economy that runs beside it, such as the one with flexible prices."""
+
+from collections.abc import Sequence
+
+from attrs import evolve, field, frozen
+
+from framework.errors import WiringError, nearest
+from framework.modelling.block import Block
+from framework.modelling.component import Component, Extension
+from framework.modelling.emission import markets_of
+
+
+@frozen(init=False)
+class Twin(Extension):
+    """The economy again under names that end in `suffix`, with some sectors swapped or (as None) left out.
+
+    `Twin("_flex", pricing=FlexiblePrices())` gives `output_flex`. The twin has stocks of its own and meets the same
+    shocks. It has no parameters of its own: it shares the economy's, and a sector that is swapped in takes the
+    parameters that bear the same name in the sector it replaces. It follows every later `replace`.
+    """
+
+    suffix: str
+    swaps: dict[str, Component | None] = field(hash=False)
+
+    def __init__(self, suffix: str, /, **swaps: Component | None) -> None:
+        self.__attrs_init__(suffix, swaps)
+
+    def extend(self, key: str, blocks: Sequence[Block]) -> list[Block]:
+        originals = {block.key: block for block in blocks if block.variables or block.payments}
+        for name, swap in self.swaps.items():
+            if swap is None and name not in originals:
+                raise WiringError(
+                    f"The twin {key!r} leaves out {name!r}, which is no sector.{nearest(name, originals)}"
+                )
+        swapped = {name: self._swapped(name, swap, originals.get(name)) for name, swap in self.swaps.items() if swap}
+        bare = {name: evolve(block, shocks=(), parameters=()) for name, block in originals.items()}
+        candidates = [block for name, block in bare.items() if name not in self.swaps]
+        copies = self._endogenous(candidates, [*swapped.values(), *(bare[n] for n in self.swaps if n in bare)])
+        copies += swapped.values()
+        # A sector that was left out takes its names with it: the twin must not fall back on the original's.
+        left = [originals[name] for name in self.swaps if name in originals]
+        names = {v.name: v.name + self.suffix for block in (*copies, *left) for v in block.variables}
+        markets = {market: market + self.suffix for block in copies for market in markets_of(block)}
+        twins = (block.renamed(names, markets=markets).keyed(block.key + self.suffix) for block in copies)
+        return [*blocks, *twins]
+
+    def _swapped(self, name: str, swap: Component, original: Block | None) -> Block:
+        block = swap.emit(name)
+        known = {full: p.name for p in (original.parameters if original else ()) for full in (p.name, p.alias)}
+        shared = {p.name: known[p.name] for p in block.parameters if p.name in known}
+        own = {p.name: name + self.suffix + p.name.removeprefix(name) for p in block.parameters if p.name not in known}
+        shocks = {shock.name for shock in (original.shocks if original else ())}
+        block = evolve(
+            block,
+            parameters=tuple(evolve(p, alias="") for p in block.parameters if p.name in own),
+            shocks=tuple(shock for shock in block.shocks if shock.name not in shocks),
+        )
+        return block.renamed({}, shared | own)
+
+    @staticmethod
+    def _endogenous(candidates: list[Block], changed: list[Block]) -> list[Block]:
+        """The blocks that pay, or that a changed block reaches. The rest are driving processes, which are shared."""
+        reached = [block for block in candidates if markets_of(block)]
+        waiting = [(block, set(block.reads())) for block in candidates if not markets_of(block)]
+        while True:
+            moved = {variable.name for block in (*changed, *reached) for variable in block.variables}
+            more = [block for block, reads in waiting if reads & moved]
+            if not more:
+                keys = {block.key for block in reached}
+                return [block for block in candidates if block.key in keys]
+            reached += more
+            waiting = [(block, reads) for block, reads in waiting if not reads & moved]

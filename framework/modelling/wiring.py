@@ -1,0 +1,224 @@
+"""Connect blocks by name: one owner for each, and every input found."""
+
+import warnings
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from difflib import get_close_matches
+
+import symengine as se
+from attrs import evolve
+
+from framework.errors import ModelWarning, ParameterError, WiringError, listing, nearest
+from framework.modelling import symbols
+from framework.modelling.block import Block, Equation, Parameter
+from framework.modelling.component import Attachment, Component, Extension
+from framework.modelling.expressions import tree_of
+from framework.modelling.symbols import CONSTANT, Atom, Tree
+
+Member = Component | Extension | Attachment
+
+
+def wire(members: Mapping[str, Member]) -> tuple[Block, ...]:
+    """The blocks of an economy, with every name resolved to a variable, a shock, a parameter or a default."""
+    blocks = [member.emit(key) for key, member in members.items() if isinstance(member, Component)]
+    blocks = _yielded(blocks)
+    for late in (False, True):
+        for key, member in members.items():
+            if isinstance(member, Extension) and member.late == late:
+                blocks = member.extend(key, blocks)
+        blocks = _settle(blocks)
+    return connect(blocks)
+
+
+def connect(blocks: Sequence[Block]) -> tuple[Block, ...]:
+    """Resolve the inputs of blocks whose equations are all written."""
+    owners = _owners(blocks)
+    index = ParameterIndex(parameter for block in blocks for parameter in block.parameters)
+    reads = [block.reads() for block in blocks]
+    problems = [
+        problem
+        for block, names in zip(blocks, reads, strict=True)
+        for name in names
+        if name not in owners and (problem := _unresolved(block, name, index, owners))
+    ]
+    if problems:
+        raise WiringError("\n".join(problems))
+    _warn_of_near_misses(blocks, reads, owners, index)
+    wired = tuple(_resolved(block, names, owners, index) for block, names in zip(blocks, reads, strict=True))
+    _check_targets(wired)
+    _check_correlations(wired)
+    return wired
+
+
+class ParameterIndex:
+    """Finds a parameter by its full name, or by a bare name that is unique."""
+
+    def __init__(self, parameters: Iterable[Parameter]) -> None:
+        self._exact: dict[str, str] = {}
+        self._bare: dict[str, list[str]] = defaultdict(list)
+        for parameter in parameters:
+            if parameter.name in self._exact:
+                raise WiringError(
+                    f"The parameter {parameter.name!r} is declared twice. Rename one of them with names=."
+                )
+            self._exact[parameter.name] = parameter.name
+            if parameter.alias and parameter.alias != parameter.name:
+                self._bare[parameter.alias].append(parameter.name)
+            if "." in parameter.name:
+                self._bare[parameter.name.partition(".")[2]].append(parameter.name)
+
+    def matches(self, name: str) -> list[str]:
+        return [name] if name in self._exact else self._bare.get(name, [])
+
+    def find(self, name: str) -> str:
+        """The full name."""
+        found = self.matches(name)
+        if len(found) > 1:
+            raise ParameterError(f"The parameter name {name!r} is ambiguous: say {listing(found)}.")
+        if not found:
+            raise ParameterError(f"There is no parameter {name!r}.{nearest(name, self.names())}")
+        return found[0]
+
+    def names(self) -> list[str]:
+        return [*self._exact, *self._bare]
+
+
+def _yielded(blocks: Sequence[Block]) -> list[Block]:
+    taken = {name for block in blocks if not block.yields for name in block.owns()}
+    return [
+        evolve(
+            block,
+            variables=tuple(variable for variable in block.variables if variable.name not in taken),
+            shocks=tuple(shock for shock in block.shocks if shock.name not in taken),
+        )
+        if block.yields
+        else block
+        for block in blocks
+    ]
+
+
+def _settle(blocks: Sequence[Block]) -> list[Block]:
+    """Write the equation of each variable that was declared as the proceeds of a market."""
+    payers: dict[str, list[Block]] = defaultdict(list)
+    for block in blocks:
+        for market in block.payments:
+            payers[market].append(block)
+    claimed: dict[str, str] = {}
+    settled = []
+    for block in blocks:
+        claims = []
+        for variable in block.variables:
+            if not (market := variable.market or ""):
+                continue
+            if market in claimed:
+                raise WiringError(f"Both {claimed[market]!r} and {block.key!r} take all the proceeds of {market!r}.")
+            claimed[market] = block.key
+            paid = se.Add(*(-other.payments[market] for other in payers[market] if other is not block))
+            claims.append(Equation(block.key, f"proceeds of {market}", symbols.dated(variable.name), paid))
+        if claims:
+            variables = tuple(evolve(variable, market=None) for variable in block.variables)
+            block = evolve(block, variables=variables, equations=(*block.equations, *claims))
+        settled.append(block)
+    return settled
+
+
+def _owners(blocks: Sequence[Block]) -> dict[str, str]:
+    owners: dict[str, str] = {}
+    keys: set[str] = set()
+    for block in blocks:
+        if block.key in keys:
+            raise WiringError(f"Two sectors are called {block.key!r}.")
+        keys.add(block.key)
+        for name in (*block.owns(), *(p.name for p in block.parameters if p.name == block.key)):
+            if name in owners:
+                raise WiringError(
+                    f"{name!r} is owned by both {owners[name]!r} and {block.key!r}. Drop one of them, declare it "
+                    f"given() in one, or rename it there with names={{{name!r}: ...}}."
+                )
+            owners[name] = block.key
+    return {name: block.key for block in blocks for name in block.owns()}
+
+
+def _unresolved(block: Block, name: str, index: ParameterIndex, owners: Mapping[str, str]) -> str:
+    """What is wrong with an input that is no variable or shock, if anything."""
+    found = index.matches(name)
+    if len(found) == 1 or (not found and name in block.defaults):
+        return ""
+    if found:
+        return f"{block.key!r} reads {name!r}, which could be {listing(found)}. Say which with names={{{name!r}: ...}}."
+    hint = nearest(name, [*owners, *index.names()])
+    if block.targets:
+        return (
+            f"The target {block.key!r} needs {name!r}, which no sector has.{hint} "
+            f"Drop the target with replace({block.key}=None), or replace it with one that fits."
+        )
+    if name.startswith("own "):
+        return f"{block.key!r} does not say in its problem's symmetry what individual({name[4:]!r}) equals."
+    return (
+        f"{block.key!r} ({block.title}) reads {name!r}, which no sector owns.{hint} "
+        f"Add a sector or a number that provides it, or drop {block.key!r} with replace({block.key}=None)."
+    )
+
+
+def _warn_of_near_misses(
+    blocks: Sequence[Block], reads: Sequence[list[str]], owners: Mapping[str, str], index: ParameterIndex
+) -> None:
+    """An input with a default would hide a misspelt owner."""
+    read = {name for names in reads for name in names}
+    unread = [name for name in owners if name not in read]
+    for block, names in zip(blocks, reads, strict=True):
+        for name in block.defaults:
+            if name in names and name not in owners and not index.matches(name):
+                similar = [other for other in unread if other[:2] == name[:2] and abs(len(other) - len(name)) < 3]
+                for other in get_close_matches(name, similar, n=1, cutoff=0.9):
+                    message = f"{block.key!r} finds no {name!r} and uses its default, while nobody reads {other!r}."
+                    warnings.warn(message, ModelWarning, stacklevel=2)
+
+
+def _resolved(block: Block, reads: list[str], owners: Mapping[str, str], index: ParameterIndex) -> Block:
+    fixed = {
+        name: symbols.constant(index.find(name)) if index.matches(name) else tree_of(block.defaults[name])
+        for name in reads
+        if name not in owners
+    }
+
+    def rule(a: Atom) -> Tree | None:
+        return None if a.kind == CONSTANT else fixed.get(a.name)
+
+    return block.rewritten(lambda tree: symbols.substitute(tree, rule)) if fixed else block
+
+
+def _check_targets(blocks: Sequence[Block]) -> None:
+    freed: dict[Tree, str] = {}
+    for block in blocks:
+        for symbol, _ in block.targets:
+            name = symbols.atom(symbol).name
+            if symbols.atom(symbol).kind != CONSTANT:
+                raise WiringError(f"The target {block.key!r} must free a parameter, but {name!r} is not one.")
+            if symbol in freed:
+                raise WiringError(f"The targets {freed[symbol]!r} and {block.key!r} both free {name!r}. Drop one.")
+            freed[symbol] = block.key
+    moving = dict(freed)
+    for block in blocks if freed else ():
+        for assigned, value in block.formulas:
+            causes = [moving[symbol] for symbol in (assigned, *value.free_symbols) if symbol in moving]
+            if causes and symbols.atom(assigned).kind == CONSTANT:
+                raise WiringError(
+                    f"The target {causes[0]!r} would move {symbols.atom(assigned).name!r}, which a formula of "
+                    f"{block.key!r} sets. Call hold_calibration() before adding the target."
+                )
+            if causes:
+                moving[assigned] = causes[0]
+
+
+def _check_correlations(blocks: Sequence[Block]) -> None:
+    shocks = [shock.name for block in blocks for shock in block.shocks]
+    seen: set[frozenset[str]] = set()
+    for block in blocks:
+        for *pair, _ in block.correlations:
+            for name in pair:
+                if name not in shocks:
+                    raise WiringError(f"{block.key!r} correlates {name!r}, which is no shock.{nearest(name, shocks)}")
+            if len(set(pair)) < 2 or frozenset(pair) in seen:
+                raise WiringError(f"{block.key!r} must correlate two different shocks that nothing else correlates.")
+            seen.add(frozenset(pair))

@@ -1,0 +1,1 @@
+"""Steady states, perturbation, nonlinear paths, moments and the audit."""

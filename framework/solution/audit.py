@@ -1,0 +1,139 @@
+"""The payments audit: every sector's receipts and outlays sum to zero, and so do every market's.
+
+One of these sums is imposed by no equation. That it vanishes too is Walras' law.
+"""
+
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+from attrs import frozen
+
+from framework.errors import listing
+from framework.modelling import symbols
+from framework.modelling.symbols import DATED
+from framework.solution import labelled
+from framework.solution.first_order import FirstOrder
+from framework.system.function import Array, Function, differentiate
+from framework.system.system import System
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+TOLERANCE = 1e-9  # of a sum, against the largest payment
+
+
+@frozen
+class Leak:
+    """A sum of payments that is not zero."""
+
+    account: str  # "sector" or "market"
+    name: str
+    parties: tuple[str, ...]  # a sector's markets, or a market's sectors
+    size: float
+    where: str
+
+    def __str__(self) -> str:
+        parties = "Its markets" if self.account == "sector" else "Its sectors"
+        return (
+            f"The {self.account} {self.name!r} leaks {self.size:+.3g} {self.where}. "
+            f"{parties}: {listing(self.parties, 20)}."
+        )
+
+
+class Ledger:
+    """Every payment of a system: who receives it, in which market, and its expression."""
+
+    def __init__(self, system: System) -> None:
+        entries = [(block.key, *payment) for block in system.blocks for payment in block.payments.items()]
+        self.sectors, self.markets, self.trees = ([entry[part] for entry in entries] for part in range(3))
+        self.at_rest = Function([system.at_rest(tree) for tree in self.trees], system.slots)
+        self.atoms = [a for a in symbols.atoms(*self.trees) if a.kind == DATED]
+        self.rows, self.columns, slopes = differentiate(self.trees, {a.symbol: n for n, a in enumerate(self.atoms)})
+        self.slopes = Function([system.at_rest(slope) for slope in slopes], system.slots)
+
+    def sums(self, flows: Array, scale: float, where: str) -> Iterator[tuple[float, Leak]]:
+        """Each account's largest sum over `flows` (periods by payments), and its size against `scale`.
+
+        `where` describes the flows, with {} for the period.
+        """
+        for account, own, other in (("sector", self.sectors, self.markets), ("market", self.markets, self.sectors)):
+            entries: dict[str, list[int]] = {}
+            for number, name in enumerate(own):
+                entries.setdefault(name, []).append(number)
+            for name, numbers in entries.items():
+                total = np.nan_to_num(flows[:, numbers].sum(axis=1), nan=np.inf, posinf=np.inf, neginf=-np.inf)
+                period = int(np.abs(total).argmax())
+                parties = tuple(other[number] for number in numbers)
+                leak = Leak(account, name, parties, float(total[period]), where.replace("{}", str(period + 1), 1))
+                yield (abs(leak.size) / scale if leak.size else 0.0), leak
+
+
+@frozen(eq=False, repr=False)
+class Audit:
+    """Whether the accounts close. Its text names each leak."""
+
+    table: "DataFrame"  # steady-state receipts, markets by sectors
+    leaks: tuple[Leak, ...]
+    largest: float  # the largest sum, against the largest payment
+    _checked: str
+
+    @property
+    def balanced(self) -> bool:
+        return not self.leaks
+
+    def __repr__(self) -> str:
+        if self.table.empty:
+            return "No sector states its payments, so there is nothing to audit."
+        if self.leaks:
+            return "\n".join(["The accounts do not close.", *map(str, self.leaks)])
+        markets, sectors = self.table.shape
+        return f"The accounts of {sectors} sectors in {markets} markets close to {self.largest:.0e}, {self._checked}."
+
+
+def verdict(system: System, point: Array, sums: Sequence[tuple[float, Leak]], checked: str) -> Audit:
+    """The audit of the steady state and of `sums`. An account that leaks is named once, where it first does."""
+    ledger = system.derived(Ledger)
+    resting = ledger.at_rest(point)
+    sums = [*ledger.sums(resting[None], size_of(resting), "in the steady state"), *sums]
+    leaks: dict[tuple[str, str], Leak] = {}
+    for size, leak in sums:
+        if not size <= TOLERANCE:
+            leaks.setdefault((leak.account, leak.name), leak)
+    markets, sectors = ({name: n for n, name in enumerate(dict.fromkeys(x))} for x in (ledger.markets, ledger.sectors))
+    values = np.zeros((len(markets), len(sectors)))
+    values[[markets[name] for name in ledger.markets], [sectors[name] for name in ledger.sectors]] = resting
+    table = labelled.table(values, list(markets), list(sectors), ("market", "sector"))
+    return Audit(table, tuple(leaks.values()), max((size for size, _ in sums), default=0.0), checked)
+
+
+def size_of(flows: Array) -> float:
+    """The largest finite payment, or one if there is none."""
+    return float(np.abs(flows[np.isfinite(flows)]).max(initial=0)) or 1.0
+
+
+def audit(system: System, point: Array, rule: FirstOrder) -> Audit:
+    """Check the steady state, and the first-order response to every shock.
+
+    A linear response that is zero for as many periods as there are states stays zero, so that many are checked.
+    """
+    ledger = system.derived(Ledger)
+    reach = max((abs(a.date) for a in ledger.atoms), default=0)
+    periods = len(rule.states) + reach + 2
+    slopes = np.zeros((len(ledger.atoms), len(ledger.trees)))
+    slopes[ledger.columns, ledger.rows] = ledger.slopes(point)
+    size = len(system.names)
+    columns = [
+        size + system.shock(a.name) if a.name in system.shock_index else system.index[a.name] for a in ledger.atoms
+    ]
+    dates = reach + np.arange(periods)[:, None] + np.array([a.date for a in ledger.atoms], dtype=np.intp)
+    sums: list[tuple[float, Leak]] = []
+    for name, number in system.shock_index.items():
+        shocks = np.zeros((periods + reach, len(system.shocks)))
+        shocks[0, number] = point[system.std_slots[number]] or 1.0
+        history = np.pad(np.hstack([rule.path(shocks), shocks]), ((reach, 0), (0, 0)))
+        moves = history[dates, np.array(columns, dtype=np.intp)]
+        # A shock may move no payment at all, so the scale has a floor in the steady state's.
+        scale = max(size_of(np.abs(moves) @ np.abs(slopes)), 1e-3 * shocks[0, number] * size_of(ledger.at_rest(point)))
+        sums += ledger.sums(moves @ slopes, scale, "in period {} after " + name)
+    return verdict(system, point, sums, "in the steady state and along every response")

@@ -1,0 +1,108 @@
+"""Exact second moments of a linear state space, plain or HP-filtered, with unit roots set apart."""
+
+from functools import cached_property
+
+import numpy as np
+from attrs import frozen
+
+from framework.solution.first_order import UNIT_MARGIN
+from framework.system.function import Array
+
+
+@frozen(eq=False, slots=False)
+class Process:
+    """s(t) = T s(t-1) + R u(t) and y(t) = Z s(t-1) + D u(t), for independent u of variance one."""
+
+    T: Array
+    R: Array
+    Z: Array
+    D: Array
+
+    def hp_cycle(self, smoothing: float) -> "Process":
+        """A process with the moments of the two-sided Hodrick-Prescott cycle of y.
+
+        The cycle's gain is |c(z)|², with c(z) = k (1 - z)²/((1 - r z)(1 - r̄ z)), where r and r̄ are the stable roots
+        of z² + λ (1 - z)⁴ and k = |r|. So the causal filter c(L)², applied to every shock, gives the same spectrum.
+        """
+        middle = 1 + 0.5j / np.sqrt(smoothing)
+        root = min(middle + np.sqrt(middle**2 - 1), middle - np.sqrt(middle**2 - 1), key=abs)
+        gain, first, second = abs(root), -2 * root.real, abs(root) ** 2
+        identity = np.eye(self.R.shape[1])
+        # c(L) in controller form, for each shock
+        move, enter = np.kron([[-first, -second], [1, 0]], identity), np.kron([[1], [0]], identity)
+        leave = np.kron([[gain * (-2 - first), gain * (1 - second)]], identity)
+        process = self
+        for _ in range(2):
+            process = Process(
+                np.block([[process.T, process.R @ leave], [np.zeros((len(move), len(process.T))), move]]),
+                np.vstack([gain * process.R, enter]),
+                np.hstack([process.Z, process.D @ leave]),
+                gain * process.D,
+            )
+        return process
+
+    @cached_property
+    def _split(self) -> tuple["Process", Array]:
+        """The stable part, and which of y the shocks move through a unit root.
+
+        A Schur form puts the unit roots first, and a Sylvester equation uncouples them from the rest.
+        """
+        from scipy.linalg import matrix_balance, schur, solve_sylvester
+
+        nothing = np.zeros(len(self.D), dtype=bool)
+        if not len(self.T):
+            return self, nothing
+        balanced, (scale, _) = matrix_balance(self.T, permute=False, separate=True)
+        # A repeated unit root is computed as a small cluster around it; its mean stays on the circle.
+        moduli = np.sort(np.abs(np.linalg.eigvals(balanced)))[::-1]
+        means = np.cumsum(moduli) / np.arange(1, len(moduli) + 1)
+        units = int(np.sum(moduli > 1 - UNIT_MARGIN))
+        if not units:
+            return Process(balanced, self.R / scale[:, None], self.Z * scale, self.D), nothing
+        units = max(units, int(np.sum((means > 1 - 1e-12) & (moduli > 1 - 1e-4))))
+        edge = (moduli[units - 1] + np.append(moduli, 0)[units]) / 2
+        form, basis, units = schur(balanced, sort=lambda real, imaginary: np.hypot(real, imaginary) > edge)
+        enter, leave = basis.T @ (self.R / scale[:, None]), (self.Z * scale) @ basis
+        unit, stable = form[:units, :units], form[units:, units:]
+        coupling = solve_sylvester(unit, -stable, -form[:units, units:]) if len(stable) else np.zeros((units, 0))
+        reach, drift = enter[:units] - coupling @ enter[units:], np.zeros_like(self.D)
+        for _ in range(units):
+            drift, reach = np.maximum(drift, np.abs(leave[:, :units] @ reach)), unit @ reach
+        rest = Process(stable, enter[units:], leave[:, :units] @ coupling + leave[:, units:], self.D)
+        size = np.abs(self.D) + np.outer(np.abs(leave).sum(axis=1), np.abs(enter).max(axis=0))
+        return rest, np.any(drift > 1e-9 * size + 1e-14 * size.max(axis=0), axis=1)
+
+    @property
+    def drifting(self) -> Array:
+        """Which of y have no finite variance."""
+        return self._split[1]
+
+    def autocovariances(self, lags: int) -> list[Array]:
+        """E y(t) y(t-k)' for k = 0..lags. Rows and columns of drifting variables mean nothing."""
+        stable = self._split[0]
+        state = lyapunov(stable.T, stable.R @ stable.R.T)
+        found = [stable.Z @ state @ stable.Z.T + stable.D @ stable.D.T]
+        cross = stable.T @ state @ stable.Z.T + stable.R @ stable.D.T
+        for _ in range(lags):
+            found.append(stable.Z @ cross)
+            cross = stable.T @ cross
+        return found
+
+    def variances_by_shock(self) -> Array:
+        """Variables by shocks."""
+        stable = self._split[0]
+        parts = stable.D**2
+        for number, column in enumerate(stable.R.T):
+            parts[:, number] += np.sum((stable.Z @ lyapunov(stable.T, np.outer(column, column))) * stable.Z, axis=1)
+        return parts.clip(0)
+
+
+def lyapunov(transition: Array, noise: Array) -> Array:
+    """V = T V T' + Q for a stable T, by doubling: each step adds as many terms of the series as it already has."""
+    variance, power = noise, transition
+    for _ in range(60):
+        variance = variance + power @ variance @ power.T
+        power = power @ power
+        if np.abs(power).max(initial=0) < 1e-18:
+            break
+    return variance

@@ -1,0 +1,203 @@
+"""A solved economy and the questions that it answers."""
+
+import math
+import warnings
+from collections.abc import Sequence
+from numbers import Real
+from typing import TYPE_CHECKING
+
+import numpy as np
+from attrs import frozen
+
+from framework.errors import ModelError, ModelWarning, listing
+from framework.solution import labelled
+from framework.solution.first_order import FirstOrder
+from framework.solution.moments import Process
+from framework.system.function import Array, Indices
+from framework.system.model import shock_factor
+from framework.system.system import System
+
+if TYPE_CHECKING:
+    from pandas import DataFrame, Series
+
+Names = Sequence[str] | None
+
+
+@frozen(eq=False, repr=False)
+class Solution:
+    """The first-order solution around the steady state.
+
+    `units="level"` gives plain deviations. `units="percent"` gives percent of the steady state, or points for rates
+    and for variables whose steady state is zero. `hp` is the smoothing weight of a Hodrick-Prescott filter.
+    """
+
+    _system: System
+    _point: Array
+    _rule: FirstOrder
+
+    @property
+    def steady_state(self) -> "Series":
+        """The steady state by variable."""
+        return labelled.series(self._levels[self._system.shown], self._names(self._system.shown), "steady state")
+
+    @property
+    def parameters(self) -> "Series":
+        """Every parameter, calibrated ones included."""
+        return parameter_values(self._system, self._point)
+
+    @property
+    def roots(self) -> Array:
+        """The moduli of the solution's roots, largest first."""
+        return np.sort(np.abs(np.linalg.eigvals(self._rule.transition[self._rule.states])))[::-1]
+
+    def irf(self, shock: str, size: float | None = None, periods: int = 40, units: str = "percent") -> "DataFrame":
+        """The response to one shock in period 1, of `size` in its own units (one standard deviation by default)."""
+        result = labelled.by_period(self._irf(shock, size, periods, units), self._names(self._system.shown))
+        result.attrs["units"] = self._unit_names(units)
+        return result
+
+    def simulate(self, periods: int = 200, *, seed: int = 0, burn: int = 0) -> "DataFrame":
+        """A random history in levels, from the steady state, after dropping `burn` periods."""
+        system = self._system
+        periods, burn = labelled.count("periods", periods), labelled.count("burn", burn, least=0)
+        total = labelled.count("periods", periods + burn, width=len(system.names))
+        draws = np.random.default_rng(labelled.count("seed", seed, least=0, width=0)).standard_normal(
+            (total, len(system.shocks))
+        )
+        shocks = draws @ shock_factor(system, self._point).T
+        levels = self._levels + self._path(shocks)
+        return labelled.by_period(levels[burn:, system.shown], self._names(system.shown))
+
+    def mean(self) -> "Series":
+        """Unconditional means in levels: at first order, the steady state."""
+        return self.steady_state.rename("mean")
+
+    def std(self, *, hp: float | None = None, units: str = "level") -> "Series":
+        """Theoretical standard deviations. One that a unit root leaves undefined is infinite, with a warning."""
+        shown, process = self._system.shown, self._process(hp)
+        std = np.where(process.drifting, np.inf, np.sqrt(process.autocovariances(0)[0].diagonal().clip(0)))
+        if drifting := self._names(shown[process.drifting[shown]]):
+            message = f"A unit root leaves the moments of {listing(drifting)} undefined. HP-filtered moments may exist."
+            warnings.warn(message, ModelWarning, stacklevel=2)
+        return labelled.series((std * self._scale(units))[shown], self._names(shown), "std")
+
+    def correlation(self, variables: Names = None, *, hp: float | None = None) -> "DataFrame":
+        """Correlations; by default of all variables whose variance is finite and not zero."""
+        process = self._process(hp)
+        covariance = process.autocovariances(0)[0]
+        chosen = self._varying(variables, process, covariance.diagonal())
+        std, names = np.sqrt(covariance.diagonal()[chosen]), self._names(chosen)
+        values = (covariance[np.ix_(chosen, chosen)] / np.outer(std, std)).clip(-1, 1)
+        return labelled.table(values, names, names, ("variable", "with"))
+
+    def autocorrelation(self, variables: Names = None, *, lags: int = 5, hp: float | None = None) -> "DataFrame":
+        """Variables by lags 1..lags."""
+        process, lags = self._process(hp), labelled.count("lags", lags, width=len(self._system.names) ** 2)
+        variance, *rest = (matrix.diagonal() for matrix in process.autocovariances(lags))
+        chosen = self._varying(variables, process, variance)
+        values = np.array(rest).T[chosen] / variance[chosen, None]
+        return labelled.table(values, self._names(chosen), range(1, lags + 1), ("variable", "lag"))
+
+    def variance_decomposition(
+        self, variables: Names = None, *, horizon: int | None = None, hp: float | None = None
+    ) -> "DataFrame":
+        """Each shock's share, in percent, of the variance or of the forecast error `horizon` periods ahead.
+
+        Correlated shocks are made orthogonal in the order of their declaration.
+        """
+        process: Process | None = None
+        if horizon is None:
+            process = self._process(hp)
+            parts = process.variances_by_shock()
+        elif hp is not None:
+            raise ModelError("A forecast error has no HP filter: give horizon or hp, not both.")
+        else:
+            parts = np.zeros_like(self._rule.impact)
+            response = self._rule.impact @ shock_factor(self._system, self._point)
+            for _ in range(labelled.count("horizon", horizon, width=max(parts.size, 1))):
+                parts, response = parts + response**2, self._rule.transition @ response[self._rule.states]
+        chosen = self._varying(variables, process, parts.sum(axis=1))
+        shares = 100 * parts[chosen] / parts[chosen].sum(axis=1, keepdims=True)
+        return labelled.table(shares, self._names(chosen), list(self._system.shock_index), ("variable", "shock"))
+
+    def __repr__(self) -> str:
+        system = self._system
+        return f"<{type(self).__name__}: {len(system.shown)} variables, {len(system.shocks)} shocks>"
+
+    @property
+    def _levels(self) -> Array:
+        return self._point[self._system.offset :]
+
+    def _names(self, positions: Indices) -> list[str]:
+        return [self._system.names[position] for position in positions]
+
+    def _path(self, shocks: Array) -> Array:
+        """Deviations from the steady state, periods by variables."""
+        return self._rule.path(shocks)
+
+    def _response(self, shocks: Array) -> Array:
+        """What `shocks` add to the expected path."""
+        return self._rule.path(shocks)
+
+    def _irf(self, shock: str, size: float | None, periods: int, units: str) -> Array:
+        """`irf` without labels."""
+        system, number = self._system, self._system.shock(shock)
+        if size is not None and not (isinstance(size, Real) and math.isfinite(size)):
+            raise ModelError(f"The size of a shock must be a finite number, but is {size!r}.")
+        shocks = np.zeros((labelled.count("periods", periods, width=len(system.names)), len(system.shocks)))
+        shocks[0, number] = self._point[system.std_slots[number]] if size is None else size
+        with np.errstate(over="ignore", invalid="ignore"):
+            response = (self._response(shocks) * self._scale(units))[:, system.shown]
+        if not np.isfinite(response).all():
+            raise ModelError(f"The response to {shock} of size {size!r} is too large to represent.")
+        return response
+
+    def _in_points(self) -> Array:
+        system = self._system
+        rates = [variable.rate for variable in system.variables] + [True] * len(system.helpers)
+        return np.array(rates) | (np.abs(self._levels) < 1e-10)
+
+    def _scale(self, units: str) -> Array:
+        if units not in ("percent", "level"):
+            raise ModelError(f"units must be 'percent' or 'level', but is {units!r}.")
+        if units == "level":
+            return np.ones_like(self._levels)
+        return 100 / np.where(self._in_points(), 1, np.abs(self._levels))
+
+    def _unit_names(self, units: str) -> dict[str, str]:
+        variables, points = self._system.variables, self._in_points()
+        return {
+            variables[n].name: variables[n].unit if units == "level" else "points" if points[n] else "percent"
+            for n in self._system.shown
+        }
+
+    def _process(self, hp: float | None) -> Process:
+        rule = self._rule
+        impact = rule.impact @ shock_factor(self._system, self._point)
+        process = Process(rule.transition[rule.states], impact[rule.states], rule.transition, impact)
+        if hp is None:
+            return process
+        if not (isinstance(hp, Real) and not isinstance(hp, bool) and 0 < hp <= 1e9):
+            raise ModelError(f"hp is a smoothing weight above 0 and at most 1e9, such as 1600, but is {hp!r}.")
+        return process.hp_cycle(hp)
+
+    def _varying(self, variables: Names, process: Process | None, variance: Array) -> Indices:
+        """The variables asked for, or all that have ratios of moments."""
+        drifting = np.zeros(len(variance), dtype=bool) if process is None else process.drifting
+        relative = np.sqrt(variance.clip(0)) / np.where(np.abs(self._levels) < 1e-10, 1, np.abs(self._levels))
+        still = relative <= 1e-10 * min(relative.max(), 1)
+        if variables is None:
+            shown = self._system.shown
+            return shown[~(drifting | still)[shown]]
+        names = [variables] if isinstance(variables, str) else variables
+        chosen = np.array([self._system.variable(name) for name in names], dtype=np.intp)
+        for undefined, reason in ((drifting, "a unit root"), (still, "no variance at first order")):
+            if undefined[chosen].any():
+                raise ModelError(f"This is undefined for {listing(self._names(chosen[undefined[chosen]]))}: {reason}.")
+        return chosen
+
+
+def parameter_values(system: System, point: Array) -> "Series":
+    """Those that have a value, by full name."""
+    known = {p.name: x for p, x in zip(system.parameters, point, strict=False) if not p.hidden and not math.isnan(x)}
+    return labelled.series(list(known.values()), list(known), "value", "parameter")

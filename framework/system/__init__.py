@@ -1,0 +1,1 @@
+"""From flat equations to numeric functions of the parameters."""

@@ -1,0 +1,36 @@
+"""The exact Jacobian of the system at its steady state."""
+
+import numpy as np
+
+from framework.modelling.symbols import Tree, dated
+from framework.system.function import Array, Function, differentiate
+from framework.system.system import System
+
+
+def dynamic_columns(system: System) -> dict[Tree, int]:
+    """The position of each dated symbol in the stacked vector (y(t+1), y(t), y(t-1), e(t))."""
+    stacked = [dated(name, date) for date in (1, 0, -1) for name in system.names]
+    return {symbol: column for column, symbol in enumerate([*stacked, *map(dated, system.shock_index)])}
+
+
+class Linearisation:
+    """A y(t+1) + B y(t) + C y(t-1) + D e(t) = 0, in deviations from the steady state.
+
+    `entries(point)` gives the elements of [A B C D] at (`rows`, `columns`). `forward` lists the variables that appear
+    with a lead, and `states` those with a lag.
+    """
+
+    def __init__(self, system: System) -> None:
+        self.size, self.shocks = len(system.names), len(system.shocks)
+        residuals = [equation.residual for equation in system.equations]
+        self.rows, self.columns, self.slopes = differentiate(residuals, system.derived(dynamic_columns))
+        self.trees = [system.at_rest(slope) for slope in self.slopes]
+        self.entries = Function(self.trees, system.slots)
+        date, variable = np.divmod(self.columns, self.size)
+        self.forward, self.states = np.unique(variable[date == 0]), np.unique(variable[date == 2])
+
+    def matrices(self, entries: Array) -> tuple[Array, Array, Array, Array]:
+        stacked = np.zeros((self.size, 3 * self.size + self.shocks))
+        stacked[self.rows, self.columns] = entries
+        lead, now, lag, shock = np.split(stacked, [self.size, 2 * self.size, 3 * self.size], axis=1)
+        return lead, now, lag, shock
