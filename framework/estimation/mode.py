@@ -1,0 +1,194 @@
+"""The posterior mode, searched from several starts.
+
+Each start climbs twice. The density of the free coordinates peaks inside the limits, whatever the posterior does at
+them: that peak and its curvature start the chains. From there the density of the parameters themselves leads to the
+mode that Dynare reports, which may lie on a boundary.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING
+
+import numpy as np
+from attrs import field, frozen
+
+from framework.errors import ModelError, listing
+from framework.estimation.climbing import Summit, climb, hessian
+from framework.estimation.density import Density
+from framework.estimation.progress import Bars
+from framework.estimation.seeds import Purpose, generator
+from framework.estimation.workers import Workers
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_TRIES = 200  # prior draws in which to find a start
+_STEP = 0.02  # of a width, for the Hessian
+_FLAT = 1e-2  # curvature in units of the priors' spread: a peak ten times wider than the prior is none
+_SAME = 0.1  # climbs that end within this of each other reached the same peak
+
+
+def _array(value: object) -> np.ndarray:
+    return np.array(value, dtype=float)
+
+
+@frozen(eq=False, repr=False)
+class Mode:
+    """The highest point found, and the shape of the posterior around it."""
+
+    names: tuple[str, ...] = field(converter=tuple)
+    point: np.ndarray = field(converter=_array)
+    log_posterior: float
+    log_likelihood: float
+    covariance: np.ndarray = field(converter=_array)  # NaN for parameters on a boundary or without curvature
+    heights: tuple[float, ...] = field(converter=tuple)  # the log posterior that each start reached
+    boundary: tuple[str, ...] = field(converter=tuple)
+    flat: tuple[str, ...] = field(converter=tuple)
+    notes: tuple[str, ...] = field(converter=tuple)
+    # The normal approximation in free coordinates, where the chains begin.
+    free_centre: np.ndarray = field(converter=_array)
+    free_covariance: np.ndarray = field(converter=_array)
+
+    def __repr__(self) -> str:
+        table = self.values.to_frame().join(self.std).to_string(float_format="{:.4g}".format)
+        return "\n".join([f"Mode with log posterior {self.log_posterior:.4f}", table, *self.notes])
+
+    @property
+    def values(self) -> pd.Series:
+        """The parameters at the mode."""
+        import pandas as pd
+
+        return pd.Series(self.point, index=pd.Index(self.names, name="parameter"), name="mode")
+
+    @property
+    def std(self) -> pd.Series:
+        """Standard deviations from the inverse Hessian."""
+        return (0 * self.values + np.sqrt(np.diag(self.covariance))).rename("std")
+
+    @property
+    def laplace(self) -> float | None:
+        """The log data density by Laplace's method: log posterior + (k log 2 pi + log det covariance) / 2."""
+        if np.isnan(self.covariance).any():
+            return None
+        return self.log_posterior + float(np.linalg.slogdet(2 * math.pi * self.covariance)[1]) / 2
+
+
+def find_mode(density: Density, pool: Workers, first: np.ndarray, starts: int, seed: int, bars: Bars) -> Mode:
+    """Climb from `first`, and from draws of the prior. `pool` shares `density`."""
+    bars.show("mode", 0, starts + 1)
+    climbs = {}
+    for count, (number, summits) in enumerate(pool.stream(_climb, [(n, seed, first) for n in range(starts)]), 1):
+        if summits is not None:
+            climbs[number] = summits
+        bars.show("mode", count, starts + 1)
+    if not climbs:
+        raise ModelError(f"The posterior is zero at the starting values and at {_TRIES} other points for each start.")
+    ordered = [climbs[number] for number in sorted(climbs)]
+    inner, top = max(ordered, key=lambda pair: pair[1].height)
+    mode = _describe(density, inner, top, [pair[1].height for pair in ordered])
+    bars.show("mode", starts + 1, starts + 1, f"log posterior {mode.log_posterior:.2f}")
+    return mode
+
+
+def _climb(density: Density, task: tuple[int, int, np.ndarray]) -> tuple[int, tuple[Summit, Summit] | None]:
+    number, seed, first = task
+    start = _start(density, first, generator(seed, Purpose.START, number), fresh=number > 0)
+    if start is None:
+        return number, None
+    inner = climb(density.free_posterior, start, density.spread)
+    top = climb(lambda z: density.log_posterior(density.values(z)[0]), inner.point, density.spread, inner.inverse)
+    return number, (inner, top)
+
+
+def _start(density: Density, first: np.ndarray, rng: np.random.Generator, fresh: bool) -> np.ndarray | None:
+    """`first` if it will do, or else the best of five possible draws."""
+    given = np.nan_to_num(density.free(first), posinf=7, neginf=-7)  # a start on a limit moves just inside
+    if not fresh and density.free_posterior(given) > -math.inf:
+        return given
+    if density.priors.proper:
+        draws = density.free(density.priors.draw(rng, _TRIES))
+    else:
+        draws = given + rng.standard_normal((_TRIES, len(given))) * density.spread * rng.random((_TRIES, 1))
+    possible = []
+    for count, z in enumerate(draws):
+        # Where the prior is mostly impossible, the later draws lean towards the given start.
+        leaning = z if count < _TRIES / 2 else z + rng.random() * (given - z)
+        if (height := density.free_posterior(leaning)) > -math.inf:
+            possible.append((height, leaning))
+        if len(possible) == 5:
+            break
+    return max(possible, key=lambda pair: pair[0])[1] if possible else None
+
+
+def _describe(density: Density, inner: Summit, top: Summit, heights: list[float]) -> Mode:
+    """Measure the curvature, leaving out and naming the parameters that have none."""
+    names, point = np.array(density.priors.names), density.values(top.point)[0]
+    widths, spread = (_in_parameters(density, inner.point, width) for width in (inner.widths, density.spread))
+    curvature = -hessian(density.log_posterior, point, _STEP * widths) * np.outer(spread, spread)
+    boundary = np.isnan(np.diag(curvature))
+    boundary |= np.isnan(np.where(boundary[:, None], 0, curvature)).any(axis=0)
+    level = _level(curvature, ~boundary)
+    kept = np.ix_(~boundary & ~level, ~boundary & ~level)
+    covariance = np.full_like(curvature, np.nan)
+    covariance[kept] = np.linalg.inv(curvature[kept]) * np.outer(spread, spread)[kept]
+    silent = _silent(density, inner.point)
+
+    rivals = sum(_SAME < top.height - height < 5 for height in heights)
+    findings = {
+        "The mode is on a bound, or where the unique solution ends, in {}.": names[boundary],
+        "The posterior is flat at the mode in {}.": names[level & ~silent],
+        "The likelihood does not depend on {}: only the prior speaks.": names[silent],
+    }
+    notes = [text.format(listing(found, 20)) for text, found in findings.items() if len(found)]
+    if rivals:
+        notes.append(f"{rivals} of {len(heights)} starts ended on another peak nearly as high. SMC weighs such peaks.")
+    if not top.settled:
+        notes.append("The search for the mode was still climbing when it ended.")
+    return Mode(
+        density.priors.names,
+        point,
+        top.height,
+        density.log_likelihood(point),
+        covariance,
+        heights,
+        names[boundary].tolist(),
+        names[level | silent].tolist(),
+        notes,
+        inner.point,
+        _free_covariance(density, inner),
+    )
+
+
+def _in_parameters(density: Density, z: np.ndarray, width: np.ndarray) -> np.ndarray:
+    """A width in free coordinates as one in the parameters' own units."""
+    return np.abs(density.values(z + width / 2)[0] - density.values(z - width / 2)[0])
+
+
+def _level(curvature: np.ndarray, among: np.ndarray) -> np.ndarray:
+    """The parameters that take part in directions without curvature."""
+    level = np.zeros_like(among)
+    while (rest := np.flatnonzero(among & ~level)).size:
+        roots, directions = np.linalg.eigh(curvature[np.ix_(rest, rest)])
+        if roots[0] > _FLAT:
+            break
+        share = (directions[:, roots <= _FLAT] ** 2).sum(axis=1)
+        level[rest[share > 0.02 * share.max()]] = True
+    return level
+
+
+def _silent(density: Density, z: np.ndarray) -> np.ndarray:
+    """The parameters that can move by a prior's spread, either way, without moving the likelihood."""
+    log_likelihood = density.log_likelihood(density.values(z)[0])
+    moved = [density.values(z + sign * np.diag(density.spread))[0] for sign in (1, -1)]
+    changes = np.abs([[density.log_likelihood(x) - log_likelihood for x in side] for side in moved])
+    return changes.max(axis=0) < 1e-7
+
+
+def _free_covariance(density: Density, inner: Summit) -> np.ndarray:
+    """The inverse Hessian in free coordinates, made positive and at most twice as wide as the priors."""
+    curvature = -hessian(density.free_posterior, inner.point, _STEP * inner.widths)
+    curvature = np.where(np.isnan(curvature), np.diag(inner.widths**-2), curvature)
+    scale = np.outer(density.spread, density.spread)
+    roots, directions = np.linalg.eigh(curvature * scale)
+    return (directions / np.maximum(np.abs(roots), 0.25)) @ directions.T * scale

@@ -1,0 +1,88 @@
+"""The joint prior of the estimated parameters."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from framework.errors import ParameterError
+from framework.estimation.distributions import Flat, Prior
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+class Priors(Mapping[str, Prior]):
+    """Independent priors by parameter name. Vectors follow the order of `names`."""
+
+    def __init__(self, priors: Mapping[str, Prior]) -> None:
+        if not isinstance(priors, Mapping):
+            raise ParameterError('Priors are given by name, such as {"alpha": Beta(0.3, 0.05)}.')
+        for name, prior in priors.items():
+            if not (isinstance(name, str) and isinstance(prior, Prior)):
+                raise ParameterError(f"{name!r}: {prior!r} is not a name with its prior, such as Beta(0.3, 0.05).")
+        self._priors = dict(priors)
+        self.names = tuple(priors)
+        self.lower, self.upper = np.array([prior.limits for prior in priors.values()]).reshape(-1, 2).T.copy()
+
+    def __getitem__(self, name: str) -> Prior:
+        return self._priors[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._priors)
+
+    def __len__(self) -> int:
+        return len(self._priors)
+
+    def __hash__(self) -> int:
+        return hash(frozenset(self.items()))
+
+    def __repr__(self) -> str:
+        return f"Priors({self._priors!r})"
+
+    @property
+    def proper(self) -> bool:
+        """Whether every prior is a distribution."""
+        return not any(isinstance(prior, Flat) for prior in self.values())
+
+    @cached_property
+    def _terms(self) -> tuple[float, np.ndarray, np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+        """The sum of the constants; position, origin and scale of each term, logs first; their weights and powers."""
+        forms = list(enumerate(prior._form() for prior in self.values()))
+        logs = [(i, f.origin, f.scale, f.alpha) for i, f in forms if f.alpha]
+        logs += [(i, f.origin + f.scale, -f.scale, f.beta) for i, f in forms if f.beta]
+        powers = [(i, f.origin, f.scale, f.power) for i, f in forms if f.power]
+        position, origin, scale, last = np.array(logs + powers, dtype=float).reshape(-1, 4).T.copy()
+        constant = sum(form.constant for _, form in forms)
+        return constant, position.astype(int), origin, scale, last[: len(logs)], last[len(logs) :]
+
+    def log_density(self, values: ArrayLike) -> Any:
+        """At a vector, or at each row of an array. Minus infinity outside the limits, and at a pole."""
+        x = np.asarray(values, dtype=float)
+        if x.shape[-1:] != self.lower.shape:
+            raise ParameterError(f"These priors take {len(self)} values, not an array of shape {x.shape}.")
+        constant, position, origin, scale, weights, powers = self._terms
+        with np.errstate(all="ignore"):
+            u = (x.take(position, axis=-1) - origin) / scale
+            total = constant + np.log(u[..., : len(weights)]) @ weights - (u[..., len(weights) :] ** powers).sum(-1)
+        possible = ((x >= self.lower) & (x <= self.upper)).all(-1) & (total < np.inf)
+        return np.where(possible, total, -np.inf)[()]
+
+    def draw(self, rng: np.random.Generator, count: int) -> np.ndarray:
+        """Independent draws, one to a row."""
+        for name, prior in self.items():
+            if isinstance(prior, Flat):
+                raise ParameterError(f"The flat prior of {name} cannot be drawn from. Use Uniform(low, high).")
+        return np.column_stack([prior.draw(rng, count) for prior in self.values()])
+
+    def table(self) -> pd.DataFrame:
+        """Family, mean and standard deviation as stated, and the limits."""
+        import pandas as pd
+
+        rows = [(prior.family, prior.mean, prior.std, *prior.limits) for prior in self.values()]
+        columns = ["prior", "prior_mean", "prior_std", "lower_bound", "upper_bound"]
+        return pd.DataFrame(rows, index=pd.Index(self.names, name="parameter"), columns=columns)
