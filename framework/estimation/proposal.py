@@ -17,7 +17,7 @@ import numpy as np
 from attrs import frozen
 
 FREEDOM = 10  # nu: tails heavier than a posterior's, so that chains do not stick in them
-ACCEPTANCE = 0.27
+ACCEPTANCE = 0.33
 
 
 @frozen(eq=False)

@@ -1,0 +1,25 @@
+"""What an economy carries so that it can be estimated."""
+
+from attrs import field, frozen
+
+from framework.estimation.observables import Observable, as_observables
+from framework.estimation.priors import Priors
+from framework.modelling.component import Attachment
+
+
+def _observables(declared: object) -> tuple[Observable, ...]:
+    return as_observables(declared)  # type: ignore[arg-type]
+
+
+@frozen
+class Estimation(Attachment):
+    """Priors by parameter name, and the observables: Dynare's `estimated_params` and `varobs`.
+
+    The first `presample` periods are filtered but not counted. The filter's `initial` state is "stationary", or "wide"
+    for an economy with a unit root (Dynare's `lik_init=2`).
+    """
+
+    priors: Priors = field(default=Priors({}), converter=Priors)
+    observables: tuple[Observable, ...] = field(default=(), converter=_observables)
+    presample: int = field(default=0, kw_only=True)
+    initial: str = field(default="stationary", kw_only=True)
