@@ -133,13 +133,9 @@ def solve_block(block: Subsystem, point: Array, *, bounded: bool = True) -> bool
 
 
 def _attempts(search: Search) -> Iterator[tuple[Callable[[Array], bool], Array]]:
-    block, point = search.block, search.point
     guessed = search.coordinates()
     search.place(guessed)
-    for _ in range(3 if len(guessed) > 1 else 1):
-        for slot, bounds, definition in block.definitions:
-            if bounds.admits(value := definition(point)[0]):
-                point[slot] = value
+    follow_definitions(search.block, search.point)
     start = search.coordinates()
     yield search.by_newton, start
     if not np.array_equal(start, guessed):
@@ -154,6 +150,14 @@ def _attempts(search: Search) -> Iterator[tuple[Callable[[Array], bool], Array]]
         yield search.by_newton, scattered
         if attempt < 2:
             yield search.by_least_squares, scattered
+
+
+def follow_definitions(block: Subsystem, point: Array) -> None:
+    """Improve the guesses in place, by closed forms and by the equations that define unguessed variables."""
+    for _ in range(3 if len(block.slots) > 1 else 1):
+        for slot, bounds, definition in block.definitions:
+            if bounds.admits(value := definition(point)[0]):
+                point[slot] = value
 
 
 def follow(start: Array, solve: Callable[[Array, float], Array | None], *, attempts: int = 60) -> Array | None:

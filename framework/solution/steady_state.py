@@ -7,7 +7,7 @@ import numpy as np
 from framework.errors import ModelWarning, SteadyStateError, listing
 from framework.modelling import symbols
 from framework.modelling.expressions import text
-from framework.solution.newton import TOLERANCE, Search, follow, holds, misfit, solve_block
+from framework.solution.newton import TOLERANCE, Search, follow, follow_definitions, holds, misfit, solve_block
 from framework.system.function import Array, Function
 from framework.system.model import Model
 from framework.system.static import Statics, Subsystem
@@ -44,6 +44,17 @@ def move_steady_state(system: System, anchor: Array, values: Array) -> Array:
     if point is None:
         raise SteadyStateError("The steady state cannot be carried over to these parameter values.")
     return verified(system, point)
+
+
+def best_guess(statics: Statics, values: Array) -> Array:
+    """A point within the bounds for a model that may have no steady state: blocks that fail stay at their guesses."""
+    point = statics.start(values)
+    for block in statics.blocks:
+        guesses = point[block.slots]
+        if not solve_block(block, point):
+            point[block.slots] = np.nan_to_num(guesses, nan=1, posinf=1, neginf=1)
+            follow_definitions(block, point)
+    return point
 
 
 def _solve_blocks(statics: Statics, point: Array) -> Subsystem | None:

@@ -1,0 +1,263 @@
+"""The bench: one sector, with its inputs held at levels that the test chooses."""
+
+import re
+from collections.abc import Collection, Mapping, Sequence
+from functools import cached_property
+from numbers import Real
+from typing import TYPE_CHECKING, Self
+
+import numpy as np
+from attrs import evolve
+
+from framework.economy import Economy
+from framework.errors import ModelError, SteadyStateError, WiringError, listing, nearest
+from framework.modelling import symbols
+from framework.modelling.block import Block, Bounds
+from framework.modelling.calibration import Target
+from framework.modelling.expressions import text
+from framework.modelling.problem import Problem, state
+from framework.modelling.sector import Sector
+from framework.modelling.symbols import DATED, Atom
+from framework.solution import labelled
+from framework.solution.steady_state import best_guess, find_steady_state
+from framework.system.static import Statics
+from framework.testing.histories import SCATTER, Histories, evaluate, reach_of
+from framework.testing.optimality import Lifetime
+from framework.testing.rig import HELD, Ready, alone, holder, inputs_of, level_of, shift_of
+
+if TYPE_CHECKING:
+    from pandas import DataFrame, Series
+
+_KEY = "sector"
+_SLOPE_TOLERANCE, _PAYMENT_TOLERANCE = 1e-6, 1e-9
+
+
+class Bench:
+    """One sector, with each input at the level that `inputs` gives for its name.
+
+    For another closure, name one of the sector's own variables in `inputs`, and in `free` an input that adjusts
+    instead. `free` may map its names to guesses. A bench is immutable.
+    """
+
+    def __init__(
+        self,
+        sector: Sector,
+        inputs: Mapping[str, float] | None = None,
+        *,
+        free: Collection[str] | Mapping[str, float] = (),
+    ) -> None:
+        if not isinstance(sector, Sector):
+            hint = f" Did you mean {sector.__name__}()?" if isinstance(sector, type) else ""
+            raise WiringError(f"A bench takes a sector, but got {sector!r}.{hint}")
+        self._sector, self._block = sector, alone(sector.emit(_KEY))
+        self._free: dict[str, float | None] = dict.fromkeys(_names(free), 1.0)
+        self._free |= _numbers(free) if isinstance(free, Mapping) else {}
+        defaults = {name: x for name, x in self._block.defaults.items() if name in inputs_of(self._block)}
+        self._held = {name: x for name, x in defaults.items() if name not in self._free} | _numbers(inputs or {})
+        self._guesses: dict[str, float] = {}
+        holder(self._block, self._held, self._free)  # a mistake shows here, not at the first question
+
+    @property
+    def sector(self) -> Sector:
+        """The sector, with the parameter values of this bench."""
+        return self._sector
+
+    @property
+    def inputs(self) -> dict[str, float]:
+        """The level of all that is held."""
+        return dict(self._held)
+
+    def holding(self, values: Mapping[str, float]) -> Self:
+        """A new bench with these inputs or parameters changed."""
+        values = _numbers(values)
+        held = {name: values.get(name, level) for name, level in self._held.items()}
+        changes = {self._parameter(name): x for name, x in values.items() if name not in held}
+        free = {name: guess or 0.0 for name, guess in self._free.items()}
+        bench = type(self)(self._sector.with_values(_KEY, changes), held, free=free)
+        bench._guesses = self._guesses
+        return bench
+
+    def calibrated(self, targets: Mapping[str, float], *, frees: Collection[str]) -> Self:
+        """A new bench whose steady state meets `targets`, by moving as many inputs or parameters.
+
+        This suits a sector that rests only at one level of an input, and then anywhere: a saver, at βR = 1.
+        """
+        targets, frees = _numbers(targets), _names(frees)
+        if len(targets) != len(frees):
+            raise WiringError(f"Each target frees one input or parameter, but {len(targets)} free {len(frees)}.")
+        freed = [level_of(name) if name in self._held else self._parameter(name) for name in frees]
+        pairs = zip(targets.items(), freed, strict=True)
+        economy = self._economy.replace(
+            **{f"target for {name}": Target(name, value, frees=parameter) for (name, value), parameter in pairs}
+        )
+        bench = self.holding(dict(zip(frees, economy.parameters[freed], strict=True)))
+        bench._guesses = economy.steady_state().to_dict()
+        return bench
+
+    def residuals(self, values: Mapping[str, float]) -> "Series":
+        """Each condition's left side less its right, by label. Nothing is solved.
+
+        "x" gives x at every date, and "x[-1]", "x[0]", "x[1]" or "steady(x)" at one. Inputs default to their level
+        and shocks to zero.
+        """
+        block = self._wired
+        trees = [equation.residual for equation in block.equations]
+        levels = self._held | dict.fromkeys((shock.name for shock in block.shocks), 0.0)
+        levels |= {parameter.name: parameter.value for parameter in block.parameters}
+        exact: dict[Atom, float] = {}
+        known = [*block.owns(), *inputs_of(block)]
+        for key, value in _numbers(values).items():
+            a = _dated(key)
+            if (name := a.name if a else key) not in known:
+                raise WiringError(f"{block.title} has no variable or input {name!r}.{nearest(name, known)}")
+            if a:
+                exact[a] = value
+            else:
+                levels[name] = value
+        atoms = symbols.atoms(*trees)
+        if missing := [a for a in atoms if a not in exact and a.name not in levels]:
+            raise ModelError(f"The conditions of {block.title} need a value for {listing(missing, 30)}.")
+        found = evaluate(trees, {a: exact[a] if a in exact else levels[a.name] for a in atoms})
+        labels = [equation.label for equation in block.equations]
+        if undefined := [label for label, x in zip(labels, found, strict=True) if not np.isfinite(x)]:
+            raise ModelError(f"These conditions are undefined at the values given: {listing(undefined)}.")
+        return labelled.series(found, labels, "residual", "condition")
+
+    def steady_state(self) -> "Series":
+        """The sector's own steady state, and its inputs."""
+        return self._economy.steady_state()
+
+    def response(self, paths: Mapping[str, Sequence[float]], periods: int = 40) -> "DataFrame":
+        """The nonlinear path in levels, periods 1..n, when inputs or shocks follow `paths`, foreseen in period 1.
+
+        The sector starts from its steady state. After its path, an input is back at its level and a shock at zero.
+        """
+        known = [*self._held, *(shock.name for shock in self._block.shocks)]
+        shocks = {}
+        for name, path in paths.items():
+            if name not in known:
+                raise WiringError(f"{name!r} is neither held nor a shock.{nearest(name, known)}")
+            values = [Bounds().check(name, x) for x in np.ravel(path).tolist()]
+            shocks[shift_of(name) if name in self._held else name] = np.subtract(values, self._held.get(name, 0.0))
+        from framework.testing.foresight import foreseen
+
+        return foreseen(self._economy, shocks, periods)
+
+    def check_conditions(self, problem: Problem | None = None, *, vary: Collection[str] | None = None) -> "Series":
+        """Assert that wherever the sector's equations hold, no choice can improve its objective to first order.
+
+        The objective is the sector's own, or `problem` for conditions that were typed in. It is differenced
+        numerically along a random history in which the inputs in `vary` (by default all) move. Returns each choice's
+        slope, relative to the slope at an arbitrary history.
+        """
+        __tracebackhide__ = True
+        block = self._wired
+        objective = block.objective if problem is None else state(problem, _KEY)
+        if objective is None:
+            raise ModelError(f"{block.title} states no problem. Pass the Problem that its equations should solve.")
+        lifetime, histories = Lifetime(objective), self._histories(vary)
+        if stray := [a.name for a in lifetime.atoms if a.name not in {*histories.levels, *histories.parameters}]:
+            raise WiringError(f"The problem uses {stray[0]!r}, which {block.title} neither owns nor reads.")
+        equations = [(equation, date) for equation in block.equations for date in lifetime.dates]
+        slopes = lifetime.slopes(histories.satisfying(equations, histories.scattered(lifetime.atoms, 0)))
+        arbitrary = [np.abs(lifetime.slopes(histories.scattered(lifetime.atoms, seed))) for seed in (1, 2, 3)]
+        gaps = slopes / np.fmax(np.fmax.reduce(arbitrary) / SCATTER, 1e-300)
+        names = [text(choice) for choice in objective.choices]
+        wrong = [f"{n} (slope {x:.2g})" for n, x in zip(names, gaps, strict=True) if not abs(x) < _SLOPE_TOLERANCE]
+        if wrong:
+            raise AssertionError(
+                f"The equations of {block.title} do not solve the problem: it would gain by changing {listing(wrong)}."
+            )
+        return labelled.series(gaps, names, "slope", "choice")
+
+    def check_payments(self, *, vary: Collection[str] | None = None) -> "Series":
+        """Assert that the payments sum to zero wherever the sector's equations hold, and return them by market.
+
+        They are taken from a random history in which the inputs in `vary` (by default all) move. Past expectations
+        need not come true in it, so a payment with the wrong date fails even if it is right under perfect foresight.
+        """
+        __tracebackhide__ = True
+        block, histories = self._wired, self._histories(vary)
+        if not block.payments:
+            raise ModelError(f"{block.title} states no payments.")
+        trees = list(block.payments.values())
+        reach = reach_of(*trees, *(equation.residual for equation in block.equations))
+        equations = [
+            (equation, date)
+            for equation in block.equations
+            for date in range(-reach, reach + 1)
+            if date >= 0 or all(a.date <= 0 for a in symbols.atoms(equation.residual))
+        ]
+        atoms = symbols.atoms(*trees, *(symbols.shift(equation.residual, date) for equation, date in equations))
+        flows = evaluate(trees, histories.satisfying(equations, histories.scattered(atoms, 0)))
+        size = max(np.abs(flows).max(), np.abs(evaluate(trees, histories.scattered(atoms, 1))).max())
+        if not abs(flows.sum()) <= _PAYMENT_TOLERANCE * size:
+            items = listing((f"{market} {x:+.6g}" for market, x in zip(block.payments, flows, strict=True)), 30)
+            raise AssertionError(
+                f"The payments of {block.title} sum to {flows.sum():+.3g}, not zero: one is left out, has the wrong "
+                f"sign or is misdated. They are: {items}."
+            )
+        return labelled.series(flows, list(block.payments), "receipt", "market")
+
+    def __repr__(self) -> str:
+        held = ", ".join(f"{name} = {level:g}" for name, level in self._held.items())
+        return f"<Bench for {self._block.title}{' at ' * bool(held)}{held}>"
+
+    @cached_property
+    def _economy(self) -> Economy:
+        starts = self._guesses | self._held
+        variables = tuple(evolve(v, guess=starts.get(v.name, v.guess)) for v in self._block.variables)
+        formulas = tuple(each for each in self._block.formulas if symbols.atom(each[0]).name not in starts)
+        free = {name: self._guesses.get(name, guess) for name, guess in self._free.items()}
+        block = evolve(self._block, variables=variables, formulas=formulas)
+        return Economy(**{_KEY: Ready(block), HELD: Ready(holder(block, self._held, free))})
+
+    @property
+    def _wired(self) -> Block:
+        return self._economy._model.system.blocks[0]
+
+    def _parameter(self, name: str) -> str:
+        """The full name of one of the sector's parameters."""
+        index = self._economy._model.system.parameter_index
+        if not index.matches(name):
+            known = [*self._held, *(p.name.partition(".")[2] for p in self._block.parameters)]
+            raise WiringError(f"{name!r} is neither held nor a parameter of {self._block.title}.{nearest(name, known)}")
+        return index.find(name)
+
+    def _histories(self, vary: Collection[str] | None) -> Histories:
+        """Histories around the steady state or, if there is none, around the guesses."""
+        model = self._economy._model
+        system, inputs = model.system, inputs_of(self._block)
+        moving = inputs if vary is None else _names(vary)
+        if unknown := [name for name in moving if name not in inputs]:
+            raise WiringError(f"{self._block.title} has no input {unknown[0]!r}.{nearest(unknown[0], inputs)}")
+        try:
+            point = find_steady_state(model)
+        except SteadyStateError:
+            point = best_guess(system.derived(Statics), model.values)
+        levels = dict(zip(system.names, point[system.offset :].tolist(), strict=True))
+        parameters = {parameter.name: parameter.value for parameter in system.parameters}
+        moving = [*moving, *self._free, *self._block.owns()]
+        return Histories(levels | dict.fromkeys(system.shock_index, 0.0), parameters, set(moving))
+
+
+def _names(names: Collection[str]) -> list[str]:
+    return [names] if isinstance(names, str) else list(names)
+
+
+def _numbers(values: Mapping[str, float]) -> dict[str, float]:
+    if not hasattr(values, "items"):
+        raise ModelError(f"Expected a dict from names to numbers, but got {values!r}.")
+    for name, value in values.items():
+        if not isinstance(name, str) or not isinstance(value, Real) or not np.isfinite(value):
+            raise ModelError(f"Expected a name and a finite number, but got {name!r}: {value!r}.")
+    return {name: float(value) for name, value in values.items()}
+
+
+def _dated(key: str) -> Atom | None:
+    """The symbol that "x[-1]" or "steady(x)" means; None for a bare name."""
+    if match := re.fullmatch(r"(.+)\[([+-]?\d+)\]", key):
+        return Atom(DATED, match[1], int(match[2]))
+    if match := re.fullmatch(r"steady\((.+)\)", key):
+        return Atom(symbols.RESTING, match[1])
+    return None
