@@ -1,13 +1,15 @@
 """The calls that solve an economy."""
 
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal, overload
 
 from framework.economy.composition import Composition
 from framework.errors import ModelError
 from framework.solution import labelled
 from framework.solution.audit import Audit, audit
 from framework.solution.first_order import FirstOrder, solve_first_order
+from framework.solution.second_order import solve_second_order
+from framework.solution.second_order_solution import SecondOrderSolution
 from framework.solution.solution import Solution
 
 if TYPE_CHECKING:
@@ -20,11 +22,18 @@ class Solving(Composition):
         system = self._model.system
         return labelled.series(self._point[system.offset :][system.shown], self.variables, "steady state")
 
+    @overload
+    def solve(self, order: Literal[2]) -> SecondOrderSolution: ...
+    @overload
+    def solve(self, order: int = 1) -> Solution: ...
     def solve(self, order: int = 1) -> Solution:
-        """The perturbation solution around the steady state."""
-        if order != 1:
-            raise ModelError(f"order must be 1, but is {order!r}.")
-        return Solution(self._model.system, self._point, self._rule)
+        """The perturbation solution around the steady state, of first order or (with pruning) of second."""
+        if isinstance(order, bool) or order not in (1, 2):
+            raise ModelError(f"order must be 1 or 2, but is {order!r}.")
+        system, point, rule = self._model.system, self._point, self._rule
+        if order == 1:
+            return Solution(system, point, rule)
+        return SecondOrderSolution(system, point, rule, solve_second_order(system, point, rule))
 
     def audit(self) -> Audit:
         """Check that the payments of each sector and each market sum to zero."""

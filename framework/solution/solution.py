@@ -2,7 +2,7 @@
 
 import math
 import warnings
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from numbers import Real
 from typing import TYPE_CHECKING
 
@@ -11,8 +11,11 @@ from attrs import frozen
 
 from framework.errors import ModelError, ModelWarning, listing
 from framework.solution import labelled
+from framework.solution.breaches import breaches
 from framework.solution.first_order import FirstOrder
 from framework.solution.moments import Process
+from framework.solution.pruned_moments import PrunedProcess
+from framework.solution.schedule import Schedule, shock_table
 from framework.system.function import Array, Indices
 from framework.system.model import shock_factor
 from framework.system.system import System
@@ -52,21 +55,29 @@ class Solution:
 
     def irf(self, shock: str, size: float | None = None, periods: int = 40, units: str = "percent") -> "DataFrame":
         """The response to one shock in period 1, of `size` in its own units (one standard deviation by default)."""
-        result = labelled.by_period(self._irf(shock, size, periods, units), self._names(self._system.shown))
-        result.attrs["units"] = self._unit_names(units)
-        return result
+        return self._labelled(self._irf(shock, size, periods, units), units)
 
-    def simulate(self, periods: int = 200, *, seed: int = 0, burn: int = 0) -> "DataFrame":
-        """A random history in levels, from the steady state, after dropping `burn` periods."""
+    def simulate(
+        self, periods: int = 200, *, seed: int = 0, burn: int = 0, shocks: Mapping[str, Schedule] | None = None
+    ) -> "DataFrame":
+        """A history in levels, from the steady state, after dropping `burn` periods.
+
+        The shocks are random, unless `shocks` gives them by period; each then comes as a surprise.
+        """
         system = self._system
         periods, burn = labelled.count("periods", periods), labelled.count("burn", burn, least=0)
         total = labelled.count("periods", periods + burn, width=len(system.names))
-        draws = np.random.default_rng(labelled.count("seed", seed, least=0, width=0)).standard_normal(
-            (total, len(system.shocks))
-        )
-        shocks = draws @ shock_factor(system, self._point).T
-        levels = self._levels + self._path(shocks)
-        return labelled.by_period(levels[burn:, system.shown], self._names(system.shown))
+        if shocks is None:
+            random = np.random.default_rng(labelled.count("seed", seed, least=0, width=0))
+            table = random.standard_normal((total, len(system.shocks))) @ shock_factor(system, self._point).T
+        else:
+            table = np.pad(shock_table(system, shocks, periods), ((burn, 0), (0, 0)))
+        with np.errstate(over="ignore", invalid="ignore"):
+            deviations = self._path(table)
+        if not np.isfinite(deviations).all():
+            raise ModelError("The simulation is too large to represent.")
+        self._warn_of_breaches(deviations, table, burn + 1, stacklevel=3)
+        return labelled.by_period((self._levels + deviations)[burn:, system.shown], self._names(system.shown))
 
     def mean(self) -> "Series":
         """Unconditional means in levels: at first order, the steady state."""
@@ -107,7 +118,7 @@ class Solution:
         """
         process: Process | None = None
         if horizon is None:
-            process = self._process(hp)
+            process = self._linear_process(hp)
             parts = process.variances_by_shock()
         elif hp is not None:
             raise ModelError("A forecast error has no HP filter: give horizon or hp, not both.")
@@ -139,18 +150,34 @@ class Solution:
         """What `shocks` add to the expected path."""
         return self._rule.path(shocks)
 
-    def _irf(self, shock: str, size: float | None, periods: int, units: str) -> Array:
-        """`irf` without labels."""
+    def _irf(self, shock: str, size: float | None, periods: int, units: str, past: Array | None = None) -> Array:
+        """`irf` without labels. `past` holds the shocks that came before, periods by shocks."""
         system, number = self._system, self._system.shock(shock)
         if size is not None and not (isinstance(size, Real) and math.isfinite(size)):
             raise ModelError(f"The size of a shock must be a finite number, but is {size!r}.")
         shocks = np.zeros((labelled.count("periods", periods, width=len(system.names)), len(system.shocks)))
-        shocks[0, number] = self._point[system.std_slots[number]] if size is None else size
+        start, scale = 0, self._scale(units)
+        if past is not None:
+            start, shocks = len(past), np.vstack([past, shocks])
         with np.errstate(over="ignore", invalid="ignore"):
-            response = (self._response(shocks) * self._scale(units))[:, system.shown]
+            without = self._response(shocks) if start else 0
+            shocks[start, number] = self._point[system.std_slots[number]] if size is None else size
+            deviations = self._response(shocks)
+            response = ((deviations - without) * scale)[start:, system.shown]
         if not np.isfinite(response).all():
             raise ModelError(f"The response to {shock} of size {size!r} is too large to represent.")
+        self._warn_of_breaches(deviations, shocks, start + 1, stacklevel=4)
         return response
+
+    def _warn_of_breaches(self, deviations: Array, shocks: Array, first: int, *, stacklevel: int) -> None:
+        if found := breaches(self._system, self._point, deviations, shocks, first):
+            advice = "Perturbation ignores this; economy.transition respects it."
+            warnings.warn(" ".join([*found, advice]), ModelWarning, stacklevel=stacklevel)
+
+    def _labelled(self, response: Array, units: str) -> "DataFrame":
+        result = labelled.by_period(response, self._names(self._system.shown))
+        result.attrs["units"] = self._unit_names(units)
+        return result
 
     def _in_points(self) -> Array:
         system = self._system
@@ -171,17 +198,16 @@ class Solution:
             for n in self._system.shown
         }
 
-    def _process(self, hp: float | None) -> Process:
+    def _process(self, hp: float | None) -> Process | PrunedProcess:
+        return self._linear_process(hp)
+
+    def _linear_process(self, hp: float | None) -> Process:
         rule = self._rule
         impact = rule.impact @ shock_factor(self._system, self._point)
         process = Process(rule.transition[rule.states], impact[rule.states], rule.transition, impact)
-        if hp is None:
-            return process
-        if not (isinstance(hp, Real) and not isinstance(hp, bool) and 0 < hp <= 1e9):
-            raise ModelError(f"hp is a smoothing weight above 0 and at most 1e9, such as 1600, but is {hp!r}.")
-        return process.hp_cycle(hp)
+        return process if hp is None else process.hp_cycle(smoothing(hp))
 
-    def _varying(self, variables: Names, process: Process | None, variance: Array) -> Indices:
+    def _varying(self, variables: Names, process: Process | PrunedProcess | None, variance: Array) -> Indices:
         """The variables asked for, or all that have ratios of moments."""
         drifting = np.zeros(len(variance), dtype=bool) if process is None else process.drifting
         relative = np.sqrt(variance.clip(0)) / np.where(np.abs(self._levels) < 1e-10, 1, np.abs(self._levels))
@@ -191,10 +217,16 @@ class Solution:
             return shown[~(drifting | still)[shown]]
         names = [variables] if isinstance(variables, str) else variables
         chosen = np.array([self._system.variable(name) for name in names], dtype=np.intp)
-        for undefined, reason in ((drifting, "a unit root"), (still, "no variance at first order")):
+        for undefined, reason in ((drifting, "a unit root"), (still, "no variance at this order")):
             if undefined[chosen].any():
                 raise ModelError(f"This is undefined for {listing(self._names(chosen[undefined[chosen]]))}: {reason}.")
         return chosen
+
+
+def smoothing(hp: object) -> float:
+    if not (isinstance(hp, Real) and not isinstance(hp, bool) and 0 < float(hp) <= 1e9):
+        raise ModelError(f"hp is a smoothing weight above 0 and at most 1e9, such as 1600, but is {hp!r}.")
+    return float(hp)
 
 
 def parameter_values(system: System, point: Array) -> "Series":

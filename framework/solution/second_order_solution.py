@@ -1,0 +1,73 @@
+"""An economy solved to second order."""
+
+import warnings
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
+
+import numpy as np
+from attrs import frozen
+
+from framework.errors import ModelError, ModelWarning, listing
+from framework.solution import labelled
+from framework.solution.pruned_moments import PrunedProcess
+from framework.solution.schedule import Schedule, shock_table
+from framework.solution.second_order import SecondOrder
+from framework.solution.solution import Names, Solution, smoothing
+from framework.system.function import Array
+
+if TYPE_CHECKING:
+    from pandas import DataFrame, Series
+
+MAX_PAST = 10_000  # periods of shocks before a response
+
+
+@frozen(eq=False, repr=False)
+class SecondOrderSolution(Solution):
+    """The pruned second-order solution. Moments are exact for it under normal shocks, with no simulation."""
+
+    _second: SecondOrder
+
+    def mean(self) -> "Series":
+        """Unconditional means in levels. One that a unit root leaves undefined is NaN, with a warning."""
+        shown = self._system.shown
+        mean = (self._levels + self._second.mean())[shown]
+        if undefined := self._names(shown[np.isnan(mean)]):
+            warnings.warn(f"A unit root leaves the mean of {listing(undefined)} undefined.", ModelWarning, stacklevel=2)
+        return labelled.series(mean, self._names(shown), "mean")
+
+    def irf(
+        self,
+        shock: str,
+        size: float | None = None,
+        periods: int = 40,
+        units: str = "percent",
+        *,
+        after: Mapping[str, Schedule] | None = None,
+    ) -> "DataFrame":
+        """The generalised response: what the shock adds to the expected path, on top of random shocks.
+
+        It depends on the shock's sign and size, and on the state. By default it is the average over states. `after`
+        sets the state by the shocks that led to it: `{"e_oil": [-0.2, -0.2]}` are those of the two periods before.
+        """
+        past = shock_table(self._system, after, MAX_PAST, missing=np.nan)
+        length = np.flatnonzero(np.isfinite(past).any(axis=1)).max(initial=-1) + 1
+        return self._labelled(self._irf(shock, size, periods, units, np.nan_to_num(past[:length])), units)
+
+    def variance_decomposition(
+        self, variables: Names = None, *, horizon: int | None = None, hp: float | None = None
+    ) -> "DataFrame":
+        """Refused, as shocks interact at second order."""
+        raise ModelError(
+            "At second order shocks interact, so a variance is no sum of their parts. "
+            "Use economy.solve(order=1).variance_decomposition()."
+        )
+
+    def _path(self, shocks: Array) -> Array:
+        return self._second.path(shocks)
+
+    def _response(self, shocks: Array) -> Array:
+        return self._second.response(shocks)
+
+    def _process(self, hp: float | None) -> PrunedProcess:
+        process = self._second.process()
+        return process if hp is None else process.hp_cycle(smoothing(hp))
