@@ -1,0 +1,7 @@
+"""Dynare's .mod files, in and out. Neither direction needs Dynare, Octave or MATLAB."""
+
+from framework.dynare.members import ModFile
+from framework.dynare.reading import read_mod
+from framework.dynare.source import ModFileError
+
+__all__ = ["ModFile", "ModFileError", "read_mod"]

@@ -1,0 +1,117 @@
+"""A file's declarations and values, as the members of an economy."""
+
+import math
+from collections.abc import Callable, Sequence
+
+from attrs import evolve
+
+from framework.dynare.declarations import PARAMETER, SHOCK, VARIABLE, Declarations, Written
+from framework.dynare.equations import ModelBlock, level_of
+from framework.dynare.matlab import Unknown
+from framework.dynare.members import FileModel, TaggedEquation
+from framework.dynare.recipe import Recipe, earlier_value_of
+from framework.dynare.script import Script
+from framework.modelling import symbols
+from framework.modelling.block import Block, Equation, Parameter, Shock, Variable
+from framework.modelling.symbols import CONSTANT, Tree, constant, dated
+from framework.modelling.wiring import Member
+
+Formula = tuple[Tree, Tree]
+TAKEN_KEYS = ("model", "file", "estimation")
+
+
+def assemble(
+    declarations: Declarations, script: Script, line: Callable[[int], int], *, bounded: bool
+) -> dict[str, Member]:
+    """The member "model", and one for each equation with a name. Raises the `Unknown` of a value that they need."""
+    names, values = declarations.names, dict(script.values)
+    levelled = dict.fromkeys(name for name in declarations.of_kind(SHOCK) if values[name] != 0)
+    numbers = {id(written): number for number, written in enumerate(declarations.equations, start=1)}
+
+    def label(written: Written) -> str:
+        return f"equation {numbers[id(written)]}, line {line(written.at)}"
+
+    model, recipe = ModelBlock(declarations, levelled), Recipe(declarations, levelled)
+    stated = model.equations(label, bounded=bounded)
+    helpers = model.helper_equations()
+    inputs = {name: values[name] for name in declarations.of_kind(PARAMETER)}
+    inputs |= {level_of(name): values[name] for name in levelled}
+    inputs |= {earlier_value_of(name): values[name] for name in recipe.reread}
+    unset = {constant(name) for name, value in inputs.items() if isinstance(value, Unknown) or math.isnan(value)}
+    hidden = {constant(name) for name in (*recipe.steps, *model.constants)}
+    formulas, needed = _worth_running(
+        [*recipe.formulas, *((constant(name), value) for name, value in model.constants.items())]
+        + [(equation.left, symbols.at_rest(equation.right, set(declarations.of_kind(SHOCK)))) for equation in helpers],
+        [*(equation for _, equation in stated), *helpers],
+        unset,
+        hidden,
+    )
+    assigned = {target for target, _ in formulas}
+
+    def known(symbol: Tree, value: float | Unknown, otherwise: float) -> float:
+        if isinstance(value, Unknown) and symbol not in assigned and (symbol in needed or symbol not in unset):
+            raise value
+        return otherwise if isinstance(value, Unknown) or math.isnan(value) else value
+
+    parameters = [
+        Parameter(name, known(constant(name), value, math.nan), label=about.label, symbol=about.tex)
+        if (about := names.get(name))
+        else Parameter(name, known(constant(name), value, math.nan))
+        for name, value in inputs.items()
+    ]
+    model.require_balanced_growth({p.name: p.value for p in parameters if math.isfinite(p.value)})
+    parameters += [Parameter(symbols.atom(x).name, math.nan, hidden=True) for x, _ in formulas if x in hidden]
+    guesses = {name: known(dated(name), values[name], 0.0) for name in declarations.of_kind(VARIABLE)}
+    block = Block(
+        "model",
+        "FileModel",
+        variables=(
+            *(
+                Variable(name, guess, label=names[name].label or name, symbol=names[name].tex)
+                for name, guess in guesses.items()
+            ),
+            *(Variable(equation.label, 0.0, hidden=True) for equation in helpers),
+        ),
+        parameters=tuple(parameters),
+        shocks=tuple(
+            Shock(name, script.shocks.stds.get(name, 0.0), names[name].label, names[name].tex)
+            for name in declarations.of_kind(SHOCK)
+        ),
+        equations=(*(equation for written, equation in stated if not written.tags.get("name", "").strip()), *helpers),
+        formulas=tuple(formulas),
+    )
+    return {"model": FileModel(block, script.unchecked), **_tagged(stated)}
+
+
+def _worth_running(
+    formulas: Sequence[Formula], equations: Sequence[Equation], unset: set[Tree], hidden: set[Tree]
+) -> tuple[list[Formula], set[Tree]]:
+    """The formulas to keep, and every symbol that the economy needs.
+
+    One that sets a parameter which no equation reads is kept for the table, unless it lacks a value.
+    """
+    lacking = set(unset)
+    for target, value in formulas:
+        (lacking.add if lacking & value.free_symbols else lacking.discard)(target)
+    trees = [tree for e in equations for tree in (e.left, e.right, e.static) if tree is not None]
+    needed = {symbol for tree in trees for symbol in tree.free_symbols}
+    kept = []
+    for target, value in reversed(formulas):
+        if target in needed or symbols.atom(target).kind != CONSTANT or not (target in hidden or target in lacking):
+            needed |= value.free_symbols
+            kept.append((target, value))
+    return kept[::-1], needed
+
+
+def _tagged(stated: Sequence[tuple[Written, Equation]]) -> dict[str, Member]:
+    """A key is the tag, with a comma for a dot, which keys cannot hold, and a number if it recurs."""
+    members: dict[str, Member] = {}
+    counts = dict.fromkeys(TAKEN_KEYS, 1)
+    for written, equation in stated:
+        key = tag = " ".join(written.tags.get("name", "").split()).replace(".", ",")
+        while key in members or key in TAKEN_KEYS:
+            counts[tag] = counts.get(tag, 1) + 1
+            key = f"{tag} ({counts[tag]})"
+        if tag:
+            members[key] = TaggedEquation(evolve(equation, sector=key))
+    return members

@@ -1,0 +1,157 @@
+"""What a file says once and for all, wherever it says it: its names, its equations and its steady-state formulas."""
+
+import re
+
+from attrs import Factory, define, frozen
+
+from framework.dynare.keywords import DECLARATIONS
+from framework.dynare.source import Fault, Passage, brief
+from framework.dynare.statements import Statement
+from framework.dynare.syntax import Node, parse
+from framework.errors import nearest
+
+VARIABLE, SHOCK, PARAMETER, TREND = "variable", "shock", "parameter", "trend"
+KINDS = {
+    **dict.fromkeys(["var", "e", "endogenous"], VARIABLE),
+    **dict.fromkeys(["varexo", "varexo_det", "x", "exogenous"], SHOCK),
+    **dict.fromkeys(["parameters", "p", "parameter"], PARAMETER),
+    **dict.fromkeys(["trend_var", "log_trend_var"], TREND),
+}
+
+
+@define
+class Name:
+    kind: str
+    at: int
+    label: str = ""
+    tex: str = ""
+    growth: Node | None = None  # a trend's growth factor, or a variable's deflator
+    additive: bool = False  # whether that is in logarithms
+    predetermined: bool = False
+
+
+@frozen
+class Written:
+    """An equation as the file has it."""
+
+    tags: dict[str, str]
+    lhs: Node
+    rhs: Node | None
+    at: int
+
+
+def _options(group: Node | None) -> dict[str, Node | None]:
+    return {option.parts[0].word.lower(): option.parts[1] for option in (group.parts if group else ())}
+
+
+def _texts(group: Node | None) -> dict[str, str]:
+    return {name: value.word if value and value.words else "" for name, value in _options(group).items()}
+
+
+@define
+class Declarations:
+    names: dict[str, Name] = Factory(dict)
+    locals: dict[str, Node] = Factory(dict)
+    equations: list[Written] = Factory(list)
+    recipe: list[tuple[Node, Node]] | None = None  # the steady_state_model block
+    observed: list[str] = Factory(list)
+    model_at: int | None = None
+
+    def of_kind(self, kind: str) -> list[str]:
+        return [name for name, declared in self.names.items() if declared.kind == kind]
+
+    def kind(self, name: str) -> str | None:
+        return self.names[name].kind if name in self.names else None
+
+    def expect(self, node: Node | None, *kinds: str, at: int = 0) -> str:
+        """The name that a node is, provided it was declared as one of these kinds."""
+        wanted = " or ".join(kinds)
+        if node is None or node.kind != "name":
+            raise Fault(node.at if node else at, f"Syntax error: the name of a {wanted} belongs here.")
+        if node.word not in self.names:
+            raise Fault(node.at, f"{brief(node.word)!r} is not declared.{nearest(node.word, self.names)}")
+        if self.kind(node.word) not in kinds:
+            raise Fault(node.at, f"{node.word!r} is a {self.kind(node.word)}, and a {wanted} belongs here.")
+        return node.word
+
+    def read(self, statement: Statement) -> bool:
+        """Take in a statement, if it is of this sort."""
+        match statement.keyword:
+            case "model_local_variable" | "external_function":
+                pass
+            case keyword if keyword in DECLARATIONS:
+                self._declaration(statement)
+            case "predetermined_variables":
+                for name in self._listed(statement.rest, VARIABLE):
+                    self.names[name].predetermined = True
+            case "varobs":
+                self.observed = list(dict.fromkeys(self.observed + self._listed(statement.rest, VARIABLE)))
+            case "change_type":
+                options, rest = statement.options()
+                kind = KINDS.get(next(iter(options), ""))
+                if kind not in (VARIABLE, SHOCK, PARAMETER):
+                    raise Fault(statement.at, "change_type takes (var), (varexo), (varexo_det) or (parameters).")
+                for name in self._listed(rest, VARIABLE, SHOCK, PARAMETER):
+                    self.names[name].kind = kind
+            case "model":
+                self.model_at = statement.at if self.model_at is None else self.model_at
+                self._model(statement.entries)
+            case "steady_state_model":
+                self.recipe = (self.recipe or []) + [parse(entry, "assignment").parts for entry in statement.entries]
+            case _:
+                return False
+        return True
+
+    def _listed(self, passage: Passage, *kinds: str) -> list[str]:
+        return [self.expect(entry.parts[0], *kinds) for entry in parse(passage, "declarations").parts[1:]]
+
+    def _declare(self, name: str, kind: str, at: int) -> Name:
+        declared = self.names.setdefault(name, Name(kind, at))
+        if declared.kind != kind or name in self.locals:
+            earlier = "model-local variable" if name in self.locals else declared.kind
+            raise Fault(at, f"{name!r} is already a {earlier}, so it cannot be a {kind}.")
+        return declared
+
+    def _declaration(self, statement: Statement) -> None:
+        shared, *entries = parse(statement.rest, "declarations").parts
+        kind, options = KINDS[statement.keyword], _options(shared)
+        allowed = {VARIABLE: ("deflator", "log_deflator"), TREND: ("growth_factor", "log_growth_factor")}.get(kind, ())
+        if any(option not in allowed or value is None for option, value in options.items()):
+            raise Fault(shared.at, f"{statement.keyword} takes {' or '.join(allowed) or 'no option'} here.")
+        if kind == TREND and not options:
+            raise Fault(statement.at, "A trend needs its growth factor: trend_var(growth_factor=g) A;")
+        for name, tex, tags in (entry.parts for entry in entries):
+            declared = self._declare(name.word, kind, name.at)
+            declared.label = _texts(tags).get("long_name", declared.label)
+            declared.tex = tex.word if tex else declared.tex
+            for option, value in options.items():
+                declared.growth, declared.additive = value, option.startswith("log")
+
+    def _model(self, entries: tuple[Passage, ...]) -> None:
+        tags: dict[str, str] = {}
+        for entry in entries:
+            if entry.text.startswith("#"):
+                name, value = parse(entry.cut(1), "assignment").parts
+                if name.kind != "name" or name.word in self.names or name.word in self.locals:
+                    raise Fault(name.at, "A model-local variable needs a name that is not yet taken.")
+                self.locals[name.word] = value
+                sides = [value]
+            elif re.fullmatch(r"\[.*\]", entry.text, re.DOTALL):  # the manual ends a tag with a semicolon
+                tags = _texts(parse(Passage(entry.text + "0", entry.start, entry.expansion), "equation").parts[0])
+                continue
+            else:
+                own, *sides = parse(entry, "equation").parts
+                tags |= _texts(own)
+                for tag in tags.keys() & {"endogenous", "exogenous", "parameter"}:
+                    self._declare(tags[tag], KINDS[tag], own.at)
+                self.equations.append(Written(tags, sides[0], sides[1], entry.position()))
+                tags = {}
+            if "|" in entry.text:
+                self._declare_on_the_fly([node for side in sides if side for node in side.walk()])
+
+    def _declare_on_the_fly(self, nodes: list[Node]) -> None:
+        for node in nodes:
+            if node.kind == "declaring":
+                if node.words[1] not in ("e", "x", "p"):
+                    raise Fault(node.at, "A name is declared in an equation with |e, |x or |p.")
+                self._declare(node.word, KINDS[node.words[1]], node.at)

@@ -1,0 +1,203 @@
+"""The model block as equations in end-of-period timing, free of trends and of model-local variables."""
+
+import re
+from collections.abc import Callable, Collection, Mapping
+
+import symengine as se
+
+from framework.dynare import functions, limits
+from framework.dynare.declarations import PARAMETER, SHOCK, TREND, VARIABLE, Declarations, Written
+from framework.dynare.expressions import Date, Translator
+from framework.dynare.source import Fault, brief
+from framework.dynare.syntax import Node
+from framework.errors import nearest
+from framework.modelling import symbols
+from framework.modelling.block import Equation
+from framework.modelling.symbols import CONSTANT, DATED, Tree, constant, dated
+
+LONG = 2_000  # terms, from which on a model-local constant is worked out once rather than written into each equation
+BOUND = re.compile(r"\s*(\w+)\s*([<>])=?\s*([-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)\s*")
+
+
+def level_of(shock: str) -> str:
+    """The parameter that holds the value at which an exogenous variable rests."""
+    return f"{shock}.level"
+
+
+class ModelBlock(Translator):
+    """Translates the equations. `levelled` names the exogenous variables that do not rest at zero."""
+
+    def __init__(self, declarations: Declarations, levelled: Collection[str]) -> None:
+        super().__init__()
+        self.declarations, self.levelled = declarations, levelled
+        self.trends: dict[str, float] = {}  # today's level of each trend, where it is not 1 (in logarithms, 0)
+        self.constants: dict[str, Tree] = {}  # the long model-local ones
+        self.expectations: dict[Tree, tuple[str, int]] = {}  # each with its helper variable and its position
+        self._locals: dict[tuple[str, Date], tuple[Tree, int, int]] = {}
+        self._reach: dict[tuple[str, bool], int] = {}
+        self._extra = len(declarations.of_kind(VARIABLE))
+        self._open: list[str] = []
+
+    def known(self) -> list[str]:
+        return [*self.declarations.names, *super().known()]
+
+    def equations(self, label: Callable[[Written], str], *, bounded: bool) -> list[tuple[Written, Equation]]:
+        """The equations in force in the steady state; with `bounded`, mcp tags count."""
+        for name, node in self.declarations.locals.items():
+            self._local(name, node, Date())
+        slack = [written for written in self.declarations.equations if "bind" not in written.tags]
+        statics = [written for written in slack if "static" in written.tags]
+        dynamics = [written for written in slack if "dynamic" in written.tags]
+        if len(statics) != len(dynamics) or any("dynamic" in written.tags for written in statics):
+            raise Fault([*statics, *dynamics][-1].at, "Each [static] equation needs one [dynamic] equation.")
+        twins = {id(dynamic): static for dynamic, static in zip(dynamics, statics, strict=True)}
+        found = []
+        for written in (written for written in slack if "static" not in written.tags):
+            left, right = self._sides(written)
+            if bounded and "mcp" in written.tags:
+                left, right = self._complementary(written, left - right), symbols.ZERO
+            twin = self._sides(twins[id(written)]) if id(written) in twins else None
+            static = twin[0] - twin[1] if twin else None
+            found.append((written, Equation("model", label(written), left, right, static=static)))
+        return found
+
+    def require_balanced_growth(self, values: Mapping[str, float]) -> None:
+        """Refuse an equation unless a change in the level of the trends only multiplies it by a constant."""
+        moved = ModelBlock(self.declarations, self.levelled)
+        moved.expectations = self.expectations.copy()
+        moved.trends = {name: 1.3 + 0.2 * i for i, name in enumerate(self.declarations.of_kind(TREND))}
+        for written in self.declarations.equations if moved.trends else ():
+            (a, b), (c, d) = self._sides(written), moved._sides(written)
+            atoms = symbols.atoms(a, b, c, d)
+            if any(atom.name not in self.declarations.names for atom in atoms):
+                continue
+            ratios = []
+            for step in (0.01, 0.017):
+                point = {x.symbol: values.get(x.name, 0.5 + step * (i % 29)) for i, x in enumerate(atoms)}
+                try:
+                    ratios.append(complex((c - d).subs(point).n()) / complex((a - b).subs(point).n()))
+                except (ArithmeticError, RuntimeError, TypeError):
+                    break
+            if len(ratios) == 2 and abs(ratios[0] - ratios[1]) > 1e-6 * abs(ratios[0]):
+                raise Fault(written.at, "This equation has no balanced growth path with the deflators as declared.")
+
+    def _sides(self, written: Written) -> tuple[Tree, Tree]:
+        return self.tree(written.lhs), self.tree(written.rhs) if written.rhs else symbols.ZERO
+
+    def _complementary(self, written: Written, residual: Tree) -> Tree:
+        """Either the equation holds, or the variable is at its bound."""
+        bound = BOUND.fullmatch(written.tags["mcp"])
+        if not bound or self.declarations.kind(bound[1]) != VARIABLE:
+            raise Fault(written.at, "An mcp tag reads 'VARIABLE > NUMBER' or 'VARIABLE < NUMBER'.")
+        return functions.SYMBOLIC["min" if bound[2] == ">" else "max"](dated(bound[1]) - float(bound[3]), residual)
+
+    def name(self, node: Node, date: Date) -> Tree:
+        name = node.word
+        if name in self.declarations.locals:
+            return self._local(name, node, date)
+        if name not in self.declarations.names:
+            hint = nearest(name, [*self.declarations.names, *self.declarations.locals])
+            raise Fault(node.at, f"{brief(name)!r} is not declared with var, varexo or parameters.{hint}")
+        declared = self.declarations.names[name]
+        if declared.kind == PARAMETER:
+            return constant(name)
+        if declared.kind == TREND:
+            return self._trend(node, date)
+        if declared.predetermined and not date.final:
+            date = date.later(-1)
+        if declared.kind == SHOCK:
+            level = constant(level_of(name)) if name in self.levelled else symbols.ZERO
+            return level if date.resting else level + self._dated(name, date.shift, node.at)
+        value = symbols.resting(name) if date.resting else self._dated(name, date.shift, node.at)
+        if declared.growth is None:
+            return value
+        deflator = self.tree(declared.growth, date._replace(final=True))
+        return value + deflator if declared.additive else value * deflator
+
+    def special(self, node: Node, date: Date) -> Tree | None:
+        word, single = node.word.lower(), node.kind == "call" and len(node.parts) == 1
+        if node.word in self.declarations.locals:
+            raise Fault(node.at, f"The model-local variable {node.word} takes no lead or lag.")
+        if node.word in self.declarations.names:
+            if not single:
+                raise Fault(node.at, f"{node.word} takes one lead or lag. Is an operator missing?")
+            return self.name(node, date.later(self._periods(node.parts[0], node)))
+        if word == "steady_state" and single:
+            return self.tree(node.parts[0], date._replace(resting=True))
+        if word == "diff" and single:
+            return functions.settled(self.tree(node.parts[0], date) - self.tree(node.parts[0], date.later(-1)))
+        if word == "expectation" and node.kind == "operator" and all(len(part.parts) == 1 for part in node.parts):
+            return self._expectation(node, date)
+        return None
+
+    def _periods(self, node: Node, owner: Node) -> int:
+        periods = self.tree(node)
+        if not periods.is_Number or not float(periods).is_integer():
+            raise Fault(node.at, f"A lead or lag of {owner.word} must be a whole number. Is an operator missing?")
+        if abs(float(periods)) > limits.SHIFT:
+            raise Fault(node.at, f"This lead or lag is beyond the limit of {limits.SHIFT:,} periods.")
+        return int(periods)
+
+    def _dated(self, name: str, shift: int, at: int) -> Tree:
+        if abs(shift) > max(self._reach.get((name, shift > 0), 0), 1):
+            self._extra += abs(shift) - self._reach.get((name, shift > 0), 1)
+            self._reach[name, shift > 0] = abs(shift)
+        if abs(shift) > limits.SHIFT:
+            raise Fault(at, f"This lead or lag is beyond the limit of {limits.SHIFT:,} periods.")
+        if self._extra > limits.VARIABLES:
+            raise Fault(at, f"With its leads and lags, the model passes the limit of {limits.VARIABLES:,} variables.")
+        return dated(name, shift)
+
+    def _local(self, name: str, use: Node, date: Date) -> Tree:
+        if name in self.constants:
+            return constant(name)
+        if (name, date) in self._locals:
+            value, size, depth = self._locals[name, date]
+            self.count(size, depth, use.at)
+            return value
+        if name in self._open:
+            raise Fault(use.at, f"The model-local variable {name} is defined by itself.")
+        size, deepest, self.deepest = self.size, self.deepest, self.depth
+        self._open.append(name)
+        value = self.tree(self.declarations.locals[self._open[-1]], date)
+        self._open.pop()
+        size, depth, self.deepest = self.size - size, self.deepest - self.depth, max(deepest, self.deepest)
+        if (size > LONG or depth > limits.NESTING // 3) and all(a.kind == CONSTANT for a in symbols.atoms(value)):
+            self.constants[name] = value
+            return constant(name)
+        self._locals[name, date] = value, size, depth
+        return value
+
+    def _trend(self, node: Node, date: Date) -> Tree:
+        """A trend, from today's level and the growth between today and its date."""
+        declared = self.declarations.names[node.word]
+        assert declared.growth is not None
+        periods = range(1, date.shift + 1) if date.shift > 0 else range(date.shift + 1, 1)
+        factors = [self.tree(declared.growth, Date(period, date.resting, final=True)) for period in periods]
+        today = functions.literal(self.trends.get(node.word, float(not declared.additive)))
+        sign = ("+-" if declared.additive else "*/")[date.shift < 0]
+        return functions.combine((sign,) * len(factors), [today, *factors]) if factors else today
+
+    def _expectation(self, node: Node, date: Date) -> Tree:
+        """E(t-k) of f(t) is h(t-k), where h(t) = f(t+k) holds in expectation like any equation."""
+        periods = self._periods(node.parts[0].parts[0], node)
+        if date.resting:
+            return self.tree(node.parts[1].parts[0], date)
+        ahead = self.tree(node.parts[1].parts[0], date._replace(shift=-periods))
+        if not any(a.kind == DATED for a in symbols.atoms(ahead)):
+            return ahead
+        name, _ = self.expectations.setdefault(ahead, (f"expectation {len(self.expectations) + 1}", node.at))
+        return self._dated(name, date.shift + periods, node.at)
+
+    def helper_equations(self) -> list[Equation]:
+        return [Equation("model", name, dated(name), ahead) for ahead, (name, _) in self.expectations.items()]
+
+
+def is_linear(equations: Collection[Equation]) -> bool:
+    slopes = (
+        se.diff(symbols.piecewise(equation.residual), a.symbol)
+        for equation in equations
+        for a in symbols.atoms(equation.residual)
+        if a.kind != CONSTANT
+    )
+    return all(a.kind == CONSTANT for a in symbols.atoms(*slopes))

@@ -1,0 +1,68 @@
+"""The words of Dynare and MATLAB that the reader acts on."""
+
+
+def words(text: str) -> frozenset[str]:
+    return frozenset(text.split())
+
+
+# Closed by `end;`.
+BLOCKS = words("""
+    model steady_state_model initval endval histval shocks mshocks heteroskedastic_shocks homotopy_setup verbatim
+    estimated_params estimated_params_init estimated_params_bounds estimated_params_remove observation_trends
+    deterministic_trends filter_initial_state optim_weights osr_params_bounds ramsey_constraints occbin_constraints
+    conditional_forecast_paths svar_identification moment_calibration irf_calibration shock_groups init2shocks
+    generate_irfs epilogue matched_moments matched_irfs matched_irfs_weights model_replace pac_target_info
+""")
+
+DECLARATIONS = words("var varexo varexo_det parameters trend_var log_trend_var model_local_variable")
+
+# Dynare derives the policy equation for these, so the model block lacks one.
+OPTIMAL_POLICY = words("ramsey_model ramsey_policy discretionary_policy")
+
+# The economy is read as it stands at the first of these.
+COMPUTING = OPTIMAL_POLICY | words("""
+    stoch_simul simul perfect_foresight_setup perfect_foresight_solver extended_path estimation osr calib_smoother
+    occbin_setup occbin_solver identification dynare_sensitivity sensitivity method_of_moments forecast
+    conditional_forecast shock_decomposition realtime_shock_decomposition prior_function posterior_function
+    perfect_foresight_with_expectation_errors_setup perfect_foresight_with_expectation_errors_solver
+    bvar_density bvar_forecast sbvar ms_estimation
+""")
+
+# These take options at most, so anything more means that a semicolon was forgotten.
+BARE = words("""
+    steady check model_info model_diagnostics model_options write_latex_dynamic_model write_latex_static_model
+    write_latex_original_model write_latex_steady_state_model save_params_and_steady_state
+""")
+
+# Each changes the model or its values in a way that is not followed. The text is the way round.
+REFUSED = {
+    "load_params_and_steady_state": "Write the values into the file, as assignments and an initval block.",
+    "model_remove": "Delete the equations from the model block.",
+    "model_replace": "Edit the model block, or swap the tagged equation with economy.replace().",
+    "var_remove": "Delete the names from their declarations.",
+}
+
+COMMANDS = COMPUTING | DECLARATIONS | BARE | (REFUSED.keys() - BLOCKS) | words("""
+    predetermined_variables change_type external_function varobs varexobs unit_root_vars periods dsample set_time data
+    planner_objective evaluate_planner_objective osr_params initval_file histval_file smoother2histval rplot dynatype
+    dynasave model_comparison plot_shock_decomposition initial_condition_decomposition squeeze_shock_decomposition
+    plot_conditional_forecast det_cond_forecast occbin_graph occbin_write_regimes compilation_setup markov_switching
+    svar svar_global_identification_check ms_simulation ms_compute_mdd ms_compute_probabilities ms_irf ms_forecast
+    ms_variance_decomposition var_model trend_component_model var_expectation_model pac_model
+""")  # fmt: skip
+
+# MATLAB commands that print, draw, save or tidy up, and so cannot change the answer.
+HARMLESS = words("""
+    close clc clf cla clear clearvars warning format more echo diary beep pause tic toc profile dbstop dbclear global
+    disp display fprintf printf sprintf puts fputs fdisp fflush fopen fclose skipline dyntable who whos pwd dir ls
+    addpath rmpath path cd pkg mkdir rmdir delete copyfile movefile save xlswrite csvwrite dlmwrite writetable
+    rng rand randn set_dynare_seed set_dynare_threads dynare_version assert graphics_toolkit page_screen_output
+    figure subplot plot plot3 semilogx semilogy loglog bar area hist histogram scatter surf mesh line fill text title
+    sgtitle xlabel ylabel zlabel xlim ylim axis legend hold grid box set drawnow print saveas savefig orient colormap
+    resid write_latex_definitions write_latex_parameter_table write_latex_prior_table collect_latex_files
+    print_bytecode_dynamic_model print_bytecode_static_model model_diagnostics check_model
+    send_endogenous_variables_to_workspace send_exogenous_variables_to_workspace
+""")
+
+# MATLAB functions that can set anything, wherever in a statement they stand.
+FAR_REACHING = words("eval evalc evalin assignin feval set_param_value set_parameters set_all_parameters")

@@ -1,0 +1,10 @@
+"""The largest input that the reader takes. Each limit is far above published files, and docs/ lists them."""
+
+CHARACTERS = 4_000_000  # of all the files together, and of their text once macros are expanded
+NESTING = 150  # operators and calls within one another, in an expression with its model-local variables put in
+TERMS = 2_000_000  # names and operators in the model block, with its model-local variables put in
+SHIFT = 1_000  # periods of a lead or lag
+PERIODS = 100_000  # the last date of a known shock
+VARIABLES = 20_000  # counting one more for each period of a variable's longest lead and lag
+MACRO_STEPS = 500_000  # directives run, operations done and elements made
+MACRO_NESTING = 40  # includes, conditions and loops within one another; also arrays within arrays

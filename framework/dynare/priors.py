@@ -1,0 +1,201 @@
+"""varobs, estimated_params and the options of `estimation`, as the economy's attached estimation."""
+
+import math
+import re
+from collections.abc import Callable, Mapping
+
+from attrs import Factory, define
+
+from framework.dynare.declarations import PARAMETER, SHOCK, VARIABLE, Declarations
+from framework.dynare.source import Fault, Passage
+from framework.dynare.statements import Statement, opening_word
+from framework.dynare.syntax import Node, parse
+from framework.errors import ModelError
+from framework.estimation import (
+    Beta,
+    Estimation,
+    Flat,
+    Gamma,
+    InverseGamma,
+    InverseGamma2,
+    Normal,
+    Observable,
+    Prior,
+    Uniform,
+    Weibull,
+)
+
+BLOCKS = ("estimated_params", "estimated_params_init", "estimated_params_bounds", "estimated_params_remove")
+SHAPES: dict[str, type[Prior]] = {
+    kind.dynare_shape: kind for kind in (Beta, Gamma, Normal, Uniform, InverseGamma, InverseGamma2, Weibull)
+} | {"inv_gamma1_pdf": InverseGamma}
+
+# Options that change the likelihood or the values that it starts from, with what to do in their place.
+NOT_FOLLOWED = {
+    "datafile": "pass the data to estimate()",
+    "mode_file": "the mode is searched for anew",
+    "first_obs": "cut the data before passing it",
+    "nobs": "cut the data before passing it",
+    "lik_init": "the filter starts from the stationary distribution",
+    "diffuse_filter": "the filter starts from the stationary distribution",
+    "order": "the likelihood is that of the first-order solution",
+    "logdata": "pass the data in levels",
+    "noconstant": "the observed series keep their steady states",
+    "endogenous_prior": "the priors are those of estimated_params",
+    "dsge_var": "the likelihood is the model's own",
+    "prior_trunc": "priors are cut only at their bounds",
+}
+AS_HERE = {("first_obs", "1"), ("lik_init", "1"), ("order", "1"), ("prior_trunc", "0")}
+
+
+def correlation_name(first: str, second: str, order: list[str]) -> str:
+    """The parameter that correlates two shocks, which are named in the order of their declaration."""
+    return "corr({},{})".format(*sorted((first, second), key=order.index))
+
+
+@define
+class Line:
+    """What is said of one estimated quantity. NaN is a field left empty."""
+
+    text: Passage
+    shape: type[Prior] | None = None
+    numbers: list[float] = Factory(list)  # mean, standard deviation, third and fourth parameter
+    start: float = math.nan
+    lower: float = math.nan
+    upper: float = math.nan
+
+    def prior(self, name: str) -> Prior:
+        mean, std, third, fourth = (*self.numbers, *[math.nan] * 4)[:4]
+        lower, upper = _or(self.lower, -math.inf), _or(self.upper, math.inf)
+        if self.shape is Normal:
+            lower, upper = max(lower, _or(third, -math.inf)), min(upper, _or(fourth, math.inf))
+        cut = {"lower": lower, "upper": upper, "start": None if math.isnan(self.start) else self.start}
+        if self.shape is None:
+            return Flat(**cut)
+        if self.shape is Normal:
+            return Normal(mean, std, **cut)
+        if self.shape is Uniform:
+            return (
+                Uniform.from_moments(mean, std, **cut) if math.isnan(third + fourth) else Uniform(third, fourth, **cut)
+            )
+        if self.shape is Beta:
+            return Beta(mean, std, support=(_or(third, 0), _or(fourth, 1)), **cut)
+        shift = _or(third, 0)
+        # Dynare 5.3 takes the mean of an inverse gamma to be that of the distribution before it is shifted.
+        mean += shift if self.shape in (InverseGamma, InverseGamma2) else 0
+        return self.shape(mean, std, shift=shift, **cut)  # type: ignore[call-arg]
+
+
+def _or(value: float, default: float) -> float:
+    return default if math.isnan(value) else value
+
+
+class Estimated:
+    def __init__(self, declarations: Declarations) -> None:
+        self.declarations = declarations
+        self.lines: dict[str, Line] = {}
+        self.pairs: set[tuple[str, str]] = set()  # of shocks whose correlation is estimated
+        self.from_calibration = False
+        self.initialised: set[str] = set()
+        self.options: dict[str, str] = {}
+        self.skipped: list[tuple[Passage, str]] = []
+        self.obstacle = ""  # why no estimation can be attached
+
+    def read(self, block: Statement, value: Callable[[Node], float]) -> None:
+        self.from_calibration |= "use_calibration" in block.options()[0]
+        for entry in block.entries:
+            name, fields = self._subject(entry)
+            shapes = [
+                i for i, node in enumerate(fields) if node and node.kind == "name" and node.word.lower() in SHAPES
+            ]
+            split = shapes[0] if shapes else len(fields)
+            before, after = (
+                [value(node) if node else math.nan for node in side] for side in (fields[:split], fields[split + 1 :])
+            )
+            if (
+                block.keyword == "estimated_params"
+                and len(before) in (0, 1, 3)
+                and (2 <= len(after) <= 5 or not shapes)
+            ):
+                shape = SHAPES[fields[split].word.lower()] if shapes else None
+                self.lines[name] = Line(entry, shape, after, *before)
+            elif block.keyword == "estimated_params_remove":
+                self.lines.pop(name, None)
+            elif shapes or len(before) != {"estimated_params_init": 1, "estimated_params_bounds": 2}.get(block.keyword):
+                raise Fault(entry.position(), f"Syntax error: these are not the fields of {block.keyword}.")
+            elif name not in self.lines:
+                self.skipped.append((entry, "it is not among the estimated_params"))
+            elif block.keyword == "estimated_params_init":
+                self.lines[name].start = before[0]
+            else:
+                self.lines[name].lower, self.lines[name].upper = before
+
+    def read_command(self, statement: Statement) -> None:
+        self.options, _ = statement.options()
+        for option, advice in NOT_FOLLOWED.items():
+            if option in self.options and (option, self.options[option]) not in AS_HERE:
+                found = re.search(rf"\b{option}\b[^,)]*", statement.whole.text, re.IGNORECASE)
+                self.skipped.append((statement.whole.cut(*found.span()) if found else statement.whole, advice))
+
+    def _subject(self, entry: Passage) -> tuple[str, tuple[Node, ...]]:
+        word, rest = opening_word(entry)
+        marked = word in ("stderr", "corr") and not rest.text.startswith(",")
+        fields, at, expect = (
+            parse(rest if marked else entry, "fields").parts,
+            entry.position(),
+            self.declarations.expect,
+        )
+        if word == "dsge_prior_weight":
+            self.obstacle = "a DSGE-VAR is not supported"
+            return word, fields[1:]
+        if not marked:
+            return expect(fields[0], PARAMETER, at=at), fields[1:]
+        first = expect(fields[0], SHOCK, VARIABLE, at=at)
+        if word == "stderr":
+            return f"{first}.{'std' if self.declarations.kind(first) == SHOCK else 'error'}", fields[1:]
+        second = expect(fields[1] if len(fields) > 1 else None, self.declarations.names[first].kind, at=at)
+        if first == second:
+            raise Fault(at, "A correlation is between two different names.")
+        if self.declarations.kind(first) == VARIABLE:
+            self.obstacle = "measurement errors cannot be correlated"
+        else:
+            self.pairs.add((min(first, second), max(first, second)))
+        return correlation_name(first, second, list(self.declarations.names)), fields[2:]
+
+    def attachment(self, stds: Mapping[str, float], calibrated: Mapping[str, float]) -> Estimation | None:
+        """Priors that are no distributions spoil only the estimation, so they are listed and the file is read."""
+        observables = [
+            Observable(
+                name,
+                demean=self.options.get("prefilter") == "1",
+                log="loglinear" in self.options,
+                error=stds[name] if math.isfinite(stds.get(name, math.nan)) else None,
+            )
+            for name in self.declarations.observed
+        ]
+        errors = {f"{observable.variable}.error": f"{observable.name}.error" for observable in observables}
+        priors = {}
+        for name, line in self.lines.items():
+            try:
+                priors[errors.get(name, name)] = self._prior(name, line, calibrated)
+            except ModelError as error:
+                self.obstacle = str(error).rstrip(".")
+                self.skipped.append((line.text, f"no estimation is attached: {self.obstacle}"))
+        if self.obstacle or not (priors or observables):
+            return None
+        presample = self.options.get("presample", "0")
+        return Estimation(
+            priors=priors,
+            observables=observables,
+            presample=int(presample) if re.fullmatch("[0-9]{1,9}", presample) else 0,
+        )
+
+    def _prior(self, name: str, line: Line, calibrated: Mapping[str, float]) -> Prior:
+        """A starting value that the prior does not admit is dropped."""
+        if self.from_calibration and math.isnan(line.start):
+            line.start = calibrated.get(name, math.nan)
+        try:
+            return line.prior(name)
+        except ModelError:
+            line.start = math.nan
+            return line.prior(name)
