@@ -60,13 +60,8 @@ class StateSpace:
 
     def log_likelihood(self, y: ArrayLike, presample: int = 0) -> float:
         """log p(y(presample + 1), ..., y(T) | the periods before). A singular forecast raises a DataError."""
-        w, v = self._joint()
-        if self.start == "wide":
-            first = wide_covariance(self.observed, self.states, self.noise)
-        else:
-            first = w @ self._stationary() @ w.T + v
         total = 0.0
-        for t, step in enumerate(self._filter(y, first)):
+        for t, step in enumerate(self._filter(y, self.first_covariance())):
             if t >= presample:
                 total += len(step.seen) * np.log(2 * np.pi) + step.surprise @ step.surprise
                 total += 2 * np.log(step.factor.diagonal()).sum()
@@ -110,6 +105,14 @@ class StateSpace:
             covariances.append(block[:series])
             block = w @ block[series:]
         return self.steady[self.observed], np.array(covariances)
+
+    def first_covariance(self) -> np.ndarray:
+        """That of [y; s](1), which the filter starts from. In a wide start the variables in it are independent."""
+        if self.start == "wide":
+            rows = self._rows
+            return WIDE * (rows[:, None] == rows) + np.diag(np.pad(self.noise, (0, len(self.states))))
+        w, v = self._joint()
+        return w @ self._stationary() @ w.T + v
 
     @property
     def _rows(self) -> np.ndarray:
@@ -185,12 +188,6 @@ class StateSpace:
             f"Stochastic singularity: in period {t + 1} the model's {self.variables[self.observed[last]]} {cause}. "
             "Drop a series, give it a measurement error, or add a shock."
         )
-
-
-def wide_covariance(observed: np.ndarray, states: np.ndarray, noise: np.ndarray) -> np.ndarray:
-    """The covariance of [y; s](1) when every variable in it starts independent of the others, with variance 10."""
-    rows = np.concatenate([observed, states])
-    return WIDE * (rows[:, None] == rows) + np.diag(np.concatenate([noise, np.zeros(len(states))]))
 
 
 def _lyapunov(a: np.ndarray, q: np.ndarray) -> np.ndarray:

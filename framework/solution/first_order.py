@@ -1,7 +1,8 @@
 """The stable solution of A E y(t+1) + B y(t) + C y(t-1) + D e(t) = 0.
 
-Variables without lead or lag are rotated out, and an ordered QZ decomposition of what remains gives the
-forward-looking variables in terms of the states, y_f(t) = G y_s(t-1). With F = B + A_f G on the states' columns,
+Structured doubling comes first, and QZ decides whatever that cannot prove. For QZ, variables without lead or lag are
+rotated out, and an ordered decomposition of what remains gives the forward-looking variables in terms of the states,
+y_f(t) = G y_s(t-1). With F = B + A_f G on the states' columns,
 
     y(t) = -F⁻¹ C_s y_s(t-1) - F⁻¹ D e(t).
 """
@@ -10,11 +11,16 @@ import numpy as np
 from attrs import frozen
 
 from framework.errors import DeterminacyError, listing
+from framework.solution.doubling import by_doubling
 from framework.system.function import Array, Indices
 from framework.system.linear import Linearisation
 from framework.system.system import System
 
 UNIT_MARGIN = 1e-6  # a root this close to the unit circle is a unit root, and counts as stable
+
+
+class Explosive(DeterminacyError):
+    """There are too few stable roots, where the other DeterminacyErrors leave something undetermined."""
 
 
 @frozen(eq=False)
@@ -40,7 +46,11 @@ def solve_first_order(system: System, point: Array) -> FirstOrder:
     if not np.isfinite(entries).all():
         equations = dict.fromkeys(str(system.equations[row]) for row in linear.rows[~np.isfinite(entries)])
         raise DeterminacyError(f"A derivative is undefined at the steady state, in: {listing(equations)}.")
-    return by_qz(*linear.matrices(entries), linear.forward, linear.states)
+    (lead, now, lag, shock), forward, states = linear.matrices(entries), linear.forward, linear.states
+    rows, columns = equilibrate(np.abs(lead) + np.abs(now) + np.abs(lag))
+    a, b, c = (rows[:, None] * matrix * columns for matrix in (lead, now, lag))
+    rule = by_doubling(a[:, forward], b, c[:, states], rows[:, None] * shock, forward, states, 1 + UNIT_MARGIN)
+    return by_qz(lead, now, lag, shock, forward, states) if rule is None else _unscaled(rule, columns, states)
 
 
 def by_qz(lead: Array, now: Array, lag: Array, shock: Array, forward: Indices, states: Indices) -> FirstOrder:
@@ -68,8 +78,12 @@ def by_qz(lead: Array, now: Array, lag: Array, shock: Array, forward: Indices, s
         rule = -np.linalg.solve(now, np.hstack([lag[:, states], rows[:, None] * shock]))
     except np.linalg.LinAlgError as error:
         raise DeterminacyError(_SINGULAR) from error
-    rule *= columns[:, None]
-    return FirstOrder(states, rule[:, :count] / columns[states], rule[:, count:])
+    return _unscaled(rule, columns, states)
+
+
+def _unscaled(rule: Array, columns: Array, states: Indices) -> FirstOrder:
+    transition, impact = np.hsplit(rule * columns[:, None], [len(states)])
+    return FirstOrder(states, transition / columns[states], impact)
 
 
 def equilibrate(size: Array) -> tuple[Array, Array]:
@@ -110,8 +124,8 @@ def _is_stable(alpha: Array, beta: Array) -> Array:
 
 def _count_roots(stable: int, states: int, forward: int) -> None:
     if stable != states:
-        kind = "indeterminate" if stable > states else "explosive"
-        raise DeterminacyError(
+        kind, error = ("indeterminate", DeterminacyError) if stable > states else ("explosive", Explosive)
+        raise error(
             f"There is no unique solution: the economy is {kind}, with {states + forward - stable} unstable roots "
             f"for {forward} forward-looking variables."
         )

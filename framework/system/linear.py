@@ -1,9 +1,11 @@
 """The exact Jacobian of the system at its steady state."""
 
+from functools import cached_property
+
 import numpy as np
 
 from framework.modelling.symbols import Tree, dated
-from framework.system.function import Array, Function, differentiate
+from framework.system.function import Array, Function, Indices, differentiate
 from framework.system.system import System
 
 
@@ -28,6 +30,15 @@ class Linearisation:
         self.entries = Function(self.trees, system.slots)
         date, variable = np.divmod(self.columns, self.size)
         self.forward, self.states = np.unique(variable[date == 0]), np.unique(variable[date == 2])
+
+    @cached_property
+    def compact_columns(self) -> Indices:
+        """The entries' columns in [B | C of the states | A of the forward variables | D]."""
+        size = self.size
+        kept = np.r_[size : 2 * size, 2 * size + self.states, self.forward, 3 * size : 3 * size + self.shocks]
+        position = np.zeros(3 * size + self.shocks, dtype=np.intp)
+        position[kept] = np.arange(len(kept))
+        return position[self.columns]
 
     def matrices(self, entries: Array) -> tuple[Array, Array, Array, Array]:
         stacked = np.zeros((self.size, 3 * self.size + self.shocks))

@@ -24,7 +24,10 @@ class Statics:
         self.unknowns: list[Tree] = [*(dated(variable.name) for variable in system.variables), *freed]
         self.bounds: list[Bounds] = [variable.bounds for variable in system.variables]
         self.bounds += [system.parameters[system.slots[symbol]].bounds for symbol in freed]
-        self.formulas = Program([(x, system.at_rest(value)) for x, value in system.formulas], system.slots)
+        self.assignments = [(x, system.at_rest(value)) for x, value in system.formulas]
+        self.formulas = Program(self.assignments, system.slots)
+        # If formulas give most of the steady state, checking it is quicker than searching for it.
+        self.mostly_given = 2 * len(system.formulas) >= len(system.variables)
         self.helpers = Function([system.at_rest(meaning) for meaning in system.helpers.values()], system.slots)
         self.guesses = np.array([_guess(v.guess, v.bounds) for v in system.variables] + [0.0] * len(system.helpers))
 
@@ -74,7 +77,7 @@ class Statics:
         """Better starts than guesses: closed forms, and the defining equations of variables that have no guess."""
         system = self.system
         unguessed = {dated(variable.name) for variable in system.variables if variable.guess is None}
-        found = {x: system.at_rest(value) for x, value in system.formulas if symbols.atom(x).kind == DATED}
+        found = {x: value for x, value in self.assignments if symbols.atom(x).kind == DATED}
         for equation in system.stated:
             if equation.left in unguessed and equation.left not in found:
                 value = system.at_rest(equation.right)

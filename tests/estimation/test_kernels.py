@@ -40,15 +40,15 @@ def test_linear_systems(seed, n, sides):
     m = rng.permutation(np.eye(n)) * 3 + rng.normal(size=(n, n)) * (rng.random((n, n)) < 0.3)
     right, system = rng.normal(size=(n, sides)), algebra.padded(n, n + sides)
     system[:, : n + sides] = np.hstack([m, right])
-    assert algebra.solve(system) == pytest.approx(np.linalg.slogdet(m)[1])
+    assert algebra.solve(system, np.zeros(n)) == pytest.approx(np.linalg.slogdet(m)[1])
     assert m @ system[:, n : n + sides] == pytest.approx(right, abs=1e-9)
 
 
-@pytest.mark.parametrize("entry", [0.0, np.nan, np.inf])
+@pytest.mark.parametrize("entry", [0.0, 1e-13, np.nan, np.inf])
 def test_a_singular_system_is_reported(entry):
     system = algebra.padded(2, 3)
     system[:, :2] = np.diag([1, entry])
-    assert np.isnan(algebra.solve(system))
+    assert np.isnan(algebra.solve(system, np.full(2, 1e-12)))
 
 
 @given(seeds, st.integers(1, 21), st.sampled_from([0.1, 0.9, 0.9999, 1.0, 1.001]))

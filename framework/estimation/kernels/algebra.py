@@ -20,6 +20,24 @@ def copy(target: np.ndarray, source: np.ndarray) -> None:
             target[i, j] = source[i, j]
 
 
+@kernel("f8[:, ::1](f8[:, :], intp[::1])")
+def take(a: np.ndarray, rows: np.ndarray) -> np.ndarray:
+    """a[rows]"""
+    out = np.empty((len(rows), a.shape[1]))
+    for i in range(len(rows)):
+        for j in range(a.shape[1]):
+            out[i, j] = a[rows[i], j]
+    return out
+
+
+@kernel("f8[:, ::1](f8[:, :])")
+def transposed(a: np.ndarray) -> np.ndarray:
+    """a', with contiguous rows."""
+    out = np.empty((a.shape[1], a.shape[0]))
+    copy(out, a.T)
+    return out
+
+
 @kernel("f8(f8[:, :])")
 def norm(a: np.ndarray) -> float:
     """The sum of absolute entries, which bounds every eigenvalue. A NaN carries through."""
@@ -93,11 +111,12 @@ def eliminate(a: np.ndarray, k: int) -> None:
                 store(a, i, j, add_scaled(load(a, i, j), factor, load(a, k, j)))
 
 
-@kernel("f8(f8[:, ::1])")
-def solve(a: np.ndarray) -> float:
+@kernel("f8(f8[:, ::1], f8[::1])")
+def solve(a: np.ndarray, floors: np.ndarray) -> float:
     """Turn the padded [M | R] into [. | M^-1 R] by elimination with partial pivoting, and give det M's logarithm.
 
-    That is of its absolute value, and not finite if M is singular. Zeros are skipped, so a sparse M costs little.
+    That is of its absolute value, and NaN if M counts as singular: a pivot is no larger than its column's entry in
+    `floors`. Zeros are skipped, so a sparse M costs little.
     """
     n, width = a.shape
     logarithm, product = 0.0, 1.0
@@ -106,7 +125,7 @@ def solve(a: np.ndarray) -> float:
         for i in range(k + 1, n):
             if abs(a[i, k]) > size:
                 best, size = i, abs(a[i, k])
-        if not 0.0 < size < np.inf:
+        if not floors[k] < size < np.inf:
             return np.nan
         if best != k:
             for j in range(k - k % WIDTH, width, WIDTH):
@@ -149,12 +168,10 @@ def roots_within(a: np.ndarray, radius: float) -> bool:
 @kernel("Tuple((b1, f8[:, ::1]))(f8[:, :], f8[:, :])")
 def lyapunov(a: np.ndarray, q: np.ndarray) -> tuple[bool, np.ndarray]:
     """P = a P a' + q by doubling, and whether it converged. It does not with a root above about 1 - 2e-6."""
-    p, transposed = np.empty(a.shape), np.empty(a.shape)
-    copy(p, q)
-    copy(transposed, a.T)
+    p, power = transposed(q), transposed(a)
     for _ in range(24):
-        p = dot_add(transposed.T, dot(p, transposed), p)
-        transposed = dot(transposed, transposed)
-        if norm(transposed) < 1e-14:
+        p = dot_add(power.T, dot(p, power), p)
+        power = dot(power, power)
+        if norm(power) < 1e-14:
             return True, p
     return False, p

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .algebra import copy, dot, dot_add, norm, padded, roots_within, solve
+from .algebra import copy, dot, dot_add, norm, padded, roots_within, solve, take
 from .cache import kernel
 
 
@@ -16,7 +16,7 @@ def _feed_back(h: np.ndarray, g: np.ndarray, right: np.ndarray) -> tuple[bool, n
         for j in range(n):
             system[i, j] = -loop[i, j]
         system[i, i] += 1.0
-    return np.isfinite(solve(system)), system[:, n : n + right.shape[1]]
+    return np.isfinite(solve(system, np.full(n, 1e-9))), system[:, n : n + right.shape[1]]
 
 
 @kernel("Tuple((b1, f8[:, :]))(f8[:, ::1], f8[:, ::1])")
@@ -44,16 +44,6 @@ def _double(past: np.ndarray, future: np.ndarray) -> tuple[bool, np.ndarray]:
     return False, future[:, :states]
 
 
-@kernel("f8[:, ::1](f8[:, :], intp[::1])")
-def take(a: np.ndarray, rows: np.ndarray) -> np.ndarray:
-    """a[rows]"""
-    out = np.empty((len(rows), a.shape[1]))
-    for i in range(len(rows)):
-        for j in range(a.shape[1]):
-            out[i, j] = a[rows[i], j]
-    return out
-
-
 @kernel("Tuple((b1, f8[:, ::1]))(f8[::1], intp[::1], intp[::1], intp[::1], intp[::1], intp, intp, f8[:, ::1], f8)")
 def first_order(
     slopes: np.ndarray,
@@ -74,18 +64,26 @@ def first_order(
     """
     ns, nf = len(states), len(forward)
     leads, impulses = n + ns, n + ns + nf
-    scale, system, terms = np.zeros(n), padded(n, impulses + shocks), np.zeros(ns + shocks)
+    system = padded(n, impulses + shocks)
+    scale, floors, terms = (
+        np.zeros(n),
+        np.zeros(n),
+        np.zeros(ns + shocks),
+    )  # sizes of rows, columns and the rule's terms
     for k in range(len(slopes)):
         scale[rows[k]] += abs(slopes[k])
     for k in range(len(slopes)):
         i, j, slope = rows[k], columns[k], slopes[k] / scale[rows[k]]
         system[i, j] += slope if j < n else -slope
-        if leads <= j < impulses:
+        if j < n:
+            floors[j] += 1e-10 * abs(slope)
+        elif leads <= j < impulses:
             for s in range(ns):
                 system[i, states[s]] += slope * guess[j - leads, s]
+                floors[states[s]] += 1e-10 * abs(slope * guess[j - leads, s])
                 terms[s] += abs(slope * guess[j - leads, s])
     rule = np.empty((n, ns + shocks))
-    if not np.isfinite(solve(system)):
+    if not np.isfinite(solve(system, floors)):
         return False, rule
 
     past, future = take(system[:, n:impulses], states), take(system[:, n:impulses], forward)

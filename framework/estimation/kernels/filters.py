@@ -7,7 +7,7 @@ where y has had its mean removed. The twin is `StateSpace.log_likelihood`.
 
 import numpy as np
 
-from .algebra import copy, dot, eliminate, multiply, norm, padded, solve
+from .algebra import copy, dot, dot_add, eliminate, lyapunov, multiply, norm, padded, solve, take, transposed
 from .cache import kernel
 from .lanes import WIDTH, add_scaled, load, store, zero
 
@@ -23,15 +23,14 @@ def kalman(w: np.ndarray, v: np.ndarray, first: np.ndarray, y: np.ndarray, presa
     """
     size, series = w.shape[0], y.shape[1]
     states = size - series
-    joint, half, transposed = padded(size, size + 1), np.empty((size, states + 1)), np.empty((states, size))
+    joint, half, across = padded(size, size + 1), np.empty((size, states + 1)), transposed(w)
     copy(joint, first)
-    copy(transposed, w.T)
     belief, spread = joint[series:, series : size + 1], half[:, :states]  # [P | mean] and W P
     total = 0.0
     for t in range(y.shape[0]):
         if t > 0:
             multiply(half, w, belief, half, False)
-            multiply(joint, spread, transposed, v, True)
+            multiply(joint, spread, across, v, True)
             for i in range(size):
                 joint[i, size] = half[i, states]
         for k in range(series):
@@ -63,7 +62,7 @@ def _integrate(loading: np.ndarray, surprise: np.ndarray, p: np.ndarray) -> floa
             system[i, n] += loading[row, i] * surprise[row, 0]
     if not norm(system[:, :n]) < 1e9:
         return np.nan
-    total = solve(system)
+    total = solve(system, np.zeros(n))
     start = dot(p, system[:, n : n + 1])
     fitted = dot(loading, start)
     for i in range(n):
@@ -127,3 +126,40 @@ def inversion(w: np.ndarray, v: np.ndarray, p: np.ndarray, first: np.ndarray, y:
     if presample:
         total -= _integrate(loading[: presample * series], surprise[: presample * series], p)
     return -0.5 * total
+
+
+@kernel("f8(f8[:, :], f8[:, :], f8[:, :], f8[::1], intp[::1], f8[:, ::1], f8[:, ::1], intp, f8)")
+def log_likelihood(
+    transition: np.ndarray,
+    impact: np.ndarray,
+    covariance: np.ndarray,
+    noise: np.ndarray,
+    rows: np.ndarray,
+    first: np.ndarray,
+    y: np.ndarray,
+    presample: int,
+    singular: float,
+) -> float:
+    """Build W and V from the `rows` of a state space, and run the quickest filter that applies.
+
+    An empty `first` asks for the stationary start. The result is then NaN if a root is too close to 1 for that.
+    """
+    series = y.shape[1]
+    w, impact = take(transition, rows), take(impact, rows)
+    v = dot(dot(impact, covariance), transposed(impact))
+    disturbances = 0
+    for k in range(len(covariance)):
+        disturbances += covariance[k, k] > 0
+    for k in range(series):
+        v[k, k] += noise[k]
+        disturbances += noise[k] > 0
+    if not len(first):
+        stationary, p = lyapunov(w[series:], v[series:, series:])
+        if not stationary:
+            return np.nan
+        first = dot_add(dot(w, p), transposed(w), v)
+        if disturbances == series and not np.isnan(norm(y)):
+            value = inversion(w, v, p, first, y, presample)
+            if not np.isnan(value):
+                return value
+    return kalman(w, v, first, y, presample, singular)

@@ -1,0 +1,78 @@
+"""The kernels put to work on one system: steady state, solution and filter, each with its plain twin behind it."""
+
+import math
+
+import numpy as np
+
+from framework.estimation.state_space import SINGULAR, StateSpace
+from framework.solution.first_order import UNIT_MARGIN, FirstOrder
+from framework.system.function import Array
+from framework.system.linear import Linearisation
+from framework.system.static import Statics
+from framework.system.system import System
+
+from . import doubling, filters
+from .newton import newton
+from .tape import play, record
+
+_STATIONARY = np.empty((0, 0))
+
+
+class FastSystem:
+    """Tapes and index arrays for a system. A method gives None where the plain twin must decide."""
+
+    def __init__(self, system: System) -> None:
+        statics, linear = system.derived(Statics), system.derived(Linearisation)
+        whole = statics.whole
+        self.guesses, self.unknowns, self.closed_form = statics.guesses, whole.slots, statics.mostly_given
+        self.formulas = record(list(system.slots), system.slots, statics.assignments)
+        tape = record([*whole.trees, *whole.slope_trees], system.slots)
+        self.statics = (tape, whole.rows, whole.columns, whole.slots, whole.above, whole.below)
+
+        self.slopes = record(linear.trees, system.slots)
+        self.states, self.forward = linear.states, linear.forward
+        self.layout = (linear.rows, linear.compact_columns, self.states, self.forward, linear.size, linear.shocks)
+        self.no_guess = np.zeros((len(self.forward), len(self.states)))
+
+    def steady_state(self, values: Array, anchor: Array | None) -> Array | None:
+        """The point that the formulas give, or that Newton's method reaches from the anchor, at once or in stages."""
+        start = self._start(values)
+        if (self.closed_form or anchor is None) and newton(*self.statics, start, 0):
+            return start
+        if anchor is None:
+            return None
+        origin = anchor[: len(values)]
+        for stages in (1, 4, 16):
+            known = anchor
+            for stage in range(1, stages + 1):
+                point = start if stage == stages else self._start(origin + stage / stages * (values - origin))
+                point[self.unknowns] = known[self.unknowns]
+                if not newton(*self.statics, point, 12):
+                    break
+                known = point
+            else:
+                return point
+        return None
+
+    def first_order(self, point: Array, nearby: FirstOrder | None) -> FirstOrder | None:
+        """The unique stable solution. One `nearby` helps where the current-period block is singular."""
+        slopes, count = play(self.slopes, point), len(self.states)
+        for guess in [self.no_guess] if nearby is None else [nearby.transition[self.forward], self.no_guess]:
+            proven, rule = doubling.first_order(slopes, *self.layout, guess, 1 + UNIT_MARGIN)
+            if proven:
+                return FirstOrder(self.states, rule[:, :count], rule[:, count:])
+        return None
+
+    @staticmethod
+    def log_likelihood(space: StateSpace, y: Array, presample: int) -> float:
+        """As `space.log_likelihood`, but -inf for a singular forecast."""
+        rows, deviations = np.concatenate([space.observed, space.states]), y - space.steady[space.observed]
+        system = (space.transition, space.impact, space.covariance, space.noise, rows)
+        if space.start == "stationary":
+            value = filters.log_likelihood(*system, _STATIONARY, deviations, presample, SINGULAR)
+            if not math.isnan(value):
+                return value
+        return filters.log_likelihood(*system, space.first_covariance(), deviations, presample, SINGULAR)
+
+    def _start(self, values: Array) -> Array:
+        return play(self.formulas, np.concatenate([values, self.guesses]))

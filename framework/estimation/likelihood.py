@@ -1,0 +1,285 @@
+"""The log-likelihood as a function of some parameters: steady state, first-order solution and Kalman filter."""
+
+import copy
+import math
+from collections.abc import Iterable, Mapping
+from functools import cached_property
+from numbers import Integral
+from typing import TYPE_CHECKING, Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from framework.errors import DataError, DeterminacyError, ModelError, ParameterError, SteadyStateError, listing, nearest
+from framework.estimation import kernels
+from framework.estimation.state_space import STARTS, StateSpace
+from framework.modelling.block import Bounds
+from framework.solution.first_order import Explosive, FirstOrder, solve_first_order
+from framework.solution.steady_state import find_steady_state, move_steady_state, verified
+from framework.system.function import Array
+from framework.system.model import Model, shock_factor
+
+if TYPE_CHECKING:
+    from framework.estimation.kernels.fast import FastSystem
+
+__all__ = ["Likelihood"]
+
+_ERROR = ".error"
+_NOT_NEGATIVE = Bounds(at_least=0)
+
+
+class Likelihood:
+    """Call it with values for `names`. It gives -inf where the model has no unique solution that could make the data.
+
+    `data` has a column for each observed variable, in levels, with NaN for gaps. `names` are parameters, or
+    "COLUMN.error" for the standard deviation of a measurement error; `measurement_error` gives such errors by column.
+    The first `presample` periods are filtered but not counted. The filter starts from the stationary distribution, or
+    with `start="wide"` from a variance of 10. `compiled=False` keeps to NumPy and SciPy.
+
+    Each steady state is carried over from one anchor, that of the model as given, and calibrated parameters follow. So
+    a value depends on the vector alone, never on earlier calls.
+    """
+
+    def __init__(
+        self,
+        model: Model,
+        data: Any,
+        names: Iterable[str],
+        *,
+        presample: int = 0,
+        measurement_error: Mapping[str, float] | None = None,
+        start: str = "stationary",
+        compiled: bool = True,
+    ) -> None:
+        self.model, self.start, self._wants_kernels = model, start, compiled
+        self.names = (names,) if isinstance(names, str) else tuple(names)
+        self.observed, self.data = _columns(data)
+        if start not in STARTS:
+            raise ModelError(f"start must be {' or '.join(map(repr, STARTS))}, but is {start!r}.")
+        if not isinstance(presample, Integral) or isinstance(presample, bool) or not 0 <= presample < len(self.data):
+            raise DataError(f"presample must be a whole number from 0 to {len(self.data) - 1}, but is {presample!r}.")
+        self.presample = int(presample)
+
+        system = model.system
+        for column in self.observed:
+            if column not in system.index:
+                raise DataError(f"The column {column!r} is no variable of the model.{nearest(column, system.names)}")
+        self._observed = np.array([system.index[column] for column in self.observed], dtype=np.intp)
+
+        # The settings are all parameters, followed by a measurement error for each column.
+        self._settings = np.concatenate([model.values, np.zeros(len(self.observed))])
+        for column, size in (measurement_error or {}).items():
+            self._settings[self._error_slot(column)] = _NOT_NEGATIVE.check(f"{column}{_ERROR}", size)
+        self._slots = np.array([self._slot(name) for name in self.names], dtype=np.intp)
+        for name, slot in zip(self.names, self._slots, strict=True):
+            if np.count_nonzero(self._slots == slot) > 1:
+                raise ParameterError(f"The parameter {name} is listed twice.")
+        self._bounds = [system.parameters[s].bounds if s < system.offset else _NOT_NEGATIVE for s in self._slots]
+        self._low = np.array([max(np.nextafter(b.above, np.inf), b.at_least) for b in self._bounds])
+        self._high = np.array([min(np.nextafter(b.below, -np.inf), b.at_most) for b in self._bounds])
+        self._check_supply()
+
+    @property
+    def values(self) -> Array:
+        """The current values of `names`."""
+        return self._settings[self._slots]
+
+    @property
+    def compiled(self) -> bool:
+        """Whether the kernels are in use. They are not without Numba, or for a function that they lack."""
+        return self._fast is not None
+
+    def __call__(self, vector: ArrayLike) -> float:
+        vector = self._vector(vector)
+        try:
+            with np.errstate(all="ignore"):
+                value = self._filter(self._space(vector))
+        except (ModelError, np.linalg.LinAlgError):
+            return -math.inf
+        return value if math.isfinite(value) else -math.inf
+
+    def state_space(self, vector: ArrayLike | None = None) -> StateSpace:
+        """The solved model, or the ModelError that says why the likelihood is -inf."""
+        with np.errstate(all="ignore"):
+            space = self._space(self.values if vector is None else self._vector(vector))
+            if not math.isfinite(self._filter(space)) and not math.isfinite(space.log_likelihood(self.data)):
+                raise DataError("The likelihood overflows: the data are far too large for the model's shocks.")
+        return space
+
+    def verdict(self, vector: ArrayLike) -> str:
+        """One of "unique", "indeterminate", "explosive", "no steady state" and "out of bounds"."""
+        vector = self._vector(vector)
+        try:
+            with np.errstate(all="ignore"):
+                self._space(vector)
+        except ParameterError:
+            return "out of bounds"
+        except SteadyStateError:
+            return "no steady state"
+        except DeterminacyError as error:
+            return "explosive" if isinstance(error, Explosive) else "indeterminate"
+        return "unique"
+
+    def model_at(self, vector: ArrayLike) -> Model:
+        """The model with these values."""
+        return self._model(self._settings_at(self._vector(vector)))
+
+    def anchored(self, vector: ArrayLike) -> Self:
+        """The same function with its anchor at `vector`, which makes it quicker and surer around there."""
+        moved = copy.copy(self)
+        moved._settings = self._settings_at(self._vector(vector))
+        moved.model = self._model(moved._settings)
+        point = self._steady_state(moved.model.values)
+        moved._anchor = point, self._rule_if_any(point)
+        return moved
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "_fast"} | {"_anchor": self._anchor}
+
+    def __repr__(self) -> str:
+        return f"<Likelihood of {len(self.data)} periods of {listing(self.observed)} in {len(self.names)} parameters>"
+
+    @cached_property
+    def _fast(self) -> "FastSystem | None":
+        if not (self._wants_kernels and kernels.available()):
+            return None
+        from framework.estimation.kernels.fast import FastSystem
+
+        try:
+            return self.model.system.derived(FastSystem)
+        except NotImplementedError:
+            return None
+
+    @cached_property
+    def _anchor(self) -> tuple[Array | None, FirstOrder | None]:
+        """The steady state and solution of the model as given, as far as it has them."""
+        try:
+            point = find_steady_state(self.model)
+        except (ParameterError, SteadyStateError):
+            return None, None
+        return point, self._rule_if_any(point)
+
+    def _rule_if_any(self, point: Array) -> FirstOrder | None:
+        try:
+            return solve_first_order(self.model.system, point)
+        except DeterminacyError:
+            return None
+
+    def _steady_state(self, values: Array) -> Array:
+        system, anchor = self.model.system, self._anchor[0]
+        if self._fast and (point := self._fast.steady_state(values, anchor)) is not None:
+            return verified(system, point)
+        return find_steady_state(self._model(values)) if anchor is None else move_steady_state(system, anchor, values)
+
+    def _space(self, vector: Array) -> StateSpace:
+        system, settings = self.model.system, self._settings_at(vector)
+        point = self._steady_state(settings[: system.offset])
+        factor = shock_factor(system, point)
+        rule = (self._fast and self._fast.first_order(point, self._anchor[1])) or solve_first_order(system, point)
+        covariance, noise = factor @ factor.T, settings[system.offset :] ** 2
+        if not math.isfinite(covariance.sum() + noise.sum()):
+            raise ParameterError("The variance of a shock or measurement error is too large to represent.")
+        return StateSpace(
+            system.names,
+            tuple(system.shock_index),
+            point[system.offset :],
+            rule.transition,
+            rule.impact,
+            covariance,
+            rule.states,
+            self._observed,
+            noise,
+            start=self.start,
+        )
+
+    def _filter(self, space: StateSpace) -> float:
+        if self._fast:
+            return self._fast.log_likelihood(space, self.data, self.presample)
+        return space.log_likelihood(self.data, self.presample)
+
+    def _vector(self, vector: ArrayLike) -> Array:
+        """Values in the order of `names`. A mapping or Series that is keyed by them may be in any order."""
+        given: Any = vector
+        if hasattr(given, "keys") and any(isinstance(key, str) for key in given.keys()):  # noqa: SIM118
+            if sorted(map(str, given.keys())) != sorted(self.names):
+                raise ParameterError(f"Expected values for {listing(self.names)}, but got {listing(given.keys())}.")
+            given = [given[name] for name in self.names]
+        try:
+            numbers = np.asarray(given, dtype=float)
+        except (TypeError, ValueError):
+            numbers = np.empty(())
+        if numbers.shape != self._slots.shape:
+            raise ParameterError(f"Expected {len(self.names)} numbers, for {listing(self.names)}, but got {vector!r}.")
+        return numbers
+
+    def _settings_at(self, vector: Array) -> Array:
+        inside = (self._low <= vector) & (vector <= self._high)
+        if not inside.all():
+            first = int(np.argmin(inside))
+            self._bounds[first].check(self.names[first], float(vector[first]))
+        settings = self._settings.copy()
+        settings[self._slots] = vector
+        return settings
+
+    def _model(self, settings: Array) -> Model:
+        return Model(self.model.system, settings[: self.model.system.offset], self.model.home)
+
+    def _slot(self, name: str) -> int:
+        if not isinstance(name, str):
+            raise ParameterError(f"names must be the names of parameters, but one is {name!r}.")
+        column = name.removesuffix(_ERROR)
+        if column != name and (column in self.observed or not self.model.system.parameter_index.matches(name)):
+            return self._error_slot(column)
+        return self.model.slot(name)
+
+    def _error_slot(self, column: str) -> int:
+        if column not in self.observed:
+            raise DataError(f"{column!r} has a measurement error, but no column.{nearest(column, self.observed)}")
+        return self.model.system.offset + self.observed.index(column)
+
+    def _check_supply(self) -> None:
+        """Every other parameter needs a value, and every series in a period a disturbance of its own."""
+        system, settings = self.model.system, self._settings.copy()
+        settings[self._slots] = 1.0
+        self._model(settings).require_values()
+        shocks, errors = np.count_nonzero(settings[system.std_slots]), np.count_nonzero(settings[system.offset :])
+        seen = ~np.isnan(self.data)
+        fullest = [column for column, on in zip(self.observed, seen[seen.sum(axis=1).argmax()], strict=True) if on]
+        if len(fullest) > shocks + errors:
+            raise DataError(
+                f"Stochastic singularity: {len(fullest)} series ({listing(fullest, 20)}) are observed, but the model "
+                f"has {shocks} shocks and {errors} measurement errors. Drop a series, or give it a measurement error."
+            )
+
+
+def _columns(data: Any) -> tuple[tuple[str, ...], Array]:
+    """The names of a table's columns, and its numbers."""
+    if getattr(data, "ndim", 2) == 1 and getattr(data, "name", None) is not None:  # a named Series
+        data = {data.name: data}
+    if getattr(data, "ndim", 2) != 2 or not hasattr(data, "items"):
+        raise DataError(
+            f"The data must be a table with a column for each observed variable, not {type(data).__name__}."
+        )
+    columns: dict[str, Array] = {}
+    for name, cells in data.items():
+        if name in columns:
+            raise DataError(f"The data have two columns called {name!r}.")
+        try:
+            if np.asarray(cells).dtype.kind in "cmM":
+                raise TypeError
+            column = cells.to_numpy(float, na_value=np.nan) if hasattr(cells, "to_numpy") else np.array(cells, float)
+        except (TypeError, ValueError):
+            raise DataError(f"The column {name!r} holds something other than numbers.") from None
+        if column.ndim != 1 or np.isnan(column).all():
+            raise DataError(f"The column {name!r} must be a series with at least one number.")
+        if np.isinf(column).any():
+            raise DataError(f"The column {name!r} is infinite in period {np.isinf(column).argmax() + 1}.")
+        columns[name] = column
+    if not columns:
+        raise DataError("The data have no columns.")
+    if len({len(column) for column in columns.values()}) > 1:
+        raise DataError(f"The columns differ in length: {listing(f'{n} has {len(x)}' for n, x in columns.items())}.")
+    indexes = [cells.index for _, cells in data.items() if hasattr(cells, "to_numpy")]
+    if not all(index.equals(indexes[0]) for index in indexes):
+        raise DataError("The columns cover different periods. Put them in one DataFrame.")
+    return tuple(columns), np.ascontiguousarray(np.column_stack(list(columns.values())))
