@@ -1,0 +1,5 @@
+"""The command `sectorwise`."""
+
+from framework.cli.command import main
+
+__all__ = ["main"]
