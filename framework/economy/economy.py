@@ -1,9 +1,11 @@
 """The economy: its calls come from one class for each kind of question."""
 
-from framework.economy.solving import Solving
+from framework.economy.estimating import Estimating
+from framework.economy.inference import Inference
+from framework.economy.transitions import Transitions
 
 
-class Economy(Solving):
+class Economy(Transitions, Inference, Estimating):
     """Sectors wired by name: `Economy(household=Household(), firm=Firm(), ...)`.
 
     A member may also be a `Target`, a `Correlation`, a `Twin`, or a number that sectors share. An economy is

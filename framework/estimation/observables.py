@@ -84,6 +84,20 @@ class Observable:
         """The observed series, in results and in the model."""
         return self._name or (self.variable if self.plain else f"{self.variable}_obs")
 
+    @property
+    def description(self) -> str:
+        """The steps in words, such as "log, HP cycle (1600)"."""
+        steps = {
+            f"annual {self.annual}": self.annual,
+            "log": self.log,
+            "seasonally adjusted": self.seasonal,
+            "change": self.growth,
+            f"{'one-sided ' * self.one_sided}HP cycle ({self.hp or 0:g})": self.hp,
+            "demeaned": self.demean,
+            f"times {self.scale:g}": self.scale != 1,
+        }
+        return ", ".join(step for step, taken in steps.items() if taken) or "as it stands"
+
     def measurement(self, dated: Callable[[int], Any], steady: Any, log: Callable[[Any], Any]) -> Any:
         """The model's side, from the variable at a date relative to t and from its steady state."""
 

@@ -1,0 +1,174 @@
+"""Forecasts with fans, free or conditional on the paths of some variables.
+
+At given parameters the future is linear in z = (the last state, the shocks to come), which is normal. Conditions are
+linear too, C z = r, and are met by the smallest move in the metric V of what may move (Waggoner and Zha):
+
+    z + V C' (C V C')⁻¹ (r - C z).
+
+With V the covariance of z, this is z's conditional distribution. With V that of some shocks alone, those shocks do
+the steering and the rest keep their distribution. Over posterior draws the forecast is a mixture of normals, whose
+quantiles are solved for, not simulated.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from numbers import Real
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from framework.errors import ModelError, listing
+from framework.estimation.afterwards import bands
+from framework.solution.labelled import count
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from framework.estimation.state_space import StateSpace
+    from framework.system.system import System
+
+MAX_PERIODS = 400
+
+
+class Condition(NamedTuple):
+    period: int  # from 0, the first after the sample
+    row: int
+    value: float
+
+
+def forecast_bands(
+    system: System,
+    spaces: Sequence[StateSpace],
+    data: pd.DataFrame,
+    periods: int,
+    *,
+    given: Mapping[str, Any] | None,
+    shocks: bands.Names,
+    variables: bands.Names,
+    quantiles: Iterable[float],
+) -> pd.DataFrame:
+    """The variables in levels over the periods that follow the data."""
+    import pandas as pd
+
+    if count("periods", periods) > MAX_PERIODS:
+        raise ModelError(f"A forecast runs for at most {MAX_PERIODS} periods, not {periods}.")
+    levels, names = bands.probabilities(quantiles), bands.chosen_variables(system, variables)
+    future = pd.Index([data.index[-1] + step for step in range(1, periods + 1)], name="period")
+    conditions = _conditions(system, {} if given is None else given, future)
+    if shocks is not None and not conditions:
+        raise ModelError("`shocks` names the shocks that bring about the path in `given`, but no path is given.")
+    steering = None if shocks is None else [system.shock(x) for x in ([shocks] if isinstance(shocks, str) else shocks)]
+    rows = [system.index[name] for name in names]
+    moments = [_moments(space, data.to_numpy(), future, conditions, steering)[..., rows] for space in spaces]
+    means, stds = np.stack(moments, axis=1)
+    return bands.band_table(means.mean(axis=0), _mixture_quantiles(means, stds, levels), levels, future, names)
+
+
+def _conditions(system: System, given: Mapping[str, Any], future: pd.Index) -> list[Condition]:
+    if not hasattr(given, "items"):
+        raise ModelError(f'`given` holds a path by variable, such as {{"output": [1.0, None, 1.1]}}, not {given!r}.')
+    positions = {str(period): number for number, period in enumerate(future)}
+    conditions = []
+    for name, path in given.items():
+        row = system.variable(name)
+        if hasattr(path, "items"):
+            if outside := [period for period, _ in path.items() if str(period) not in positions]:
+                raise ModelError(
+                    f"{name} is given for {outside[0]}, but the forecast is of {future[0]} to {future[-1]}."
+                )
+            steps = [(positions[str(period)], value) for period, value in path.items()]
+        else:
+            steps = list(enumerate(path if np.ndim(path) else [path]))
+        if len(steps) > len(future):
+            raise ModelError(f"The path of {name} has {len(steps)} periods, but the forecast only {len(future)}.")
+        for period, value in steps:
+            if value is not None and not (isinstance(value, Real) and not math.isinf(value)):
+                raise ModelError(f"The path of {name} holds {value!r}. Give numbers, and None for a free period.")
+            if value is not None and not math.isnan(value):
+                conditions.append(Condition(period, row, float(value)))
+    return sorted(conditions)
+
+
+def _moments(
+    space: StateSpace, data: np.ndarray, future: pd.Index, conditions: list[Condition], steering: list[int] | None
+) -> np.ndarray:
+    """The means and the standard deviations at one draw: 2 x periods x variables."""
+    from scipy.linalg import block_diag
+
+    smoothed, periods = space.smooth(data), len(future)
+    # z = law @ (1, u) with u standard normal, so the first column is the mean.
+    factor = block_diag(_root(smoothed.final_covariance), *[_root(space.covariance)] * periods)
+    mean = np.r_[smoothed.variables[-1, space.states], np.zeros(periods * len(space.shocks))]
+    law = np.column_stack([mean, factor])
+    if conditions:
+        free = factor
+        if steering is not None:
+            chosen = np.isin(np.arange(len(space.shocks)), steering)
+            root = _root(space.covariance * np.outer(chosen, chosen))
+            free = block_diag(0 * smoothed.final_covariance, *[root] * periods)
+        slopes = list(_walk(space, np.eye(len(law)), conditions[-1].period + 1))
+        c = np.array([slopes[period][row] for period, row, _ in conditions])
+        shortfall = -c @ law
+        shortfall[:, 0] += [value - space.steady[row] for _, row, value in conditions]
+        law = law + free @ _smallest_move(
+            c @ free, shortfall, np.linalg.norm(c @ factor, axis=1), conditions, space, future
+        )
+    pairs = [(space.steady + x[:, 0], np.linalg.norm(x[:, 1:], axis=1)) for x in _walk(space, law, periods)]
+    return np.stack(pairs, axis=1)
+
+
+def _smallest_move(
+    reach: np.ndarray,
+    shortfall: np.ndarray,
+    spread: np.ndarray,
+    conditions: list[Condition],
+    space: StateSpace,
+    future: pd.Index,
+) -> np.ndarray:
+    """The shortest u with reach @ u = shortfall. Each condition must keep a share of its spread that can be steered."""
+    q, r = np.linalg.qr(reach.T)
+    own = np.r_[np.abs(r.diagonal()), np.zeros(len(reach) - len(r))]
+    # Rounding leaves a settled variable a standard deviation of about 1e-8 of its usual one.
+    usual = np.linalg.norm(space.impact @ _root(space.covariance), axis=1).max()
+    if (stuck := np.flatnonzero(own <= 1e-6 * np.maximum(spread, 1e-2 * usual))).size:
+        period, row, _ = conditions[stuck[0]]
+        others = listing(dict.fromkeys(space.variables[each.row] for each in conditions[: stuck[0]]))
+        raise ModelError(
+            f"{space.variables[row]} cannot be set in {future[period]}: the shocks that may move do not reach it"
+            f"{f', once the earlier conditions on {others} are met' if others else ''}. "
+            "Leave that period free, or allow more shocks."
+        )
+    return q @ np.linalg.solve(r.T, shortfall)
+
+
+def _walk(space: StateSpace, z: np.ndarray, periods: int) -> Iterator[np.ndarray]:
+    """Each period's deviations, for every column of z."""
+    state, shocks = np.split(z, [len(space.states)])
+    for now in shocks.reshape(-1, len(space.shocks), z.shape[1])[:periods]:
+        deviations = space.transition @ state + space.impact @ now
+        state = deviations[space.states]
+        yield deviations
+
+
+def _root(covariance: np.ndarray) -> np.ndarray:
+    """F with F F' = covariance, which may be singular."""
+    values, vectors = np.linalg.eigh(covariance)
+    return vectors * np.sqrt(values.clip(0))
+
+
+def _mixture_quantiles(means: np.ndarray, stds: np.ndarray, levels: np.ndarray) -> np.ndarray:
+    """By bisection between the least and the greatest of the draws' own quantiles."""
+    from scipy.special import ndtr, ndtri
+
+    found, stds = [], np.maximum(stds, 1e-150)
+    for level in levels:
+        own = means + ndtri(level) * stds
+        low, high = own.min(axis=0), own.max(axis=0)
+        for _ in range(24 if len(means) > 1 else 0):
+            middle = (low + high) / 2
+            short = ndtr((middle - means) / stds).mean(axis=0) < level
+            low, high = np.where(short, middle, low), np.where(short, high, middle)
+        found.append((low + high) / 2)
+    return np.array(found)

@@ -1,0 +1,120 @@
+"""The sample as the model tells it: smoothed shocks and variables, and each shock's part in them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+from attrs import frozen
+
+from framework.errors import ModelError, nearest
+from framework.estimation.afterwards import bands
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from framework.estimation.state_space import Smoothed, StateSpace
+    from framework.system.system import System
+
+INITIAL = "initial state"
+
+
+@frozen(eq=False, repr=False)
+class History:
+    """Expectations given the whole sample, by period. After an estimation they are averaged over posterior draws."""
+
+    _system: System
+    _spaces: Sequence[StateSpace]
+    _smoothed: Sequence[Smoothed]
+    _data: pd.DataFrame
+
+    @classmethod
+    def of(cls, system: System, spaces: Sequence[StateSpace], data: pd.DataFrame) -> History:
+        return cls(system, spaces, [space.smooth(data.to_numpy()) for space in spaces], data)
+
+    def __repr__(self) -> str:
+        index = self._data.index
+        return f"<History of {index[0]} to {index[-1]}: .shocks, .variables, .errors, .bands(), .decomposition()>"
+
+    @property
+    def shocks(self) -> pd.DataFrame:
+        """The shocks, in their own units."""
+        return self._table([each.shocks for each in self._smoothed], list(self._system.shock_index), "shock")
+
+    @property
+    def variables(self) -> pd.DataFrame:
+        """Every variable in levels, observed or not. Gaps in the data are filled."""
+        return self._table(self._levels(self._system.shown), bands.chosen_variables(self._system, None), "variable")
+
+    @property
+    def errors(self) -> pd.DataFrame:
+        """The measurement errors: the data less the smoothed series."""
+        return self._table([each.errors for each in self._smoothed], list(self._data), "series").mask(self._data.isna())
+
+    def bands(self, name: str, *, quantiles: Iterable[float] = bands.QUANTILES) -> pd.DataFrame:
+        """How a smoothed shock or variable varies over the draws. Doubt at given parameters is left out."""
+        system = self._system
+        if name in system.shock_index:
+            paths = [each.shocks[:, [system.shock(name)]] for each in self._smoothed]
+        elif name in system.index:
+            paths = self._levels([system.variable(name)])
+        else:
+            raise ModelError(f"There is no shock or variable {name!r}.{nearest(name, system.owner)}")
+        return bands.sample_bands(np.array(paths), bands.probabilities(quantiles), self._data.index, [name])[name]
+
+    def decomposition(
+        self, variable: str, *, units: str = "percent", groups: Mapping[str, Sequence[str]] | None = None
+    ) -> pd.DataFrame:
+        """The parts of a variable's deviation from its steady state that each shock and the initial state account for.
+
+        x(t) - steady = Σ_j Σ_{s ≤ t} response_j(t - s) · e_j(s) + what is left of the state before the sample. A row
+        sums to the smoothed deviation. `groups` adds shocks up under new names.
+        """
+        bands.check_units(units)
+        system, row = self._system, self._system.variable(variable)
+        parts = []
+        for space, smoothed in zip(self._spaces, self._smoothed, strict=True):
+            scale = bands.percent_scale(system, space.steady)[row] if units == "percent" else 1
+            parts.append(scale * _contributions(space, smoothed, row))
+        table = self._table(parts, [*system.shock_index, INITIAL], "shock")
+        if groups:
+            table = table.T.groupby(self._group_names(groups), sort=False).sum().T.rename_axis(columns="shock")
+        points = bands.in_points(system, self._spaces[0].steady)[row]
+        table.attrs["unit"] = "" if units == "level" else "points" if points else "percent"
+        return table
+
+    def _group_names(self, groups: Mapping[str, Sequence[str]]) -> dict[str, str]:
+        names: dict[str, str] = {}
+        for group, shocks in groups.items():
+            for shock in [shocks] if isinstance(shocks, str) else shocks:
+                self._system.shock(shock)
+                if names.setdefault(shock, group) != group:
+                    raise ModelError(f"{shock} is in two groups, {names[shock]!r} and {group!r}.")
+        alone = [name for name in (*self._system.shock_index, INITIAL) if name not in names]
+        if taken := [name for name in alone if name in groups]:
+            raise ModelError(f"The group {taken[0]!r} bears the name of a column that it does not include.")
+        return names | {name: name for name in alone}
+
+    def _levels(self, rows: Sequence[int] | np.ndarray) -> list[np.ndarray]:
+        pairs = zip(self._spaces, self._smoothed, strict=True)
+        return [space.steady[rows] + smoothed.variables[:, rows] for space, smoothed in pairs]
+
+    def _table(self, draws: Sequence[np.ndarray], names: Sequence[str], axis: str) -> pd.DataFrame:
+        import pandas as pd
+
+        return pd.DataFrame(np.mean(draws, axis=0), self._data.index, pd.Index(names, name=axis))
+
+
+def _contributions(space: StateSpace, smoothed: Smoothed, row: int) -> np.ndarray:
+    """Periods by shocks, then the initial state: the law of motion, run with one column for each."""
+    rows = [*space.states, row]
+    transition, impact = space.transition[rows], space.impact[rows]
+    state = np.zeros((len(space.states), len(space.shocks) + 1))
+    state[:, -1] = smoothed.initial
+    parts = np.empty((len(smoothed.shocks), state.shape[1]))
+    for part, shocks in zip(parts, smoothed.shocks, strict=True):
+        moved = transition @ state
+        moved[:, :-1] += impact * shocks
+        state, part[:] = moved[:-1], moved[-1]
+    return parts

@@ -1,0 +1,110 @@
+"""The model's side of the observables: a measurement equation for each, and the likelihood of their series."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from functools import partial
+from typing import TYPE_CHECKING
+
+import numpy as np
+import symengine as se
+from attrs import evolve
+
+from framework.data.periods import FREQUENCIES, periods_per_year
+from framework.errors import DataError, SteadyStateError, nearest
+from framework.estimation.likelihood import Likelihood
+from framework.estimation.observables import Observable, as_observables, as_tables, observe
+from framework.modelling.block import Block, Equation, Variable
+from framework.modelling.symbols import dated, resting
+from framework.solution.steady_state import find_steady_state
+from framework.system.model import Model
+from framework.system.system import System
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+KEY = "<observables>"  # of the block of measurement equations
+
+
+def observed_likelihood(
+    model: Model,
+    data: object,
+    observables: Iterable[Observable | str] | None,
+    names: Sequence[str],
+    *,
+    presample: int = 0,
+    start: str = "stationary",
+    periods_per_year: int | None = None,
+) -> tuple[Likelihood, pd.DataFrame]:
+    """The likelihood of raw data as a function of the parameters `names`, and the data as it sees them.
+
+    `periods_per_year` is the economy's, if it is known. Data of another frequency are refused.
+    """
+    tables = as_tables(data)
+    declared = as_observables(observables, [column for table in tables for column in table.columns])
+    extended = with_measurements(model, declared)
+    prepared = observe(declared, tables)
+    _check_frequency(declared, prepared.index, periods_per_year)
+    errors = {each.name: each.error for each in declared if each.error is not None}
+    return Likelihood(extended, prepared, names, presample=presample, measurement_error=errors, start=start), prepared
+
+
+def likelihood_without_data(model: Model, observables: Sequence[Observable], names: Sequence[str]) -> Likelihood:
+    """For questions about the model alone, which need its state space at many parameter values."""
+    errors = {each.name: each.error for each in observables if each.error is not None}
+    placeholder = {each.name: np.zeros(1) for each in observables}
+    return Likelihood(with_measurements(model, observables), placeholder, names, measurement_error=errors)
+
+
+def with_measurements(model: Model, observables: Sequence[Observable]) -> Model:
+    """The model with a variable and an equation for each observable that is not one of its variables already."""
+    system = model.system
+    known = {variable.name: variable for variable in system.variables}
+    for each in observables:
+        if each.variable not in known:
+            raise DataError(
+                f"The economy has no variable {each.variable!r} to observe.{nearest(each.variable, known)} "
+                "`observables` says which column measures which variable."
+            )
+        if each.name != each.variable and each.name in system.owner:
+            raise DataError(f"The economy already has a {each.name!r}. Give that observable another `name`.")
+    added = [each for each in observables if each.name != each.variable]
+    if not added:
+        return model
+    variables = [Variable(x.name, label=f"{known[x.variable].label or x.variable}, {x.description}") for x in added]
+    equations = [
+        Equation(KEY, x.name, dated(x.name), x.measurement(partial(dated, x.variable), resting(x.variable), se.log))
+        for x in added
+    ]
+    if logged := [each.variable for each in added if each.log]:
+        _check_logarithms(model, logged)
+    # The block brings no parameter and no shock, so the values stay in their places.
+    block = Block(KEY, "Observables", variables=tuple(variables), equations=tuple(equations))
+    return evolve(model, system=System((*system.blocks, block)))
+
+
+def _check_logarithms(model: Model, logged: list[str]) -> None:
+    with suppress(SteadyStateError):
+        point, system = find_steady_state(model), model.system
+        for name in logged:
+            if (level := point[system.offset + system.index[name]]) < 1e-10:
+                raise DataError(
+                    f"The steady state of {name!r} is {level:.3g}, which has no logarithm. If the variable is in logs "
+                    "or in deviations already, take the logarithm of the data alone, in the observable's `source`."
+                )
+
+
+def _check_frequency(observables: Sequence[Observable], index: pd.Index, economy: int | None) -> None:
+    words = {per_year: word for word, per_year in FREQUENCIES.items()}
+    if economy is None or (data := periods_per_year(index)) in (None, economy):
+        return
+    kind = words.get(economy, "half-yearly")
+    if yearly := [each.variable for each in observables if each.annual]:
+        raise DataError(f"`annual` on {yearly[0]!r} adds up quarters, but the economy is {kind}. Leave it out.")
+    remedy = "Convert them with to_annual or to_quarterly of framework.data."
+    if (data, economy) == (1, 4):
+        remedy = "Declare each series with annual='sum' (flows), 'mean' (prices, rates) or 'last' (stocks)."
+    elif (data or 0) < economy:
+        remedy = "It needs data of its own frequency."
+    raise DataError(f"The data are {words[data or 1]}, but the economy is {kind}. {remedy}")
