@@ -7,6 +7,7 @@ from framework.errors import (
     ModelError,
     ModelWarning,
     ParameterError,
+    PathError,
     SteadyStateError,
     WiringError,
 )
@@ -50,6 +51,7 @@ __all__ = [
     "ModelWarning",
     "ParameterError",
     "Part",
+    "PathError",
     "Problem",
     "Scalar",
     "Sector",

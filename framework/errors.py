@@ -26,6 +26,10 @@ class DeterminacyError(ModelError):
     """The linearised economy has no unique stable solution."""
 
 
+class PathError(ModelError):
+    """No nonlinear path was found. The message names the period and the equation."""
+
+
 class DataError(ModelError):
     """A table cannot be read, or does not suit the model."""
 

@@ -8,12 +8,13 @@ from framework.errors import ModelError
 from framework.solution import labelled
 from framework.solution.audit import Audit, audit
 from framework.solution.first_order import FirstOrder, solve_first_order
+from framework.solution.path_audit import audit_path
 from framework.solution.second_order import solve_second_order
 from framework.solution.second_order_solution import SecondOrderSolution
 from framework.solution.solution import Solution
 
 if TYPE_CHECKING:
-    from pandas import Series
+    from pandas import DataFrame, Series
 
 
 class Solving(Composition):
@@ -35,8 +36,13 @@ class Solving(Composition):
             return Solution(system, point, rule)
         return SecondOrderSolution(system, point, rule, solve_second_order(system, point, rule))
 
-    def audit(self) -> Audit:
-        """Check that the payments of each sector and each market sum to zero."""
+    def audit(self, path: "DataFrame | None" = None) -> Audit:
+        """Check that the payments of each sector and each market sum to zero.
+
+        This is done in the steady state and along every linear response, or along a `path` that `transition` gave.
+        """
+        if path is not None:
+            return audit_path(self._model, self._point, path)
         return audit(self._model.system, self._point, self._rule)
 
     @cached_property

@@ -31,9 +31,9 @@ def breaches(system: System, point: Array, deviations: Array, shocks: Array, fir
                 f"The multiplier {text(limit.multiplier)} of {str(limit)!r} is below zero {_when(negative)}, "
                 f"down to {np.nanmin(values):.3g}: the inequality would go slack."
             )
-    for owner, margins in zip(kinks.owners, (side * kinks.margins(point, history))[first - 1 :].T, strict=True):
+    for row, margins in zip(kinks.owners, (side * kinks.margins(point, history))[first - 1 :].T, strict=True):
         if (crossed := margins < -_ROUNDING).any():
-            found.append(f"The floor or ceiling in {str(owner)!r} is crossed {_when(crossed)}.")
+            found.append(f"The floor or ceiling in {str(system.equations[row])!r} is crossed {_when(crossed)}.")
     return found
 
 

@@ -36,7 +36,7 @@ def by_period(name: str, schedule: Any, periods: int) -> Array:
     index = list(schedule.index) if hasattr(schedule, "iloc") else [0]
     if isinstance(schedule, Mapping) or (index and index[0] != 0 and isinstance(index[0], Integral)):
         items: Iterable[tuple[Any, Any]] = schedule.items()
-    elif isinstance(schedule, Iterable) and not isinstance(schedule, str | set) and getattr(schedule, "ndim", 1):
+    elif isinstance(schedule, Iterable) and not isinstance(schedule, str | set) and getattr(schedule, "ndim", True):
         items = enumerate(schedule, 1)
     else:
         items = [(1, schedule)]

@@ -134,7 +134,7 @@ def test_what_second_order_cannot_give_is_refused(monkeypatch):
     for order in (0, 3, True, "2"):
         with pytest.raises(ModelError, match="order must be 1 or 2"):
             growth().solve(order=order)
-    with pytest.raises(DeterminacyError, match="second derivative is undefined.*toy: y"):
+    with pytest.raises(DeterminacyError, match=r"second derivative is undefined.*toy: y"):
         typed(lambda v: {"y": Eq(v.y, v.e**1.5)}, y=0.0).solve(order=2)
     monkeypatch.setattr(second_order, "MAX_COEFFICIENTS", 10)
     with pytest.raises(ModelError, match="the limit is 10"):

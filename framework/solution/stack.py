@@ -1,0 +1,150 @@
+"""The equations of all periods as one sparse system in a history.
+
+The residuals have the shape of the history: in each period, one for every equation and then one for every shock. Some
+are *pinned*, and only say that an entry of the history has a given value. Those are the shocks, all of period 0, an
+equation that gives way to a peg, and period n+1 if it is the steady state.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from attrs import frozen
+
+from framework.system.dynamic import Dynamics, Poles
+from framework.system.function import Array, Indices
+from framework.system.history import resting_history
+from framework.system.kinks import Kinks
+from framework.system.system import System
+
+UNPINNED = -1
+# The order of time keeps the factors within a band, and their supernodes are small: 3 times faster than the defaults.
+_BANDED = {"permc_spec": "NATURAL", "relax": 1, "panel_size": 1}
+_MARGIN = 1e-11  # by which a multiplier or a limit must be wrong, against its size, before the regime changes
+
+
+@frozen(eq=False)
+class Regime:
+    """By period: the side that each floor or ceiling is on, and which inequalities are slack."""
+
+    switches: Array
+    slack: Array
+
+    @property
+    def key(self) -> bytes:
+        return self.switches.tobytes() + self.slack.tobytes()
+
+
+@frozen(eq=False)
+class Linearised:
+    """The stack's Jacobian J, as diag(1/scales) J diag(units)."""
+
+    matrix: Any
+    scales: Array
+    units: Array
+
+    def solver(self) -> Callable[[Array], Array] | None:
+        """The map from residuals to a Newton step in `units`, or None if J is singular."""
+        from scipy.sparse.linalg import splu
+
+        try:
+            factors = splu(self.matrix, **_BANDED)
+        except RuntimeError:
+            return None
+        if not np.abs(factors.solve(self._probe())).max() < 1e14:
+            return None
+        return lambda gap: factors.solve((gap / self.scales).ravel()).reshape(gap.shape)
+
+    def dependence(self) -> Array:
+        """For a singular J, each residual's weight in the combination that has no slope."""
+        from scipy.sparse import eye_array
+        from scipy.sparse.linalg import splu
+
+        shifted = self.matrix + 1e-9 * eye_array(self.scales.size, format="csc")
+        return np.abs(splu(shifted, **_BANDED).solve(self._probe(), "T")).reshape(self.scales.shape)
+
+    def _probe(self) -> Array:
+        return np.random.default_rng(0).uniform(0.5, 1, self.scales.size)
+
+
+class Stack:
+    """`points` gives the parameters by period. `pins` holds the column that each residual pins, or UNPINNED.
+
+    `loose` says which inequalities may go slack. `ending` is the matrix of the linear residuals of period n+1, in the
+    last three rows of the history; it counts where they are not pinned.
+    """
+
+    def __init__(self, system: System, points: Array, pins: Indices, loose: Array, ending: Array | None) -> None:
+        self.system, self.points, self.pins, self.loose, self.ending = system, points, pins, loose, ending
+        self.kinks, self.dynamics, self.poles = system.derived(Kinks), system.derived(Dynamics), system.derived(Poles)
+        self.size, self.pinned = len(system.names), pins != UNPINNED
+        self._pinned_entries = np.nonzero(self.pinned)[0], pins[self.pinned]
+
+        rest = resting_history(system, points[-1], 1)
+        self._least = np.where(np.abs(rest[0]) < 1e-10, 1, np.abs(rest[0]).clip(1e-2))
+        bases, exponents = np.split(self.poles.at_rest(points[-1]), 2)
+        self._guarded = (bases > 0) & (exponents < 0)
+        slopes = self.dynamics.slopes(points[-1], rest, self.kinks.margins(points[-1], rest) > 0)[0]
+        reach = np.abs(slopes) * np.tile(self._least, 3)[self.dynamics.columns]
+        self._margins = _MARGIN * np.bincount(self.dynamics.rows, reach, len(self.dynamics.equation_of))
+
+    def given(self, history: Array) -> Array:
+        """The entries of a history that are pinned."""
+        return history[self._pinned_entries]
+
+    def switches(self, history: Array) -> Array:
+        return self.kinks.margins(self.points, history) > 0
+
+    def regime(self, history: Array, slack: Array | None = None) -> Regime:
+        """The regime that a history calls for, if it was found with these inequalities slack.
+
+        One that binds goes slack when its multiplier is negative, and one that is slack binds when it is broken.
+        Without `slack`, the history must satisfy complementarity already.
+        """
+        switches, limits = self.switches(history), self.kinks.limits
+        if not self.loose.any():
+            return Regime(switches, np.zeros((len(switches), len(limits)), dtype=bool))
+        values = self.dynamics.values(self.points, history, switches) / self._margins.clip(1e-300)
+        room, multipliers = -values[:, limits], values[:, self.size :]
+        slack = room > np.maximum(multipliers, 1e3) if slack is None else np.where(slack, room > -1, multipliers < -1)
+        return Regime(switches, slack & self.loose & ~self.pinned[1:-1, limits])
+
+    def residuals(self, history: Array, regime: Regime, given: Array) -> Array:
+        """NaN where an equation is undefined."""
+        values, limits = self.dynamics.values(self.points, history, regime.switches), self.kinks.limits
+        values[:, limits] = np.where(regime.slack, values[:, self.size :], values[:, limits])
+        periods, beyond = np.nonzero((self.poles.bases(self.points, history) <= 0) & self._guarded)
+        values[periods, self.poles.rows[beyond]] = np.nan
+        gap = np.empty_like(history)
+        gap[1:-1, : self.size] = values[:, : self.size]
+        if self.ending is not None:
+            gap[-1, : self.size] = self.ending @ history[-3:].ravel()
+        gap[self.pinned] = self.given(history) - given
+        return gap
+
+    def linearised(self, history: Array, regime: Regime) -> Linearised:
+        """Its scales are not finite where a derivative is undefined."""
+        from scipy.sparse import csc_array
+
+        dynamics, width = self.dynamics, history.shape[1]
+        in_force = np.hstack([~self.pinned[1:-1, : self.size], regime.slack])
+        in_force[:, self.kinks.limits] &= ~regime.slack
+        slopes = dynamics.slopes(self.points, history, regime.switches)
+        before, entry = np.nonzero(in_force[:, dynamics.rows] & (slopes != 0))
+        equations = (before + 1) * width + dynamics.equation_of[dynamics.rows[entry]]
+        periods, pinned = self._pinned_entries
+        parts = [
+            (equations, before * width + dynamics.columns[entry], slopes[before, entry]),
+            (np.flatnonzero(self.pinned), periods * width + pinned, np.ones(len(pinned))),
+        ]
+        if self.ending is not None:
+            row, place = np.nonzero(self.ending)
+            parts.append((history.size - width + row, history.size - 3 * width + place, self.ending[row, place]))
+        rows, columns, entries = map(np.concatenate, zip(*parts, strict=True))
+        units = np.maximum(np.abs(history).max(axis=0), self._least)
+        entries = entries * units[columns % width]
+        scales = np.bincount(rows, np.abs(entries), history.size)
+        scales[scales == 0] = 1
+        places = rows.astype(np.int32), columns.astype(np.int32)
+        matrix = csc_array((entries / scales[rows], places), shape=(history.size, history.size))
+        return Linearised(matrix, scales.reshape(history.shape), units)
