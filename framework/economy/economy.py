@@ -1,11 +1,12 @@
 """The economy: its calls come from one class for each kind of question."""
 
+from framework.economy.designing import Designing
 from framework.economy.estimating import Estimating
 from framework.economy.inference import Inference
 from framework.economy.transitions import Transitions
 
 
-class Economy(Transitions, Inference, Estimating):
+class Economy(Transitions, Inference, Estimating, Designing):
     """Sectors wired by name: `Economy(household=Household(), firm=Firm(), ...)`.
 
     A member may also be a `Target`, a `Correlation`, a `Twin`, or a number that sectors share. An economy is

@@ -1,0 +1,101 @@
+"""Whose welfare counts: the sectors that consume, and the objectives that they state."""
+
+import re
+from collections.abc import Mapping, Sequence
+from typing import Self
+
+from attrs import frozen
+
+from framework.errors import ModelError, listing, nearest
+from framework.modelling import symbols
+from framework.modelling.block import Block
+from framework.modelling.symbols import DATED, Tree, dated
+
+Households = str | Sequence[str] | Mapping[str, str | Sequence[str]] | None
+
+_CONSUMPTION = re.compile(r"(^|_)consumption|^c($|_)", re.IGNORECASE)
+
+
+@frozen
+class Preferences:
+    """A sector's objective in equilibrium: Σ discount^t payoff, or the Bellman equation `value` = `payoff`."""
+
+    sector: str
+    payoff: Tree
+    discount: Tree | None
+    value: str | None
+    consumption: tuple[str, ...]  # the variables that a consumption equivalent scales
+
+    @classmethod
+    def of(cls, key: str, blocks: Sequence[Block], consumption: str | Sequence[str] | None = None) -> Self:
+        """Those of the sector `key`. Unless it is given, its consumption is what it chooses under such a name."""
+        lasting = _lasting(blocks)
+        objective = next((block.objective for block in lasting if block.key == key), None)
+        if objective is None:
+            keys = [block.key for block in lasting]
+            raise ModelError(
+                f"{key!r} is not a sector whose Problem has a discount or a value, so it has no welfare."
+                f"{nearest(key, keys)} Such sectors: {listing(keys) or 'none'}."
+            )
+        payoff = objective.in_equilibrium(objective.payoff)
+        enjoyed = {a.name for a in symbols.atoms(payoff) if a.kind == DATED}
+        if consumption is None:
+            chosen = symbols.atoms(*map(objective.in_equilibrium, objective.choices))
+            consumption = sorted({a.name for a in chosen if a.name in enjoyed and _CONSUMPTION.search(a.name)})
+        names = (consumption,) if isinstance(consumption, str) else tuple(consumption)
+        if stray := [name for name in names if name not in enjoyed]:
+            raise ModelError(f"The payoff of {key!r} depends on {listing(sorted(enjoyed))}, but not on {stray[0]!r}.")
+        discount = None if objective.discount is None else objective.in_equilibrium(objective.discount)
+        return cls(
+            key, payoff, discount, None if objective.value is None else symbols.atom(objective.value).name, names
+        )
+
+    def recursion(self, welfare: str, scale: Tree) -> Tree:
+        """The right side of W = u + βW', for a variable named `welfare`, with consumption times `scale`."""
+
+        def rule(a: symbols.Atom) -> Tree | None:
+            if a.kind == DATED and a.name == self.value:
+                return dated(welfare, a.date)
+            return scale * a.symbol if a.kind == DATED and a.name in self.consumption else None
+
+        payoff = symbols.substitute(self.payoff, rule)
+        return payoff if self.discount is None else payoff + self.discount * dated(welfare, 1)
+
+    @property
+    def parameters(self) -> list[str]:
+        trees = [self.payoff] if self.discount is None else [self.payoff, self.discount]
+        return [a.name for a in symbols.atoms(*trees) if a.kind == symbols.CONSTANT]
+
+
+def households_of(blocks: Sequence[Block], wanted: Households = None) -> tuple[Preferences, ...]:
+    """The sectors that are named, or else all that look ahead and choose consumption, apart from a twin's."""
+    if wanted is not None:
+        named = (
+            dict(wanted)
+            if isinstance(wanted, Mapping)
+            else dict.fromkeys([wanted] if isinstance(wanted, str) else wanted)
+        )
+        if not named:
+            raise ModelError("Name at least one household.")
+        return tuple(Preferences.of(key, blocks, consumption) for key, consumption in named.items())
+    lasting = [block for block in _lasting(blocks) if not _is_copy(block, blocks)]
+    found = [Preferences.of(block.key, blocks) for block in lasting]
+    if not found:
+        raise ModelError("Welfare comes from a sector whose Problem has a discount or a value. This economy has none.")
+    if not any(each.consumption for each in found):
+        raise ModelError(
+            f"None of {listing(block.key for block in lasting)} chooses a variable called consumption. "
+            "Say which sectors are households and what they consume, as households={'sector': 'variable'}."
+        )
+    return tuple(each for each in found if each.consumption)
+
+
+def _lasting(blocks: Sequence[Block]) -> list[Block]:
+    return [b for b in blocks if b.objective and (b.objective.discount is not None or b.objective.value is not None)]
+
+
+def _is_copy(block: Block, blocks: Sequence[Block]) -> bool:
+    """A twin's sector bears its original's key with a suffix, and has no parameters of its own."""
+    return not block.parameters and any(
+        other is not block and other.title == block.title and block.key.startswith(other.key) for other in blocks
+    )

@@ -1,0 +1,177 @@
+"""Ramsey policy: a planner whose constraints are the other sectors' equations.
+
+The planner is a Problem like any other. It chooses every variable that its instruments can move, so its conditions
+come from the same derivation as a household's. A constraint that looks ahead brings in last period's multiplier: a
+promise that the planner keeps. Perturbation around the steady state of all these gives the timeless perspective.
+"""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, Self
+
+import numpy as np
+import symengine as se
+from attrs import evolve, field, frozen
+
+from framework.errors import WiringError, listing, nearest
+from framework.modelling import symbols
+from framework.modelling.block import Block, Equation, Objective, Variable, in_words
+from framework.modelling.component import Component, Extension
+from framework.modelling.declarations import Declaration
+from framework.modelling.expressions import Expression, Scalar, text, tree_of
+from framework.modelling.problem import derive
+from framework.modelling.symbols import DATED, Tree, dated
+from framework.modelling.wiring import connect
+from framework.policy.households import Preferences
+from framework.policy.losses import weighted_sum, weighting
+from framework.policy.planner_start import PlannerStart
+from framework.policy.trials import is_number
+
+Instruments = str | Sequence[str] | Mapping[str, Declaration]
+
+
+def symbol(name: str) -> Expression:
+    """The variable or parameter of this name, for writing a planner's payoff."""
+    return Expression(dated(name))
+
+
+def _objective(objective: str | Mapping[str, float] | Expression) -> dict[str, float] | Expression:
+    return objective if isinstance(objective, Expression) else weighting(objective)
+
+
+def _instruments(named: Instruments | tuple[Variable, ...]) -> tuple[Variable, ...]:
+    """An instrument that is only named has no label yet."""
+    items: Any = named
+    if isinstance(named, Mapping):
+        described = {name: getattr(declared, "describes", None) for name, declared in named.items()}
+        items = [
+            evolve(x, name=name, label=x.label or in_words(name)) if isinstance(x, Variable) else None
+            for name, x in described.items()
+        ]
+    found = [Variable(x) if isinstance(x, str) else x for x in (items if isinstance(items, list | tuple) else [items])]
+    if not found or not all(isinstance(x, Variable) for x in found) or len({x.name for x in found}) < len(found):
+        raise WiringError(f"instrument is a name, a list of different names or {{name: variable(...)}}, not {named!r}.")
+    return tuple(found)
+
+
+@frozen
+class Ramsey(Component, Extension):
+    """Optimal policy under commitment: `economy.replace(monetary=Ramsey("household", instrument="policy_rate"))`.
+
+    `objective` is a sector's key, weights by key, or a period payoff to maximise, written with `symbol`. `discount` is
+    a number, a parameter's name or an expression; by default it is the sector's own. An instrument keeps the label,
+    units and bounds that it had in the rule that is replaced; `{name: variable(...)}` declares it afresh.
+    """
+
+    objective: dict[str, float] | Expression = field(converter=_objective, hash=False)
+    instrument: tuple[Variable, ...] = field(converter=_instruments, kw_only=True)
+    discount: Scalar | str | None = field(default=None, kw_only=True)
+
+    late = True
+
+    def __attrs_post_init__(self) -> None:
+        discount: Any = self.discount
+        if not (isinstance(discount, str | Expression | None) or (is_number(discount) and 0 < discount <= 1)):
+            raise WiringError(f"The planner's discount must be above 0 and at most 1, but is {discount!r}.")
+        if discount is None and isinstance(self.objective, Expression):
+            raise WiringError("A planner with a payoff of its own needs discount=, a number or a parameter's name.")
+
+    def succeeding(self, variables: Sequence[Variable], levels: Mapping[str, float]) -> Self:
+        """With each instrument that is only named declared as in `variables`, and starting from its level."""
+        known = {variable.name: variable for variable in variables}
+        for instrument in self.instrument:
+            if not instrument.label and instrument.name not in known:
+                raise WiringError(
+                    f"The instrument {instrument.name!r} is no variable.{nearest(instrument.name, known)}"
+                )
+        inherited = {name: evolve(old, guess=levels.get(name, old.guess), market=None) for name, old in known.items()}
+        return evolve(self, instrument=tuple(x if x.label else inherited[x.name] for x in self.instrument))
+
+    def emit(self, key: str) -> Block:
+        """The instruments alone. Their equations follow in `extend`."""
+        variables = tuple(evolve(x, label=x.label or in_words(x.name)) for x in self.instrument)
+        aim = text(self.objective.tree) if isinstance(self.objective, Expression) else self._whose()
+        description = f"Sets {listing(x.name for x in variables)} under commitment, to maximise {aim}."
+        return Block(key, "Ramsey", description, variables)
+
+    def extend(self, key: str, blocks: Sequence[Block]) -> list[Block]:
+        place = [block.key for block in blocks].index(key)
+        own = blocks[place]
+        # Wiring resolves the names in the planner's own expressions as it does those in a block's payments.
+        stated = {"payoff": self.objective, "discount": symbol(x) if isinstance(x := self.discount, str) else x}
+        trees = {word: tree_of(x) for word, x in stated.items() if not isinstance(x, dict | None)}
+        wired = connect([evolve(block, payments=trees) if block is own else block for block in blocks])
+        payoff, discount = self._aim(wired, wired[place].payments)
+
+        choices, limits = _within_reach(wired, [x.name for x in own.variables])
+        if not any(a.kind == DATED and a.name in choices for a in symbols.atoms(payoff)):
+            raise WiringError(f"Nothing in the objective of {key!r} depends on its instruments.")
+        if moved := [a.name for a in symbols.atoms(discount) if a.kind == DATED and a.name in choices]:
+            raise WiringError(f"Policy moves {moved[0]!r}, so it cannot be in the discount of {key!r}. Give discount=.")
+        multipliers = [
+            Variable(f"{key}_multiplier_{number}", 0.0, label=f"Multiplier on {limit}", hidden=True, symbol=tex)
+            for number, limit in enumerate(limits, start=1)
+            for tex in [rf"\Phi_{{{number}}}"]
+        ]
+        constraints = tuple(zip((dated(multiplier.name) for multiplier in multipliers), limits, strict=True))
+        conditions = derive(Objective(payoff, discount, tuple(map(dated, choices)), constraints), key)[: len(choices)]
+        planner = evolve(
+            own,
+            variables=(*own.variables, *multipliers),
+            equations=tuple(conditions),
+            start=PlannerStart(key, len(own.variables)),
+        )
+        return [planner if block is own else block for block in blocks]
+
+    def _aim(self, blocks: Sequence[Block], stated: Mapping[str, Tree]) -> tuple[Tree, Tree]:
+        """The period payoff and the discount factor."""
+        if isinstance(self.objective, Expression):
+            return stated["payoff"], stated["discount"]
+        households = [Preferences.of(key, blocks) for key in self.objective]
+        if recursive := [each.sector for each in households if each.discount is None]:
+            raise WiringError(f"A planner maximises a discounted sum, but {recursive[0]!r} states a Bellman equation.")
+        discounts = {each.discount for each in households}
+        if "discount" not in stated and len(discounts) > 1:
+            raise WiringError(
+                f"{listing(self.objective)} discount by {listing(text(each.discount) for each in households)}. "
+                "Say which factor the planner uses with discount=."
+            )
+        payoff = se.Add(*(tree_of(self.objective[each.sector]) * each.payoff for each in households))
+        return payoff, stated.get("discount", discounts.pop())
+
+    def _whose(self) -> str:
+        assert isinstance(self.objective, dict)
+        return f"the welfare of {weighted_sum(self.objective, '{}')}"
+
+
+def _within_reach(blocks: Sequence[Block], instruments: list[str]) -> tuple[list[str], list[Equation]]:
+    """The variables that the instruments can move, and the equations that they appear in.
+
+    Each equation is matched to a variable. What the variables that are left over reach is the underdetermined part of
+    the system (Dulmage and Mendelsohn). The rest, such as driving processes and a twin, is given to the planner.
+    """
+    from scipy.sparse import csr_array
+    from scipy.sparse.csgraph import maximum_bipartite_matching
+
+    names = [variable.name for block in blocks for variable in block.variables]
+    equations = [equation for block in blocks for equation in block.equations]
+    if len(names) - len(equations) != len(instruments):
+        raise WiringError(
+            f"The planner's instruments are {listing(instruments)}, but the other sectors have {len(equations)} "
+            f"equations for {len(names)} variables. Take out one rule for each instrument."
+        )
+    column = {name: number for number, name in enumerate(names)}
+    appears = np.zeros((len(equations), len(names)), dtype=bool)
+    for row, equation in enumerate(equations):
+        appears[
+            row, [column[a.name] for a in symbols.atoms(equation.residual) if a.kind == DATED and a.name in column]
+        ] = 1
+    decides = maximum_bipartite_matching(csr_array(appears), perm_type="column")
+    if (decides < 0).any():
+        raise WiringError(f"The equation {str(equations[np.argmin(decides)])!r} is left without a variable to decide.")
+    free = ~np.isin(np.arange(len(names)), decides)
+    while not free[decides[binding := appears[:, free].any(axis=1)]].all():
+        free[decides[binding]] = True
+    for name in instruments:
+        if not free[column[name]] or not appears[:, column[name]].any():
+            raise WiringError(f"{name!r} cannot be an instrument: the other sectors fix it, or none of them reads it.")
+    return [names[n] for n in np.flatnonzero(free)], [equations[row] for row in np.flatnonzero(binding)]
