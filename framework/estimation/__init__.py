@@ -1,5 +1,7 @@
 """Bayesian estimation: priors, observables, and the posterior that `Economy.estimate` returns."""
 
+from typing import TYPE_CHECKING, Any
+
 from framework.estimation.distributions import (
     Beta,
     Flat,
@@ -12,10 +14,11 @@ from framework.estimation.distributions import (
     Weibull,
 )
 from framework.estimation.observables import Observable
-from framework.estimation.posterior import Posterior
 from framework.estimation.priors import Priors
-from framework.estimation.run import read_run
 from framework.estimation.specification import Estimation
+
+if TYPE_CHECKING:
+    from framework.estimation.run import Posterior, read_run
 
 __all__ = [
     "Beta",
@@ -33,3 +36,12 @@ __all__ = [
     "Weibull",
     "read_run",
 ]
+
+
+def __getattr__(name: str) -> Any:
+    """Every assembly imports priors; the samplers load only when they are asked for."""
+    if name not in ("Posterior", "read_run"):
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    from framework.estimation import run
+
+    return getattr(run, name)

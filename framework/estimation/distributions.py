@@ -15,7 +15,7 @@ from numbers import Real
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 import numpy as np
-from attrs import field, frozen
+from attrs import field, fields, frozen
 from numpy.typing import ArrayLike
 
 from framework.errors import ParameterError
@@ -79,8 +79,8 @@ class Prior:
         self._require(inside, f"its start must lie between {low:g} and {high:g}")
 
     def __repr__(self) -> str:
-        fields = sorted(self.__attrs_attrs__, key=lambda item: item.kw_only)  # type: ignore[var-annotated,arg-type]
-        stated = [f"{f.name}={getattr(self, f.name)!r}" for f in fields if getattr(self, f.name) != f.default]
+        ordered = sorted(fields(type(self)), key=lambda item: item.kw_only)
+        stated = [f"{f.name}={getattr(self, f.name)!r}" for f in ordered if getattr(self, f.name) != f.default]
         return f"{type(self).__name__}({', '.join(stated)})"
 
     @property

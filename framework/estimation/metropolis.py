@@ -93,13 +93,13 @@ def _stored(folder: RunFolder, schedule: Schedule, chain: int) -> State | None:
         if record is None or len(record["accepted"]) < length:
             break
         block += 1
-        arrays = (record[name] for name in ("position", "centre", "covariance"))
-        state = State(chain, block, *arrays, float(record["experience"]), float(record["stride"]))
+        position, centre, covariance = record["position"], record["centre"], record["covariance"]
+        state = State(chain, block, position, centre, covariance, float(record["experience"]), float(record["stride"]))
     return state
 
 
 def _disperse(density: Density, mode: Mode, seed: int, chain: int) -> State:
-    """Start twice as far from the peak as a posterior draw would be, so that agreement of the chains means something."""
+    """Start twice as far from the peak as a posterior draw would be, so that the chains' agreement tells."""
     rng, size = generator(seed, Purpose.CHAIN_START, chain), len(mode.names)
     proposal = Proposal.around(mode.free_centre, mode.free_covariance)
     for distance in np.append(2 * 0.97 ** np.arange(200), 0):

@@ -8,7 +8,7 @@ mode that Dynare reports, which may lie on a boundary.
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from attrs import field, frozen
@@ -29,6 +29,10 @@ _FLAT = 1e-2  # curvature in units of the priors' spread: a peak ten times wider
 _SAME = 0.1  # climbs that end within this of each other reached the same peak
 
 
+def _tuple(items: Any) -> tuple[Any, ...]:
+    return tuple(items)
+
+
 def _array(value: object) -> np.ndarray:
     return np.array(value, dtype=float)
 
@@ -37,15 +41,15 @@ def _array(value: object) -> np.ndarray:
 class Mode:
     """The highest point found, and the shape of the posterior around it."""
 
-    names: tuple[str, ...] = field(converter=tuple)
+    names: tuple[str, ...] = field(converter=_tuple)
     point: np.ndarray = field(converter=_array)
     log_posterior: float
     log_likelihood: float
     covariance: np.ndarray = field(converter=_array)  # NaN for parameters on a boundary or without curvature
-    heights: tuple[float, ...] = field(converter=tuple)  # the log posterior that each start reached
-    boundary: tuple[str, ...] = field(converter=tuple)
-    flat: tuple[str, ...] = field(converter=tuple)
-    notes: tuple[str, ...] = field(converter=tuple)
+    heights: tuple[float, ...] = field(converter=_tuple)  # the log posterior that each start reached
+    boundary: tuple[str, ...] = field(converter=_tuple)
+    flat: tuple[str, ...] = field(converter=_tuple)
+    notes: tuple[str, ...] = field(converter=_tuple)
     # The normal approximation in free coordinates, where the chains begin.
     free_centre: np.ndarray = field(converter=_array)
     free_covariance: np.ndarray = field(converter=_array)

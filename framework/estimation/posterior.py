@@ -13,6 +13,7 @@ import numpy as np
 from attrs import field, frozen
 
 from framework.errors import ModelError
+from framework.estimation.analyses import Analyses
 from framework.estimation.convergence import Convergence, arviz, assess, brooks_gelman
 from framework.estimation.mode import Mode
 from framework.estimation.priors import Priors
@@ -26,7 +27,7 @@ OVERVIEW = 100_000
 
 
 @frozen(eq=False, repr=False, kw_only=True, slots=False)
-class Posterior:
+class Posterior(Analyses):
     """What the data and the priors say of the estimated parameters.
 
     `log_data_density` holds the estimates that the run gives, under "laplace", "harmonic_mean" and "smc", and
@@ -74,6 +75,12 @@ class Posterior:
         import pandas as pd
 
         return pd.Series(self._points.mean(axis=0), self._names, name="mean")
+
+    @property
+    def parameters(self) -> pd.Series:
+        """The mean without the measurement errors, for `economy.with_parameters`."""
+        series = [] if self.data is None else self.data.columns
+        return self.mean.drop([f"{name}.error" for name in series], errors="ignore")
 
     @property
     def acceptance(self) -> float:

@@ -33,6 +33,6 @@ def progress_bars(wanted: bool | None) -> Iterator[Bars]:
     from rich.console import Console
     from rich.progress import Progress
 
-    columns = (*Progress.get_default_columns(), "{task.fields[remark]}")
+    columns: tuple[Any, ...] = (*Progress.get_default_columns(), "{task.fields[remark]}")
     with Progress(*columns, console=Console(stderr=True), refresh_per_second=2, redirect_stdout=False) as display:
         yield Bars(display)

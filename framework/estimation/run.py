@@ -70,7 +70,7 @@ def run(
 ) -> Posterior:
     """Estimate, or continue the run in `options.out`. The search begins at `first`; `data` only identifies the run."""
     density, folder = Density(likelihood, Priors(priors)), RunFolder(options.out)
-    _check(density.priors, options)
+    check(density.priors, options)
     if options.warmup is None:
         options = evolve(options, warmup=_warmup(folder, options.draws, len(priors)))
     settings = {name: getattr(options, name) for name in ("sampler", "seed", *_DECISIVE[options.sampler])}
@@ -125,7 +125,8 @@ def starting_values(priors: Priors, current: np.ndarray | None = None) -> np.nda
     return np.array(values, dtype=float)
 
 
-def _check(priors: Priors, options: Options) -> None:
+def check(priors: Priors, options: Options) -> None:
+    """Refuse priors that these options cannot run with."""
     if not priors:
         raise ParameterError('Nothing is estimated: give priors, such as priors={"alpha": Beta(0.3, 0.05)}.')
     for name, prior in priors.items():

@@ -9,6 +9,7 @@ and each group's proposal is fitted to the others, since fitting it to itself wo
 from __future__ import annotations
 
 import math
+from typing import Any
 
 import numpy as np
 from attrs import asdict, frozen
@@ -67,7 +68,8 @@ def stored_swarm(folder: RunFolder) -> Swarm | None:
     record = folder.last_stage()
     if record is None:
         return None
-    return Swarm(**{name: array if array.ndim else array.item() for name, array in record.items()})
+    parts: dict[str, Any] = {name: array if array.ndim else array.item() for name, array in record.items()}
+    return Swarm(**parts)
 
 
 def _chunks(count: int) -> list[tuple[int, slice]]:
@@ -93,7 +95,8 @@ def _draw_possible(density: Density, task: tuple[int, int, slice]) -> tuple[np.n
     """Prior draws that have a likelihood, and the number drawn to find them."""
     seed, group, part = task
     rng, count = generator(seed, Purpose.PRIOR, group, part.start), part.stop - part.start
-    found, tries = [], 0
+    found: list[tuple[np.ndarray, float]] = []
+    tries = 0
     while tries < _MOST_TRIES * (len(found) + 10):
         positions = density.free(density.priors.draw(rng, count))
         for z, x, prior in zip(positions, *density.free_prior(positions), strict=True):

@@ -109,7 +109,7 @@ class Workers:
         if sys.platform == "linux" and threading.active_count() == 1:
             # A fork starts at once, with everything compiled, but is safe only without other threads.
             context, shared = multiprocessing.get_context("fork"), self._shared
-            executor = ProcessPoolExecutor(count, context, _begin, (shared, os.getpid()))
+            executor: Any = ProcessPoolExecutor(count, context, _begin, (shared, os.getpid()))
             executor.submit(int)  # forks now, before a progress bar starts its thread
         else:
             # Unlike the standard library's, these processes do not run the user's script again.

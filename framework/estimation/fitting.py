@@ -1,0 +1,87 @@
+"""From an economy and a table to a posterior: the likelihood, the checks before sampling, and the run."""
+
+import math
+import warnings
+from typing import Any
+
+import numpy as np
+from attrs import evolve
+
+from framework.errors import DataError, ModelError, ModelWarning, ParameterError
+from framework.estimation.checks import check_data
+from framework.estimation.distributions import Prior
+from framework.estimation.kernels import speed_advice
+from framework.estimation.likelihood import Likelihood
+from framework.estimation.measurement import observed_likelihood
+from framework.estimation.posterior import Posterior
+from framework.estimation.priors import Priors
+from framework.estimation.run import Options, check, run, starting_values
+from framework.estimation.seeds import Purpose, generator
+from framework.estimation.specification import Estimation
+from framework.system.model import Model
+
+_TRIES = 500
+
+
+def estimate(model: Model, data: Any, estimation: Estimation, options: Options, per_year: int | None) -> Posterior:
+    """See `Economy.estimate`. `per_year` is the economy's number of periods in a year, if it is known."""
+    check(estimation.priors, options)
+    likelihood, observed = observed_likelihood(
+        model,
+        data,
+        estimation.observables or None,
+        estimation.priors.names,
+        presample=estimation.presample,
+        start=estimation.initial,
+        periods_per_year=per_year,
+    )
+    priors = Priors({name: _admitted(likelihood.model, name, prior) for name, prior in estimation.priors.items()})
+    first = _possible_start(likelihood, priors)
+    likelihood = likelihood.anchored(first)
+
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", ModelWarning)
+        check_data(likelihood, first)
+    doubts = [str(warning.message) for warning in caught if issubclass(warning.category, ModelWarning)]
+    _warn([*doubts, *filter(None, [speed_advice()])])
+
+    posterior = run(likelihood, priors, options, first=first, data=likelihood.data)
+    _warn(posterior.notes)
+    return evolve(posterior, data=observed, observables=estimation.observables, notes=(*doubts, *posterior.notes))
+
+
+def _warn(notes: Any) -> None:
+    for note in notes:
+        warnings.warn(note, ModelWarning, stacklevel=4)
+
+
+def _admitted(model: Model, name: str, prior: Prior) -> Prior:
+    """The prior cut to its parameter's own bounds. The posterior is the same, and no step is wasted beyond them."""
+    low, high = 0.0, math.inf  # a measurement error
+    if model.system.parameter_index.matches(name):
+        bounds = model.system.parameters[model.slot(name)].bounds
+        low, high = max(bounds.above, bounds.at_least), min(bounds.below, bounds.at_most)
+    try:
+        lower, upper = prior.limits
+        return evolve(prior, lower=low if low > lower else prior.lower, upper=high if high < upper else prior.upper)
+    except ParameterError as error:
+        raise ParameterError(f"{name} lies between {low:g} and {high:g}, which does not suit {prior!r}.") from error
+
+
+def _possible_start(likelihood: Likelihood, priors: Priors) -> np.ndarray:
+    """The starting values; else the priors' medians; else the first draw of the priors that has a likelihood."""
+    first = starting_values(priors, likelihood.values)
+    if likelihood(first) > -math.inf:
+        return first
+    others = [starting_values(Priors({name: evolve(prior, start=None) for name, prior in priors.items()}))]
+    if priors.proper:
+        others += list(priors.draw(generator(0, Purpose.PROBE, 1), _TRIES))
+    try:
+        likelihood.state_space(first)
+    except ModelError as error:
+        # Too many series for the shocks is no fault of the start, so the search is short.
+        for other in others[: 5 if isinstance(error, DataError) else None]:
+            if likelihood(other) > -math.inf:
+                return other
+        raise type(error)(f"Neither the starting values nor any others tried have a likelihood. {error}") from error
+    return first
