@@ -14,9 +14,9 @@ from framework.errors import DataError, DeterminacyError, ModelError, ParameterE
 from framework.estimation import kernels
 from framework.estimation.state_space import STARTS, StateSpace
 from framework.modelling.block import Bounds
-from framework.solution.first_order import Explosive, FirstOrder, solve_first_order
+from framework.solution.first_order import FirstOrder, NoUniqueSolution, solve_first_order
 from framework.solution.steady_state import find_steady_state, move_steady_state, verified
-from framework.system.function import Array
+from framework.system.function import Array, Indices
 from framework.system.model import Model, shock_factor
 
 if TYPE_CHECKING:
@@ -58,25 +58,27 @@ class Likelihood:
             raise ModelError(f"start must be {' or '.join(map(repr, STARTS))}, but is {start!r}.")
         if not isinstance(presample, Integral) or isinstance(presample, bool) or not 0 <= presample < len(self.data):
             raise DataError(f"presample must be a whole number from 0 to {len(self.data) - 1}, but is {presample!r}.")
-        self.presample = int(presample)
+        self.presample: int = int(presample)
 
         system = model.system
         for column in self.observed:
             if column not in system.index:
                 raise DataError(f"The column {column!r} is no variable of the model.{nearest(column, system.names)}")
-        self._observed = np.array([system.index[column] for column in self.observed], dtype=np.intp)
+        self._observed: Indices = np.array([system.index[column] for column in self.observed], dtype=np.intp)
 
         # The settings are all parameters, followed by a measurement error for each column.
-        self._settings = np.concatenate([model.values, np.zeros(len(self.observed))])
+        self._settings: Array = np.concatenate([model.values, np.zeros(len(self.observed))])
         for column, size in (measurement_error or {}).items():
             self._settings[self._error_slot(column)] = _NOT_NEGATIVE.check(f"{column}{_ERROR}", size)
-        self._slots = np.array([self._slot(name) for name in self.names], dtype=np.intp)
+        self._slots: Indices = np.array([self._slot(name) for name in self.names], dtype=np.intp)
         for name, slot in zip(self.names, self._slots, strict=True):
             if np.count_nonzero(self._slots == slot) > 1:
                 raise ParameterError(f"The parameter {name} is listed twice.")
-        self._bounds = [system.parameters[s].bounds if s < system.offset else _NOT_NEGATIVE for s in self._slots]
-        self._low = np.array([max(np.nextafter(b.above, np.inf), b.at_least) for b in self._bounds])
-        self._high = np.array([min(np.nextafter(b.below, -np.inf), b.at_most) for b in self._bounds])
+        self._bounds: list[Bounds] = [
+            system.parameters[s].bounds if s < system.offset else _NOT_NEGATIVE for s in self._slots
+        ]
+        self._low: Array = np.array([max(np.nextafter(b.above, np.inf), b.at_least) for b in self._bounds])
+        self._high: Array = np.array([min(np.nextafter(b.below, -np.inf), b.at_most) for b in self._bounds])
         self._check_supply()
 
     @property
@@ -116,8 +118,8 @@ class Likelihood:
             return "out of bounds"
         except SteadyStateError:
             return "no steady state"
-        except DeterminacyError as error:
-            return "explosive" if isinstance(error, Explosive) else "indeterminate"
+        except NoUniqueSolution as error:
+            return "explosive" if error.verdict == "explosive" else "indeterminate"
         return "unique"
 
     def model_at(self, vector: ArrayLike) -> Model:

@@ -8,6 +8,7 @@ from attrs import field, frozen
 from numpy.typing import ArrayLike
 
 from framework.errors import DataError, listing
+from framework.solution.moments import lyapunov
 
 __all__ = ["Smoothed", "StateSpace"]
 
@@ -29,13 +30,13 @@ class Smoothed:
 
 
 class _Step(NamedTuple):
-    """One period of the filter, in which the series `seen` have the forecast covariance L L'."""
+    """One period of the filter, in which the series `seen` have the forecast covariance U'U."""
 
     seen: np.ndarray
-    factor: np.ndarray  # L
-    surprise: np.ndarray  # L^-1 (y - forecast)
+    factor: np.ndarray  # U
+    surprise: np.ndarray  # U'^-1 (y - forecast)
     gain: np.ndarray  # the covariance of the surprise and the states
-    covariance: np.ndarray  # of the states, given this period and those before
+    rest: np.ndarray  # a root of the states' covariance, given this period and those before
 
 
 @frozen(eq=False)
@@ -61,10 +62,10 @@ class StateSpace:
     def log_likelihood(self, y: ArrayLike, presample: int = 0) -> float:
         """log p(y(presample + 1), ..., y(T) | the periods before). A singular forecast raises a DataError."""
         total = 0.0
-        for t, step in enumerate(self._filter(y, self.first_covariance())):
+        for t, step in enumerate(self._filter(y, self.first_root())):
             if t >= presample:
                 total += len(step.seen) * np.log(2 * np.pi) + step.surprise @ step.surprise
-                total += 2 * np.log(step.factor.diagonal()).sum()
+                total += 2 * np.log(np.abs(step.factor.diagonal())).sum()
         return float(-total / 2)
 
     def smooth(self, y: ArrayLike) -> Smoothed:
@@ -73,17 +74,16 @@ class StateSpace:
         With [y; s](t) = W s(t-1) + w(t), let q(t) be the slope of the log-likelihood in the mean of w(t). Whatever
         enters through w(t) has the expectation Cov(it, w(t)) q(t). A wide start here means s(0) ~ N(0, 10 I).
         """
-        w, v = self._joint()
-        series = len(self.observed)
+        w, series = self.transition[self.rows], len(self.observed)
         before = WIDE * np.eye(len(self.states)) if self.start == "wide" else self._stationary()
-        steps = list(self._filter(y, w @ before @ w.T + v))
+        steps = list(self._filter(y, self._root_after(before)))
         slopes, ahead = np.zeros((len(steps), len(w))), np.zeros(len(self.states))
         for slope, step in zip(slopes[::-1], steps[::-1], strict=True):
-            slope[step.seen] = np.linalg.solve(step.factor.T, step.surprise - step.gain @ ahead)
+            slope[step.seen] = np.linalg.solve(step.factor, step.surprise - step.gain @ ahead)
             slope[series:] = ahead
             ahead = slope @ w
-        shocks, initial = slopes @ self.impact[self._rows] @ self.covariance, before @ ahead
-        final = steps[-1].covariance if steps else before
+        shocks, initial = slopes @ self.impact[self.rows] @ self.covariance, before @ ahead
+        final = steps[-1].rest.T @ steps[-1].rest if steps else before
         return Smoothed(self.path(shocks, initial), shocks, slopes[:, :series] * self.noise, initial, final)
 
     def path(self, shocks: ArrayLike, initial: ArrayLike | None = None) -> np.ndarray:
@@ -97,33 +97,36 @@ class StateSpace:
 
     def moments(self, lags: int = 0) -> tuple[np.ndarray, np.ndarray]:
         """The mean of the observed series, and Cov(y(t), y(t-k)) for k = 0..lags, measurement error included."""
-        w, v = self._joint()
-        series = len(self.observed)
-        block = (w @ self._stationary() @ w.T + v)[:, :series]
+        w, series, root = self.transition[self.rows], len(self.observed), self._root_after(self._stationary())
+        block = root.T @ root[:, :series]
         covariances = []
         for _ in range(lags + 1):
             covariances.append(block[:series])
             block = w @ block[series:]
         return self.steady[self.observed], np.array(covariances)
 
-    def first_covariance(self) -> np.ndarray:
-        """That of [y; s](1), which the filter starts from. In a wide start the variables in it are independent."""
-        if self.start == "wide":
-            rows = self._rows
-            return WIDE * (rows[:, None] == rows) + np.diag(np.pad(self.noise, (0, len(self.states))))
-        w, v = self._joint()
-        return w @ self._stationary() @ w.T + v
+    def first_root(self) -> np.ndarray:
+        """U with U'U the covariance of [y; s](1), which the filter starts from."""
+        return _root(self.wide_covariance()) if self.start == "wide" else self._root_after(self._stationary())
+
+    def wide_covariance(self) -> np.ndarray:
+        """That of [y; s](1) in a wide start, where the variables are independent."""
+        rows = self.rows
+        return WIDE * (rows[:, None] == rows) + np.diag(np.concatenate([self.noise, np.zeros(len(self.states))]))
+
+    def disturbance_root(self) -> np.ndarray:
+        """U with U'U the covariance of w(t) in [y; s](t) = W s(t-1) + w(t): shocks, then measurement errors."""
+        errors = np.eye(len(self.observed), len(self.rows)) * np.sqrt(self.noise)[:, None]
+        return np.vstack([_root(self.covariance) @ self.impact[self.rows].T, errors[self.noise > 0]])
 
     @property
-    def _rows(self) -> np.ndarray:
+    def rows(self) -> np.ndarray:
+        """The variables in [y; s], so that W is transition[rows]."""
         return np.concatenate([self.observed, self.states])
 
-    def _joint(self) -> tuple[np.ndarray, np.ndarray]:
-        """W and V in [y; s](t) = W s(t-1) + w(t), w ~ N(0, V)."""
-        impact = self.impact[self._rows]
-        v = impact @ self.covariance @ impact.T
-        v[np.diag_indices(len(self.observed))] += self.noise
-        return self.transition[self._rows], v
+    def _root_after(self, covariance: np.ndarray) -> np.ndarray:
+        """That of [y; s](t), given the covariance of s(t-1)."""
+        return np.vstack([_root(covariance) @ self.transition[self.rows].T, self.disturbance_root()])
 
     def _stationary(self) -> np.ndarray:
         """The covariance of the states. Unit roots that no observed series sees, such as a price level, start at 0."""
@@ -145,42 +148,41 @@ class StateSpace:
         if trends:
             motion, basis = form[trends:, trends:], basis[:, trends:]
             impact = basis.T @ impact
-        p = _lyapunov(motion, impact @ self.covariance @ impact.T)
+        p = lyapunov(motion, impact @ self.covariance @ impact.T)
         return scale[:, None] * (basis @ p @ basis.T if trends else p) * scale
 
-    def _filter(self, y: ArrayLike, first: np.ndarray) -> Iterator[_Step]:
-        """Each period's step, given the covariance of [y; s](1)."""
-        from scipy.linalg.lapack import dpotrf, dtrtrs
+    def _filter(self, y: ArrayLike, root: np.ndarray) -> Iterator[_Step]:
+        """Each period's step, given a root of the covariance of [y; s](1).
+
+        In square-root form, conditioning is a QR decomposition. That loses half as many digits to series that are
+        nearly redundant as the usual form does.
+        """
+        from scipy.linalg.lapack import dgeqrf, dtrtrs
 
         series = len(self.observed)
         y = np.asarray(y, dtype=float)
         if y.ndim != 2 or y.shape[1] != series:
             raise DataError(f"The data have the shape {y.shape}, but periods by {series} series were expected.")
-        w, v = self._joint()
-        mean, joint, floor = np.zeros(len(w)), first, SINGULAR * first.diagonal()
+        w, disturbance = self.transition[self.rows], self.disturbance_root()
+        mean, floor, states = np.zeros(len(w)), SINGULAR * (root**2).sum(axis=0), np.arange(series, len(w))
+        upper = np.triu(np.ones((len(w), len(w))))
         for t, row in enumerate(y - self.steady[self.observed]):
             seen = np.flatnonzero(~np.isnan(row))
-            block = joint[seen]
-            factor, solved = block[:, seen], np.column_stack([row[seen] - mean[seen], block[:, series:]])
-            if len(seen):
-                factor, failed = dpotrf(factor, lower=True)
-                sound = factor.diagonal() ** 2 > floor[seen]
-                if failed:
-                    sound[failed - 1 :] = False
-                if not sound.all():
-                    raise self._singular(t, seen[: np.argmin(sound) + 1], joint)
-                solved = dtrtrs(factor, solved, lower=True)[0]
-            surprise, gain = solved[:, 0], solved[:, 1:]
-            covariance = joint[series:, series:] - gain.T @ gain
-            covariance = (covariance + covariance.T) / 2
-            yield _Step(seen, factor, surprise, gain, covariance)
-            mean, joint = w @ (mean[series:] + surprise @ gain), w @ covariance @ w.T + v
+            k, size = len(seen), len(seen) + len(states)
+            stacked = np.zeros((max(len(root), size), size))
+            stacked[: len(root)] = root[:, np.concatenate([seen, states])]
+            triangle = dgeqrf(stacked)[0][:size] * upper[:size, :size] if size else stacked[:0]
+            factor, gain, rest = triangle[:k, :k], triangle[:k, k:], triangle[k:, k:]
+            if not (sound := factor.diagonal() ** 2 > floor[seen]).all():
+                raise self._singular(t, seen[: np.argmin(sound) + 1], factor)
+            surprise = dtrtrs(factor, row[seen] - mean[seen], trans=1)[0] if k else np.empty(0)
+            yield _Step(seen, factor, surprise, gain, rest)
+            mean, root = w @ (mean[series:] + surprise @ gain), np.concatenate([rest @ w.T, disturbance])
 
-    def _singular(self, t: int, seen: np.ndarray, joint: np.ndarray) -> DataError:
+    def _singular(self, t: int, seen: np.ndarray, factor: np.ndarray) -> DataError:
         """Name the series that leave the last of `seen` no variance of its own."""
-        others, last = seen[:-1], seen[-1]
-        weights = np.linalg.solve(joint[np.ix_(others, others)], joint[others, last])
-        shares = np.abs(weights) * np.sqrt(joint.diagonal()[others])
+        others, last, k = seen[:-1], seen[-1], len(seen) - 1
+        shares = np.abs(np.linalg.solve(factor[:k, :k], factor[:k, k])) * np.linalg.norm(factor[:k, :k], axis=0)
         tied = [self.variables[i] for i in self.observed[others[shares > 1e-4 * shares.max(initial=0)]]]
         sources = [listing(tied)] * bool(tied) + ["earlier data"] * (t > 0)
         cause = f"follows exactly from {' and '.join(sources)}" if sources else "is moved by no shock"
@@ -190,19 +192,9 @@ class StateSpace:
         )
 
 
-def _lyapunov(a: np.ndarray, q: np.ndarray) -> np.ndarray:
-    """P = a P a' + q for a stable a, column by column in its Schur form (Kitagawa), and refined once."""
-    from scipy.linalg import schur
-    from scipy.linalg.lapack import ztrtrs
-
-    if not len(a):
-        return q
-    form, basis = schur(a, output="complex")
-    identity, p = np.eye(len(a)), np.zeros_like(q)
-    for _ in range(2):
-        x = basis.conj().T @ (q + a @ p @ a.T - p) @ basis
-        for j in reversed(range(len(a))):
-            known = x[:, j] + form @ (x[:, j + 1 :] @ form[j, j + 1 :].conj())
-            x[:, j] = ztrtrs(identity - form[j, j].conj() * form, known)[0]
-        p = p + (basis @ x @ basis.conj().T).real
-    return (p + p.T) / 2
+def _root(covariance: np.ndarray) -> np.ndarray:
+    """U with U'U the covariance, which may be singular."""
+    std = np.sqrt(covariance.diagonal().clip(0))
+    scale = np.where(std > 0, std, 1)
+    sizes, directions = np.linalg.eigh(covariance / scale / scale[:, None])
+    return (directions * np.sqrt(sizes.clip(0))).T * std

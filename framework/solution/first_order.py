@@ -19,8 +19,12 @@ from framework.system.system import System
 UNIT_MARGIN = 1e-6  # a root this close to the unit circle is a unit root, and counts as stable
 
 
-class Explosive(DeterminacyError):
-    """There are too few stable roots, where the other DeterminacyErrors leave something undetermined."""
+class NoUniqueSolution(DeterminacyError):
+    """`verdict` is "indeterminate" or "explosive" where the count of roots is wrong, and otherwise "singular"."""
+
+    def __init__(self, message: str, verdict: str = "singular") -> None:
+        super().__init__(message)
+        self.verdict = verdict
 
 
 @frozen(eq=False)
@@ -45,7 +49,7 @@ def solve_first_order(system: System, point: Array) -> FirstOrder:
     entries = linear.entries(point)
     if not np.isfinite(entries).all():
         equations = dict.fromkeys(str(system.equations[row]) for row in linear.rows[~np.isfinite(entries)])
-        raise DeterminacyError(f"A derivative is undefined at the steady state, in: {listing(equations)}.")
+        raise NoUniqueSolution(f"A derivative is undefined at the steady state, in: {listing(equations)}.")
     (lead, now, lag, shock), forward, states = linear.matrices(entries), linear.forward, linear.states
     rows, columns = equilibrate(np.abs(lead) + np.abs(now) + np.abs(lag))
     a, b, c = (rows[:, None] * matrix * columns for matrix in (lead, now, lag))
@@ -64,12 +68,12 @@ def by_qz(lead: Array, now: Array, lag: Array, shock: Array, forward: Indices, s
         try:
             *_, alpha, beta, _, basis = ordqz(earlier, later, sort=_is_stable, output="real")
         except ValueError as error:  # the roots could not be ordered
-            raise DeterminacyError(_SINGULAR) from error
+            raise NoUniqueSolution(_SINGULAR) from error
         if np.any((np.abs(alpha) < 1e-10) & (np.abs(beta) < 1e-10)):
-            raise DeterminacyError(_SINGULAR)
+            raise NoUniqueSolution(_SINGULAR)
         _count_roots(int(_is_stable(alpha, beta).sum()), count, len(forward))
         if count and np.linalg.svd(basis[:count, :count], compute_uv=False)[-1] < 1e-10:
-            raise DeterminacyError(
+            raise NoUniqueSolution(
                 "There is no unique solution: the count of roots is right, but an explosive root belongs to a "
                 "predetermined variable, while a forward-looking one is left indeterminate."
             )
@@ -77,7 +81,7 @@ def by_qz(lead: Array, now: Array, lag: Array, shock: Array, forward: Indices, s
     try:
         rule = -np.linalg.solve(now, np.hstack([lag[:, states], rows[:, None] * shock]))
     except np.linalg.LinAlgError as error:
-        raise DeterminacyError(_SINGULAR) from error
+        raise NoUniqueSolution(_SINGULAR) from error
     return _unscaled(rule, columns, states)
 
 
@@ -105,7 +109,7 @@ def pencil(lead: Array, now: Array, lag: Array, forward: Indices, states: Indice
     if len(static):
         basis, triangle, _ = qr(now[:, static], pivoting=True)
         if abs(triangle[len(static) - 1, len(static) - 1]) < 1e-11:
-            raise DeterminacyError(_SINGULAR)
+            raise NoUniqueSolution(_SINGULAR)
         rotation = basis[:, len(static) :].T
     both, as_state, as_forward = np.intersect1d(states, forward, return_indices=True)
     count, size = len(states), len(states) + len(forward)
@@ -124,8 +128,9 @@ def _is_stable(alpha: Array, beta: Array) -> Array:
 
 def _count_roots(stable: int, states: int, forward: int) -> None:
     if stable != states:
-        kind, error = ("indeterminate", DeterminacyError) if stable > states else ("explosive", Explosive)
-        raise error(
+        kind = "indeterminate" if stable > states else "explosive"
+        raise NoUniqueSolution(
             f"There is no unique solution: the economy is {kind}, with {states + forward - stable} unstable roots "
-            f"for {forward} forward-looking variables."
+            f"for {forward} forward-looking variables.",
+            kind,
         )

@@ -88,26 +88,28 @@ def filter_inputs(rng, states, series, shocks, radius, noise):
     space = StateSpace(names, (), 0.0 * every, w, impact, np.eye(shocks), every[series:], every[:series], noise)
     v = impact @ impact.T + np.diag(np.r_[noise, np.zeros(states)])
     p = algebra.lyapunov(w[series:], v[series:, series:])[1]
-    return space, w, v, p, w @ p @ w.T + v
+    return space, w, v, w @ p @ w.T + v
 
 
 @given(seeds, sizes, st.integers(1, 9), st.integers(0, 3), st.sampled_from([0.5, 0.9999]), st.integers(0, 3))
-def test_kalman_filter(seed, states, series, extra, radius, presample):
+def test_kalman_filter_in_both_forms(seed, states, series, extra, radius, presample):
     rng = np.random.default_rng(seed)
     noise = rng.random(series) * (rng.random(series) < 0.3)
-    space, w, v, _, first = filter_inputs(rng, states, series, series + extra, radius, noise)
+    space, w, v, first = filter_inputs(rng, states, series, series + extra, radius, noise)
     y = np.where(rng.random((25, series)) < 0.2, np.nan, rng.normal(size=(25, series)))
     expected = space.log_likelihood(y, presample)
-    assert filters.kalman(w, v, first, y, presample, SINGULAR) == pytest.approx(expected, abs=1e-7)
+    assert filters.kalman(w, v, first, y, presample) == pytest.approx(expected, abs=1e-7)
+    roots = space.disturbance_root(), space.first_root()
+    assert filters.square_root(w, *roots, y, presample, SINGULAR) == pytest.approx(expected, abs=1e-7)
 
 
 def test_inversion_filter_is_exact_or_declines():
     rng, answered = np.random.default_rng(0), 0
     for _ in range(100):
         states, series, periods = rng.integers([0, 1, 4], [20, 9, 70])
-        space, w, v, p, first = filter_inputs(rng, states, series, series, rng.choice([0.5, 0.99]), np.zeros(series))
+        space, w, v, first = filter_inputs(rng, states, series, series, rng.choice([0.5, 0.99]), np.zeros(series))
         y, presample = rng.normal(size=(periods, series)), rng.integers(3)
-        value = filters.inversion(w, v, p, first, y, presample)
+        value = filters.inversion(w, v, first, y, presample)
         if not np.isnan(value):
             answered += 1
             assert value == pytest.approx(space.log_likelihood(y, presample), abs=1e-7)

@@ -66,13 +66,14 @@ class FastSystem:
     @staticmethod
     def log_likelihood(space: StateSpace, y: Array, presample: int) -> float:
         """As `space.log_likelihood`, but -inf for a singular forecast."""
-        rows, deviations = np.concatenate([space.observed, space.states]), y - space.steady[space.observed]
-        system = (space.transition, space.impact, space.covariance, space.noise, rows)
-        if space.start == "stationary":
-            value = filters.log_likelihood(*system, _STATIONARY, deviations, presample, SINGULAR)
-            if not math.isnan(value):
-                return value
-        return filters.log_likelihood(*system, space.first_covariance(), deviations, presample, SINGULAR)
+        rows, deviations = space.rows, y - space.steady[space.observed]
+        first = space.wide_covariance() if space.start == "wide" else _STATIONARY
+        matrices = (space.transition, space.impact, space.covariance, space.noise)
+        value = filters.quick(*matrices, rows, first, deviations, presample)
+        if not math.isnan(value):
+            return value
+        roots = space.disturbance_root(), space.first_root()
+        return filters.square_root(space.transition[rows], *roots, deviations, presample, SINGULAR)
 
     def _start(self, values: Array) -> Array:
         return play(self.formulas, np.concatenate([values, self.guesses]))

@@ -2,7 +2,8 @@
 
     [y(t); s(t)] = W s(t-1) + w(t),    w ~ N(0, V),    W = [Z; T],
 
-where y has had its mean removed. The twin is `StateSpace.log_likelihood`.
+where y has had its mean removed and NaN is a gap. `first` is the covariance of [y(1); s(1)]. The two quick filters give
+NaN where they would lose digits, and leave the case to `square_root`. The twin is `StateSpace.log_likelihood`.
 """
 
 import numpy as np
@@ -12,76 +13,113 @@ from .cache import kernel
 from .lanes import WIDTH, add_scaled, load, store, zero
 
 LOG_2PI = float(np.log(2 * np.pi))
+SHARE = 1e-7  # of a series' first variance: a smaller forecast variance is a difference with too few digits left
+_FILTER = "f8(f8[:, ::1], f8[:, ::1], f8[:, ::1], f8[:, ::1], intp)"
 
 
-@kernel("f8(f8[:, ::1], f8[:, ::1], f8[:, ::1], f8[:, ::1], intp, f8)")
-def kalman(w: np.ndarray, v: np.ndarray, first: np.ndarray, y: np.ndarray, presample: int, singular: float) -> float:
-    """The Kalman filter, given the covariance of [y(1); s(1)]. NaN in y is a gap.
+@kernel("f8(f8[:, ::1], f8[:, ::1], f8[:, ::1], intp)")
+def _condition(joint: np.ndarray, first: np.ndarray, y: np.ndarray, t: int) -> float:
+    """Condition [covariance | mean] on y(t), and give -2 log p(y(t)). Each series is a step of Gaussian elimination."""
+    size, total = len(joint), 0.0
+    for k in range(y.shape[1]):
+        if not np.isnan(y[t, k]):
+            variance = joint[k, k]
+            if not variance > SHARE * first[k, k]:
+                return np.nan
+            joint[k, size] -= y[t, k]
+            total += LOG_2PI + np.log(variance) + joint[k, size] ** 2 / variance
+            eliminate(joint, k)
+    return total
 
-    Conditioning a joint normal on one entry is one step of Gaussian elimination on [covariance | mean less outcome].
-    The result is -inf if a forecast's variance falls to the share `singular` of the series' first one.
-    """
-    size, series = w.shape[0], y.shape[1]
-    states = size - series
+
+@kernel(_FILTER)
+def kalman(w: np.ndarray, v: np.ndarray, first: np.ndarray, y: np.ndarray, presample: int) -> float:
+    """The Kalman filter in its usual form."""
+    size, states = w.shape
     joint, half, across = padded(size, size + 1), np.empty((size, states + 1)), transposed(w)
     copy(joint, first)
-    belief, spread = joint[series:, series : size + 1], half[:, :states]  # [P | mean] and W P
+    belief, spread = joint[size - states :, size - states : size + 1], half[:, :states]  # [P | mean] and W P
     total = 0.0
-    for t in range(y.shape[0]):
+    for t in range(len(y)):
         if t > 0:
             multiply(half, w, belief, half, False)
             multiply(joint, spread, across, v, True)
             for i in range(size):
                 joint[i, size] = half[i, states]
-        for k in range(series):
-            if np.isnan(y[t, k]):
-                continue
-            variance = joint[k, k]
-            if not variance > singular * first[k, k]:
-                return -np.inf
-            joint[k, size] -= y[t, k]
-            if t >= presample:
-                total += LOG_2PI + np.log(variance) + joint[k, size] ** 2 / variance
-            eliminate(joint, k)
+        term = _condition(joint, first, y, t)
+        if np.isnan(term):
+            return np.nan
+        if t >= presample:
+            total += term
     return -0.5 * total
 
 
-@kernel("f8(f8[:, :], f8[:, :], f8[:, :])")
-def _integrate(loading: np.ndarray, surprise: np.ndarray, p: np.ndarray) -> float:
-    """log det(I + O P O') + v'(I + O P O')^-1 v for the loading O and the column v, at the size of P.
+@kernel("f8[:, ::1](f8[:, :], f8[:, :], f8[:, :], f8[:, :])")
+def _recur(inputs: np.ndarray, gain: np.ndarray, motion: np.ndarray, start: np.ndarray) -> np.ndarray:
+    """The rows x(t) = inputs(t) gain + s(t-1) motion, padded, where s is the tail of x and s(0) the row `start`."""
+    states, size = motion.shape
+    path, step = padded(len(inputs), size), padded(states, size)
+    copy(step, motion)
+    multiply(path, inputs, gain, path, False)
+    copy(path, dot_add(start, motion, path))
+    for t in range(1, len(path)):
+        for j in range(0, size, WIDTH):
+            lanes = load(path, t, j)
+            for k in range(states):
+                lanes = add_scaled(lanes, path[t - 1, size - states + k], load(step, k, j))
+            store(path, t, j, lanes)
+    return path
 
-    With (I + O'O P) x = O'v the second term is |v - O P x|^2 + x'P x, in which nothing cancels.
+
+@kernel("f8(f8[:, :], f8[:, :], f8[:, :], f8[:, :])")
+def _integrate(w: np.ndarray, gain: np.ndarray, belief: np.ndarray, y: np.ndarray) -> float:
+    """log det(I + O P O') + v'(I + O P O')^-1 v, for [v(t); s(t)] = [Z; M] s(t-1) + gain y(t) and O = [Z; Z M; ...].
+
+    `belief` is [P | mean] for s(0). With (I + O'O P) x = O'v the second term is |v - O P x|^2 + x'P x,
+    in which nothing cancels.
     """
-    n = p.shape[0]
+    periods, series = y.shape
+    n = len(belief)
+    z, m, p, mean = w[:series], w[series:], belief[:, :n], belief[:, n : n + 1].T
+    # O'O from the binary digits of the number of periods. `block` sums the terms up to M^k, and `power` is M^k.
+    gram, block, power, digits = np.zeros((n, n)), dot(z.T, z), transposed(m.T), periods
+    while digits:
+        if digits % 2:
+            gram = dot_add(power.T, dot(gram, power), block)
+        block = dot_add(power.T, dot(block, power), block)
+        power, digits = dot(power, power), digits // 2
+        if not norm(power) < 1e4:
+            return np.nan
+    gain, motion = transposed(gain), transposed(w)
+    surprises = _recur(y, gain, motion, mean)[:, :series]
     system = padded(n, n + 1)
-    multiply(system, dot(loading.T, loading), p, system, False)
+    multiply(system, gram, p, system, False)
+    if not norm(system) < 1e7:
+        return np.nan
+    copy(system[:, n:], _recur(surprises[::-1], z, m, np.zeros((1, n)))[periods - 1 :, :n].T)
     for i in range(n):
         system[i, i] += 1.0
-    for row in range(loading.shape[0]):
-        for i in range(n):
-            system[i, n] += loading[row, i] * surprise[row, 0]
-    if not norm(system[:, :n]) < 1e9:
-        return np.nan
     total = solve(system, np.zeros(n))
-    start = dot(p, system[:, n : n + 1])
-    fitted = dot(loading, start)
+    start = dot(system[:, n : n + 1].T, p)
     for i in range(n):
-        total += start[i, 0] * system[i, n]
-    for row in range(loading.shape[0]):
-        total += (surprise[row, 0] - fitted[row, 0]) ** 2
+        total += start[0, i] * system[i, n]
+        start[0, i] = mean[0, i] - start[0, i]
+    surprises = _recur(y, gain, motion, start)[:, :series]
+    for t in range(periods):
+        for k in range(series):
+            total += surprises[t, k] ** 2
     return total
 
 
-@kernel("f8(f8[:, ::1], f8[:, ::1], f8[:, ::1], f8[:, ::1], f8[:, ::1], intp)")
-def inversion(w: np.ndarray, v: np.ndarray, p: np.ndarray, first: np.ndarray, y: np.ndarray, presample: int) -> float:
-    """The same number without a covariance recursion, given as many disturbances as series, no gaps and s(0) ~ N(0, p).
+@kernel(_FILTER)
+def inversion(w: np.ndarray, v: np.ndarray, first: np.ndarray, y: np.ndarray, presample: int) -> float:
+    """The same number without a covariance recursion, given as many disturbances as series and no gaps.
 
-    Were s(0) known, y would reveal each disturbance: s(t) = M s(t-1) + K y(t), with K = V_sy V_yy^-1 and M = T - K Z.
-    The surprises are linear in s(0), which is then integrated out. The result is NaN where that would lose accuracy:
-    V_yy is close to singular, or the powers of M grow.
+    Were s(1) known, y would reveal each later disturbance: s(t) = M s(t-1) + K y(t), with K = V_sy V_yy^-1 and
+    M = T - K Z. The surprises are linear in s(1), which is then integrated out. That fails if the powers of M grow.
     """
     periods, series = y.shape
-    size, states = w.shape
+    size = len(w)
     # Elimination on [V_.y | W | -I] leaves the map from [s(t-1); y(t)] to [-surprises; s(t)].
     work = padded(size, size + series)
     copy(work, v[:, :series])
@@ -90,7 +128,7 @@ def inversion(w: np.ndarray, v: np.ndarray, p: np.ndarray, first: np.ndarray, y:
         work[k, size + k] = -1.0
     constant = 0.0
     for k in range(series):
-        if not work[k, k] > max(1e-6 * v[k, k], 1e-9 * first[k, k]):
+        if not work[k, k] > SHARE * first[k, k]:
             return np.nan
         eliminate(work, k)
         constant += LOG_2PI + np.log(work[k, k])
@@ -98,38 +136,21 @@ def inversion(w: np.ndarray, v: np.ndarray, p: np.ndarray, first: np.ndarray, y:
         for j in range(series, size + series):
             work[k, j] *= scale
 
-    loading = np.empty((periods * series, states))  # of the surprises on s(0): Z M^t, by doubling
-    copy(loading, work[:series, series:size])
-    power, done = np.empty((states, states)), series
-    copy(power, work[series:, series:size])
-    while done < len(loading):
-        more = min(done, len(loading) - done)
-        multiply(loading[done:], loading[:more], power, power, False)
-        power, done = dot(power, power), done + more
-        if not norm(power) < 1e4:
-            return np.nan
-
-    step = padded(size, size)
-    copy(step, work[:, series : size + series].T)
-    path = dot(y, step[states:])
-    surprise = np.empty((periods * series, 1))
-    for t in range(periods):
-        for j in range(0, size if t else 0, WIDTH):
-            lanes = zero()
-            for k in range(states):
-                lanes = add_scaled(lanes, path[t - 1, series + k], load(step, k, j))
-            store(path, t, j, add_scaled(lanes, 1.0, load(path, t, j)))
-        for k in range(series):
-            surprise[t * series + k, 0] = path[t, k]
-
-    total = (periods - presample) * constant + _integrate(loading, surprise, p)
-    if presample:
-        total -= _integrate(loading[: presample * series], surprise[: presample * series], p)
-    return -0.5 * total
+    joint = padded(size, size + 1)
+    copy(joint, first)
+    opening = _condition(joint, first, y, 0)
+    closed, gain, belief = work[:, series:size], work[:, size : size + series], joint[series:, series:]
+    total = 0.0
+    for end, sign in ((periods, -0.5), (presample, 0.5)):
+        if end > 0:
+            total += sign * opening
+        if end > 1:
+            total += sign * ((end - 1) * constant + _integrate(closed, gain, belief, y[1:end]))
+    return total
 
 
-@kernel("f8(f8[:, :], f8[:, :], f8[:, :], f8[::1], intp[::1], f8[:, ::1], f8[:, ::1], intp, f8)")
-def log_likelihood(
+@kernel("f8(f8[:, :], f8[:, :], f8[:, :], f8[::1], intp[::1], f8[:, ::1], f8[:, ::1], intp)")
+def quick(
     transition: np.ndarray,
     impact: np.ndarray,
     covariance: np.ndarray,
@@ -138,7 +159,6 @@ def log_likelihood(
     first: np.ndarray,
     y: np.ndarray,
     presample: int,
-    singular: float,
 ) -> float:
     """Build W and V from the `rows` of a state space, and run the quickest filter that applies.
 
@@ -158,8 +178,66 @@ def log_likelihood(
         if not stationary:
             return np.nan
         first = dot_add(dot(w, p), transposed(w), v)
-        if disturbances == series and not np.isnan(norm(y)):
-            value = inversion(w, v, p, first, y, presample)
-            if not np.isnan(value):
-                return value
-    return kalman(w, v, first, y, presample, singular)
+    if disturbances == series and not np.isnan(norm(y)):
+        value = inversion(w, v, first, y, presample)
+        if not np.isnan(value):
+            return value
+    return kalman(w, v, first, y, presample)
+
+
+@kernel("f8(f8[:, ::1], intp, intp)")
+def _reflect(root: np.ndarray, top: int, k: int) -> float:
+    """Clear column k below row `top` by Householder's reflection, and give its length. Earlier columns are spoilt."""
+    length = 0.0
+    for i in range(top, len(root)):
+        length += root[i, k] ** 2
+    if not length > 0:
+        return 0.0
+    pivot = -np.copysign(np.sqrt(length), root[top, k])
+    normal = root[:, k].copy()
+    normal[top] -= pivot
+    scale = 1 / (pivot * normal[top])
+    for j in range(k - k % WIDTH, root.shape[1], WIDTH):
+        lanes = zero()
+        for i in range(top, len(root)):
+            lanes = add_scaled(lanes, normal[i], load(root, i, j))
+        for i in range(top, len(root)):
+            store(root, i, j, add_scaled(load(root, i, j), scale * normal[i], lanes))
+    for i in range(top + 1, len(root)):
+        root[i, k] = 0.0
+    return abs(pivot)
+
+
+@kernel("f8(f8[:, :], f8[:, :], f8[:, :], f8[:, ::1], intp, f8)")
+def square_root(
+    w: np.ndarray, disturbance: np.ndarray, first: np.ndarray, y: np.ndarray, presample: int, singular: float
+) -> float:
+    """The filter on roots U of the covariances U'U, here also of V and `first`.
+
+    The result is -inf if a forecast's variance falls to the share `singular` of the series' first one.
+    """
+    size, states = w.shape
+    series, variances, across = size - states, dot(first.T, first), transposed(w)
+    root, mean = padded(max(len(first), size + len(disturbance)), size), np.zeros((1, size))
+    copy(root, first)
+    total = 0.0
+    for t in range(len(y)):
+        top = 0
+        for k in range(series):
+            if not np.isnan(y[t, k]):
+                std = _reflect(root, top, k)
+                if not std**2 > singular * variances[k, k]:
+                    return -np.inf
+                surprise = (y[t, k] - mean[0, k]) / root[top, k]
+                for j in range(k + 1, size):
+                    mean[0, j] += surprise * root[top, j]
+                if t >= presample:
+                    total += LOG_2PI + 2 * np.log(std) + surprise**2
+                top += 1
+        for k in range(states):
+            _reflect(root, top + k, series + k)
+        rest, root = root[top : top + states, series:size], padded(states + len(disturbance) + series, size)
+        multiply(root, rest, across, root, False)
+        copy(root[states:], disturbance)
+        mean = dot(mean[:, series:], across)
+    return -0.5 * total
