@@ -33,6 +33,7 @@ class Transitions(Solving):
         pegs: Mapping[str, Schedule] | None = None,
         frees: Mapping[str, str] | None = None,
         binding: bool | Sequence[str] = False,
+        ending: str = "steady",
     ) -> "DataFrame":
         """The nonlinear perfect-foresight path in levels, periods 1..n by variable, or a PathError.
 
@@ -44,8 +45,11 @@ class Transitions(Solving):
         the equation or shock that `frees` names for it. An inequality goes slack where its multiplier would turn
         negative, unless `binding` names it (True: all of them).
 
-        The economy is taken to be at rest after `periods`, with a warning if that is too soon.
+        After `periods` the economy is taken to be in its steady state, as in Dynare, or with `ending="linear"` to
+        follow its first-order solution, which needs far fewer periods. A warning says if they are too few.
         """
+        if ending not in ("steady", "linear"):
+            raise ModelError(f"ending must be 'steady' or 'linear', but is {ending!r}.")
         model, system = self._model, self._model.system
         width = len(system.names) + len(system.shocks)
         if (periods := labelled.count("periods", periods, width=0)) * width > MAX_UNKNOWNS:
@@ -59,7 +63,10 @@ class Transitions(Solving):
         targets[1:-1, len(system.names) :] = shock_table(system, shocks, periods)
         pins = scenario.pin(system, targets, pegs, frees)
         unforeseen, loose = scenario.unforeseen(system, surprise), scenario.loose_limits(system, binding)
-        found = find_transition(system, points, self._final_rule(points[-1]), targets, pins, unforeseen, loose)
+        rule = self._final_rule(points[-1])
+        found = find_transition(
+            system, points, rule, targets, pins, unforeseen, loose, linear_ending=ending == "linear"
+        )
 
         self._warn_if_recalibrated(points)
         if found.unsettled:
@@ -92,8 +99,8 @@ class Transitions(Solving):
 def _too_short(late: Unsettled, periods: int) -> str:
     advice = "It may never settle."
     if late.more is not None:
-        advice = f"Try periods={10 * math.ceil((periods + 1.2 * late.more) / 10)}."
+        advice = f"Try periods={50 * math.ceil((periods + 1.5 * late.more) / 50)}."
     return (
         f"The economy is not at rest after {periods} periods: {late.name} is still away by {late.share:.1%} of its "
-        f"largest deviation. The path is forced to end there, which distorts it, most of all near its end. {advice}"
+        f"largest deviation. That can distort the path, most of all near its end. {advice}"
     )

@@ -84,7 +84,8 @@ class Stack:
         self._least = np.where(np.abs(rest[0]) < 1e-10, 1, np.abs(rest[0]).clip(1e-2))
         bases, exponents = np.split(self.poles.at_rest(points[-1]), 2)
         self._guarded = (bases > 0) & (exponents < 0)
-        slopes = self.dynamics.slopes(points[-1], rest, self.kinks.margins(points[-1], rest) > 0)[0]
+        self._resting_switches = self.kinks.margins(points[-1], rest) > 0
+        slopes = self.dynamics.slopes(points[-1], rest, self._resting_switches)[0]
         reach = np.abs(slopes) * np.tile(self._least, 3)[self.dynamics.columns]
         self._margins = _MARGIN * np.bincount(self.dynamics.rows, reach, len(self.dynamics.equation_of))
 
@@ -108,6 +109,11 @@ class Stack:
         room, multipliers = -values[:, limits], values[:, self.size :]
         slack = room > np.maximum(multipliers, 1e3) if slack is None else np.where(slack, room > -1, multipliers < -1)
         return Regime(switches, slack & self.loose & ~self.pinned[1:-1, limits])
+
+    def ends_as_at_rest(self, history: Array) -> bool:
+        """Whether the last period has no peg, and the regime of the steady state."""
+        regime, resting = self.regime(history), self._resting_switches[0]
+        return not (self.pinned[-2, : self.size].any() or regime.slack[-1].any() or any(regime.switches[-1] != resting))
 
     def residuals(self, history: Array, regime: Regime, given: Array) -> Array:
         """NaN where an equation is undefined."""

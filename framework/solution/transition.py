@@ -1,7 +1,7 @@
 """Nonlinear paths under perfect foresight, with a new plan after each surprise.
 
-A plan ends with the steady state in period n+1. Under a unit root it is not known beforehand which steady state that
-is. The plan then ends on the stable path towards any of them, by the first-order rule in differences:
+A plan ends with the steady state in period n+1, or else on the stable path towards it, by the first-order rule in
+differences. That also serves under a unit root, where it is not known beforehand which steady state is reached:
 
     Δy(n+1) = T Δs(n) + R Δe(n+1).
 """
@@ -18,7 +18,7 @@ from framework.system.system import System
 
 MAX_UNKNOWNS = 2_000_000  # periods times variables and shocks
 SETTLED = 0.01  # the share of its largest deviation that a variable may have left to go
-_LOOK_AHEAD = 5000  # periods, for how long settling would take
+_SOON, _LOOK_AHEAD = 20, 5000  # periods after a plan, in which to see whether it settles and when
 
 
 @frozen(eq=False)
@@ -38,14 +38,22 @@ class Transition:
 
 
 def find_transition(
-    system: System, points: Array, rule: FirstOrder, targets: Array, pins: Indices, unforeseen: Array, loose: Array
+    system: System,
+    points: Array,
+    rule: FirstOrder,
+    targets: Array,
+    pins: Indices,
+    unforeseen: Array,
+    loose: Array,
+    *,
+    linear_ending: bool,
 ) -> Transition:
     """The history whose pinned entries are those of `targets`. `rule` is the solution at the last of `points`.
 
     Every plan looks as far ahead as the first, so a late surprise is not cut short.
     """
     periods, size = len(points), len(system.names)
-    ending = _ending(rule) if _has_unit_root(rule) else None
+    ending = _ending(rule) if linear_ending or _has_unit_root(rule) else None
     hidden = size + np.flatnonzero(unforeseen)
     surprises = [int(row) + 2 for row in np.flatnonzero(targets[2:-1, hidden].any(axis=1))]
     history = resting_history(system, points[-1], periods)
@@ -60,7 +68,7 @@ def find_transition(
         start = plan[(np.arange(periods + 2) + first - previous).clip(max=periods + 1)]
         plan = solve_path(stack, stack.given(known), start, points[-1] if first == 1 else stack.points, first - 1)
         history[first:], previous = plan[1 : periods - first + 3], first
-        if late := _unsettled(system, rule, plan, drifts=ending is not None):
+        if late := _unsettled(stack, rule, plan):
             unsettled.append(late)
     return Transition(history, surprises, max(unsettled, key=lambda late: late.share, default=None))
 
@@ -78,30 +86,34 @@ def _ending(rule: FirstOrder) -> Array:
     return np.hstack([-lag, lag - now, now])
 
 
-def _unsettled(system: System, rule: FirstOrder, plan: Array, *, drifts: bool) -> Unsettled | None:
+def _unsettled(stack: Stack, rule: FirstOrder, plan: Array) -> Unsettled | None:
     """Judge a plan by how far the first-order rule would still carry each variable after it."""
-    levels = plan[:, : len(system.names)]
+    system, levels = stack.system, plan[:, : stack.size]
 
-    def forecast(deviation: Array, periods: int) -> Array:
-        path = [deviation]
-        for _ in range(periods):
-            path.append(rule.transition @ path[-1][rule.states])
-        return np.array(path)
+    def shares(ahead: Array, rest: Array) -> Array:
+        moves = np.abs(levels - rest).max(axis=0)
+        moves[moves < 1e-9 * np.maximum(np.abs(rest), 1e-2)] = np.inf
+        return (np.abs(ahead) / moves)[:, : len(system.variables)]
 
-    moves = np.abs(levels - levels[-1]).max(axis=0)
-    moves[moves < 1e-9 * np.maximum(np.abs(levels[-1]), 1e-2)] = np.inf
-    moves[len(system.variables) :] = np.inf
-    if drifts:
-        changes = forecast(levels[-1] - levels[-2], _LOOK_AHEAD)
-        left = np.abs(np.cumsum(changes[:0:-1], axis=0)[::-1]) / moves
-    else:
-        after = rule.transition @ (levels[-2] - levels[-1])[rule.states]
-        if np.max(np.abs(forecast(after, 20)) / moves) <= SETTLED:
+    if stack.ending is None:
+        first, allowed = rule.transition @ (levels[-2] - levels[-1])[rule.states], SETTLED
+        if shares(_forecast(rule, first, _SOON), levels[-1]).max() <= allowed:
             return None
-        left = np.abs(forecast(after, _LOOK_AHEAD)) / moves
-    late = np.flatnonzero(left.max(axis=1) > SETTLED)
+        left = shares(_forecast(rule, first, _LOOK_AHEAD), levels[-1])
+    else:
+        to_go = np.cumsum(_forecast(rule, levels[-1] - levels[-2], _LOOK_AHEAD)[:0:-1], axis=0)[::-1]
+        left = shares(to_go, levels[-1] + to_go[0])
+        # The rule's error is of second order in what is left, provided that the last period obeys the same equations.
+        allowed = SETTLED**0.5 if stack.ends_as_at_rest(plan) else 1e-6
+    late = np.flatnonzero(left.max(axis=1) > allowed)
     if not len(late):
         return None
-    worst = int(left[:21].max(axis=0).argmax())
     more = int(late[-1]) + 1 if late[-1] < _LOOK_AHEAD // 2 else None
-    return Unsettled(system.names[worst], float(left[:21, worst].max()), more)
+    return Unsettled(system.names[left.max(axis=0).argmax()], float(left.max()), more)
+
+
+def _forecast(rule: FirstOrder, deviation: Array, periods: int) -> Array:
+    path = [deviation]
+    for _ in range(periods):
+        path.append(rule.transition @ path[-1][rule.states])
+    return np.array(path)

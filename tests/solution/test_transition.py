@@ -204,7 +204,7 @@ def test_a_short_horizon_draws_a_warning_whose_advice_is_enough():
         growth().transition({"e": -0.3}, 10)
     assert caught[0].filename == __file__
     enough = int(re.search(r"periods=(\d+)", str(caught[0].message))[1])
-    assert enough < 120
+    assert enough <= 150
     growth().transition({"e": -0.3}, enough)
     with pytest.warns(ModelWarning, match="not at rest"):
         growth().transition({"e": {295: -0.3}})
@@ -212,6 +212,19 @@ def test_a_short_horizon_draws_a_warning_whose_advice_is_enough():
         BORROWING.transition({"e": 2.0}, 3)
     with pytest.warns(ModelWarning, match="never settle"):
         typed(lambda v: {"x": Eq(v.x, v.e - v.x[-1])}, x=0.0).transition({"e": 1.0}, 20)
+
+
+def test_a_linear_ending_needs_fewer_periods():
+    economy, shocks = growth(), {"e": -0.3}
+    exact = economy.transition(shocks)[:50]
+    with pytest.warns(ModelWarning, match="not at rest"):
+        cut = economy.transition(shocks, 50)
+    error = np.abs(economy.transition(shocks, 50, ending="linear") - exact).max().max()
+    assert error < np.abs(cut - exact).max().max() / 100
+    with pytest.warns(ModelWarning, match="not at rest"):
+        economy.transition(shocks, 10, ending="linear")
+    with pytest.warns(ModelWarning, match="not at rest"):
+        floored().transition({"e": -0.02}, 20, ending="linear", pegs={"rate": {20: 0.01}})
 
 
 @pytest.mark.parametrize(
@@ -277,6 +290,7 @@ def test_the_audit_knows_how_a_path_began_and_reads_the_table_itself():
         ({"shocks": {"e": {0: 0.1}}}, "period 0"),
         ({"periods": 0}, "periods must be a whole number"),
         ({"periods": 10**9}, "too many"),
+        ({"ending": "soon"}, "'steady' or 'linear'"),
         ({"surprise": 1}, "True, False or a list"),
         ({"surprise": ["x"]}, "no shock 'x'"),
         ({"binding": ["limit"]}, "no inequality 'limit'.*planner: resources"),
