@@ -103,6 +103,17 @@ def _settle(blocks: Sequence[Block]) -> list[Block]:
     for block in blocks:
         for market in block.payments:
             payers[market].append(block)
+    owned = {name for block in blocks for name in block.owns()}
+    index = ParameterIndex(parameter for block in blocks for parameter in block.parameters)
+
+    def payment(payer: Block, market: str) -> Tree:
+        """With the payer's own defaults, which the recipient does not share."""
+        absent = {name: x for name, x in payer.defaults.items() if name not in owned and not index.matches(name)}
+        return symbols.substitute(
+            payer.payments[market],
+            lambda a: tree_of(absent[a.name]) if a.kind != CONSTANT and a.name in absent else None,
+        )
+
     claimed: dict[str, str] = {}
     settled = []
     for block in blocks:
@@ -113,7 +124,7 @@ def _settle(blocks: Sequence[Block]) -> list[Block]:
             if market in claimed:
                 raise WiringError(f"Both {claimed[market]!r} and {block.key!r} take all the proceeds of {market!r}.")
             claimed[market] = block.key
-            paid = se.Add(*(-other.payments[market] for other in payers[market] if other is not block))
+            paid = se.Add(*(-payment(other, market) for other in payers[market] if other is not block))
             claims.append(Equation(block.key, f"proceeds of {market}", symbols.dated(variable.name), paid))
         if claims:
             variables = tuple(evolve(variable, market=None) for variable in block.variables)
