@@ -30,6 +30,12 @@ class Inference(Composition):
     Where there is none, each column is the variable of its name.
     """
 
+    def observe(self, data: object, *, observables: Observables = None) -> pd.DataFrame:
+        """The data as the likelihood sees them: a column for each observable, after its steps."""
+        from framework.estimation.preparation import observe
+
+        return observe(self._observables(observables), data)
+
     def smooth(self, data: object, *, observables: Observables = None) -> History:
         """Smoothed shocks and variables, and the historical decomposition."""
         from framework.estimation.afterwards.history import History

@@ -14,7 +14,8 @@ from attrs import evolve
 from framework.data.periods import FREQUENCIES, periods_per_year
 from framework.errors import DataError, SteadyStateError, nearest
 from framework.estimation.likelihood import Likelihood
-from framework.estimation.observables import Observable, as_observables, as_tables, observe
+from framework.estimation.observables import Observable, as_observables
+from framework.estimation.preparation import as_tables, observe
 from framework.modelling.block import Block, Equation, Variable
 from framework.modelling.symbols import dated, resting
 from framework.solution.steady_state import find_steady_state

@@ -8,7 +8,8 @@ from scipy.stats import multivariate_normal
 from framework import DataError, Frequency, ModelWarning
 from framework.data import hp_cycle, seasonally_adjust, to_annual
 from framework.estimation.checks import check_data
-from framework.estimation.observables import Observable, observe
+from framework.estimation.observables import Observable
+from framework.estimation.preparation import observe
 from tests.estimation.small import ECONOMY, joint_law, simulated
 
 DATA = simulated(24)
@@ -32,6 +33,7 @@ Y, L = DATA.output.to_numpy(), LAW["output"]
         ({}, Y, 2, L),
         ({"log": True, "scale": 100}, 100 * np.log(Y), 100 * np.log(2), 50 * L),
         ({"log": True, "growth": True}, np.diff(np.log(Y)), 0, np.diff(L, axis=0) / 2),
+        ({"percent": True}, Y / 100, 2, L),
         ({"demean": True}, Y - Y.mean(), 0, L),
         ({"log": True, "hp": 1600}, hp_cycle(np.log(DATA.output)), 0, L / 2),
         ({"hp": 1600, "one_sided": True}, hp_cycle(DATA.output, one_sided=True).iloc[2:], 0, L[2:]),
@@ -49,7 +51,7 @@ Y, L = DATA.output.to_numpy(), LAW["output"]
 )
 def test_both_sides_give_the_likelihood_of_the_joint_normal(options, values, mean, loadings):
     likelihood = ECONOMY.likelihood(DATA, [], observables=[Observable("output", **options)])
-    assert likelihood([]) == pytest.approx(gaussian(values, mean, loadings), abs=1e-7)
+    assert likelihood([]) == pytest.approx(gaussian(values, mean, loadings), abs=1e-7, rel=1e-11)
 
 
 def test_measurement_errors_can_be_given_and_estimated():
@@ -68,11 +70,17 @@ def test_an_annual_table_joins_a_quarterly_one():
         assert ECONOMY.likelihood(data, [], observables=observables)([]) == pytest.approx(expected, abs=1e-7)
 
 
-def test_a_source_may_be_computed_unless_the_table_has_the_column():
+def test_a_source_may_be_computed_or_ready_made():
     table = pd.DataFrame({"cpi": [100, 110, 132.0]}, ["1400Q1", "1400Q2", "1400Q3"])
     observable = Observable("inflation", source=lambda data: data["cpi"] / data["cpi"].shift())
-    assert observe([observable], table).inflation.rename(str).to_dict() == {"1400Q2": 1.1, "1400Q3": 1.2}
-    assert observe([observable], table.assign(inflation=1.0)).inflation.tolist() == [1, 1, 1]
+    assert ECONOMY.observe(table, observables=[observable]).inflation.rename(str).to_dict() == {
+        "1400Q2": 1.1,
+        "1400Q3": 1.2,
+    }
+    assert observe([observable], table.assign(inflation=1.0)).inflation.tolist() == [1.1, 1.2]
+    assert observe([observable], {"inflation": [1.0, 1.5]}).inflation.tolist() == [1, 1.5]
+    with pytest.raises(DataError, match="'peopel', which the data lack"):
+        observe([Observable("cpi", source=lambda data: data["cpi"] / data["peopel"])], table)
     with pytest.raises(DataError, match=r"'cpi', which the data lack.*column named 'inflation'"):
         observe([observable], table.rename(columns={"cpi": "prices"}))
 

@@ -52,8 +52,7 @@ def forecast_bands(
     """The variables in levels over the periods that follow the data."""
     import pandas as pd
 
-    if count("periods", periods) > MAX_PERIODS:
-        raise ModelError(f"A forecast runs for at most {MAX_PERIODS} periods, not {periods}.")
+    check_horizon(periods)
     levels, names = bands.probabilities(quantiles), bands.chosen_variables(system, variables)
     future = pd.Index([data.index[-1] + step for step in range(1, periods + 1)], name="period")
     conditions = _conditions(system, {} if given is None else given, future)
@@ -64,6 +63,11 @@ def forecast_bands(
     moments = [_moments(space, data.to_numpy(), future, conditions, steering)[..., rows] for space in spaces]
     means, stds = np.stack(moments, axis=1)
     return bands.band_table(means.mean(axis=0), _mixture_quantiles(means, stds, levels), levels, future, names)
+
+
+def check_horizon(periods: int) -> None:
+    if count("The number of periods to forecast", periods) > MAX_PERIODS:
+        raise ModelError(f"A forecast runs for at most {MAX_PERIODS} periods, not {periods}.")
 
 
 def _conditions(system: System, given: Mapping[str, Any], future: pd.Index) -> list[Condition]:
