@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     from pandas import DataFrame, Series
 
 _KEY = "sector"
+_SETTLING = 500  # periods solved beyond those shown, so that the end of the horizon distorts none of them
 _SLOPE_TOLERANCE, _PAYMENT_TOLERANCE = 1e-6, 1e-9
 
 
@@ -139,9 +140,8 @@ class Bench:
                 raise WiringError(f"{name!r} is neither held nor a shock.{nearest(name, known)}")
             values = [Bounds().check(name, x) for x in np.ravel(path).tolist()]
             shocks[shift_of(name) if name in self._held else name] = np.subtract(values, self._held.get(name, 0.0))
-        from framework.testing.foresight import foreseen
-
-        return foreseen(self._economy, shocks, periods)
+        horizon = max([labelled.count("periods", periods), *map(len, shocks.values())]) + _SETTLING
+        return self._economy.transition(shocks, periods=horizon).iloc[:periods]
 
     def check_conditions(self, problem: Problem | None = None, *, vary: Collection[str] | None = None) -> "Series":
         """Assert that wherever the sector's equations hold, no choice can improve its objective to first order.

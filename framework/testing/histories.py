@@ -62,7 +62,7 @@ class Histories:
                     break
             else:
                 break
-        if failing := dict.fromkeys(equations[row][0].label for row in np.flatnonzero(~(np.abs(gaps) < 1e-11))):
+        if failing := dict.fromkeys(equations[row][0].label for row in np.flatnonzero(~(abs(gaps) < 1e-11)).tolist()):
             raise ModelError(
                 f"No history was found along which these equations hold: {listing(failing)}. "
                 "Give the inputs levels that suit the sector, or give its variables better guesses."
