@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterator, Mapping
 from numbers import Real
-from typing import Self
+from typing import Any, Self
 
 from attrs import evolve, field, frozen
 
@@ -155,6 +155,8 @@ class Block:
     correlations: tuple[tuple[str, str, Tree], ...] = ()  # two shocks and a parameter
     # In a file no equation owns a variable, so its declarations give way to a sector that owns the same name.
     yields: bool = False
+    # A block whose steady state guesses cannot reach gives a function from the Model to a point to start from.
+    start: Callable[[Any], Any] | None = None
 
     def trees(self) -> Iterator[Tree]:
         """Every expression that has a part in the economy."""

@@ -3,6 +3,7 @@
 import warnings
 
 import numpy as np
+from attrs import evolve
 
 from framework.errors import ModelWarning, SteadyStateError, listing
 from framework.modelling import symbols
@@ -24,12 +25,12 @@ def find_steady_state(model: Model) -> Array:
     """
     model.require_values()
     statics = model.system.derived(Statics)
-    point = statics.start(model.values)
+    point = _start(model)
     failed = _solve_blocks(statics, point)
     if failed is None:
         return verified(model.system, point)
     if not np.array_equal(model.values, model.home, equal_nan=True):
-        home = statics.start(model.home)
+        home = _start(evolve(model, values=model.home))
         if _solve_blocks(statics, home) is None and (carried := _carry(statics, home, model.values)) is not None:
             return verified(model.system, carried)
     raise SteadyStateError(_failure(failed, point))
@@ -55,6 +56,11 @@ def best_guess(statics: Statics, values: Array) -> Array:
             point[block.slots] = np.nan_to_num(guesses, nan=1, posinf=1, neginf=1)
             follow_definitions(block, point)
     return point
+
+
+def _start(model: Model) -> Array:
+    own = next((block.start for block in model.system.blocks if block.start), None)
+    return own(model) if own else model.system.derived(Statics).start(model.values)
 
 
 def _solve_blocks(statics: Statics, point: Array) -> Subsystem | None:
