@@ -1,40 +1,111 @@
-"""Driving processes and identities."""
+"""Driving processes, log-linear rules and definitions."""
 
 from attrs import field, frozen
 
 from framework import Declaration, Eq, Expression, Part, Scalar, Sector, log, parameter, shock, steady, variable
 
 
+def read(name: str) -> Expression:
+    """The variable, shock or shared parameter called `name`, for an expression in an assembly."""
+    return Part().read(name)
+
+
+def deviation(x: Expression) -> Expression:
+    """log(x/x̄)"""
+    return log(x / steady(x))
+
+
 @frozen
 class Response(Part):
-    """A term ε log(x/x̄) in a process or a rule: the response to the variable `to`, `lag` periods ago.
+    """A term ε log(x/x̄) in a process or a rule. `to` is a name or an expression, such as `read("bonds")[-1]`.
 
-    Its coefficient is the parameter `name`, or "on_" and the variable's name.
+    The coefficient ε is the parameter called `name`.
     """
 
-    to: str
-    elasticity: Scalar = parameter(label="Elasticity")
-    lag: int = field(default=0, kw_only=True)
+    to: str | Expression
+    coefficient: Scalar = parameter(label="Response coefficient")
+    name: str = field(default="coefficient", kw_only=True)
+
+    def __attrs_post_init__(self) -> None:
+        object.__setattr__(self, "names", {**self.names, "coefficient": self.name})
+
+    def driver(self) -> Expression:
+        return self.read(self.to) if isinstance(self.to, str) else self.to
 
     def term(self) -> Expression:
-        x = self.read(self.to)
-        return self.elasticity * log(x[-self.lag] / steady(x))
+        return self.coefficient * deviation(self.driver())
 
 
 @frozen
-class AR1(Sector):
-    """log(x/x̄) = ρ log(x(-1)/x̄) + e"""
+class LinearResponse(Response):
+    """A term ε x, for a shock or a gap, which is zero in the steady state."""
+
+    def term(self) -> Expression:
+        return self.coefficient * self.driver()
+
+
+Responses = tuple[Response | Expression, ...]
+
+
+def responses(terms: Responses) -> Scalar:
+    """The sum of the terms. An expression counts as it stands."""
+    return sum(term.term() if isinstance(term, Response) else term for term in terms)
+
+
+@frozen
+class LogLinear(Sector):
+    """A variable that moves with others: log(x/mean) is the sum of the terms in `responds`."""
 
     name: str
-    rho: Scalar = parameter(0.9, at_least=-1, at_most=1, label="Persistence", symbol=r"\rho")
     mean: Scalar = parameter(1.0, above=0, label="Steady-state level")
-    std: float = field(default=0.01, kw_only=True)
+    responds: Responses = field(default=(), kw_only=True)
+    label: str = field(default="", kw_only=True)
+    unit: str = field(default="index", kw_only=True)
+    symbol: str = field(default="", kw_only=True)
 
     def declarations(self) -> dict[str, Declaration]:
-        return {self.name: variable(guess=1.0, positive=True), f"e_{self.name}": shock(std="std")}
+        return {self.name: variable(guess=1, positive=True, label=self.label, unit=self.unit, symbol=self.symbol)}
 
     def equations(self) -> dict[str, Eq]:
-        x = self.read(self.name)
-        return {
-            "law of motion": Eq(log(x / self.mean), self.rho * log(x[-1] / self.mean) + self.read(f"e_{self.name}"))
-        }
+        return {"rule": Eq(log(self.read(self.name) / self.mean), responses(self.responds))}
+
+    def steady_state(self) -> dict[Expression, Scalar]:
+        return {self.read(self.name): self.mean}
+
+
+@frozen
+class AR1(LogLinear):
+    """A process in logs: log(x/mean) = ρ log(x(-1)/mean) + the terms in `responds` + e.
+
+    The shock is called "e_" and the variable's name. With `std=None` there is none.
+    """
+
+    rho: Scalar = parameter(0.9, at_least=-1, at_most=1, label="Persistence", symbol=r"\rho")
+    std: float | None = field(default=0.01, kw_only=True)
+
+    def declarations(self) -> dict[str, Declaration]:
+        innovation = shock(std="std", symbol=rf"\varepsilon^{{{self.symbol}}}" if self.symbol else "")
+        return super().declarations() | ({} if self.std is None else {f"e_{self.name}": innovation})
+
+    def equations(self) -> dict[str, Eq]:
+        level = log(self.read(self.name) / self.mean)
+        innovation = 0 if self.std is None else self.read(f"e_{self.name}")
+        return {"law of motion": Eq(level, self.rho * level[-1] + responses(self.responds) + innovation)}
+
+
+@frozen
+class Definition(Sector):
+    """A name for an expression: a sum over households, a gap, a rate in other units."""
+
+    name: str
+    equals: Expression
+    label: str = field(default="", kw_only=True)
+    unit: str = field(default="goods", kw_only=True)
+    symbol: str = field(default="", kw_only=True)
+    rate: bool = field(default=False, kw_only=True)
+
+    def declarations(self) -> dict[str, Declaration]:
+        return {self.name: variable(label=self.label, unit=self.unit, symbol=self.symbol, rate=self.rate)}
+
+    def equations(self) -> dict[str, Eq]:
+        return {"definition": Eq(self.read(self.name), self.equals)}

@@ -1,0 +1,1 @@
+"""Each economy as a list of sectors and calibration targets."""

@@ -1,0 +1,29 @@
+"""Small pieces that several economies share."""
+
+from typing import Any
+
+from framework import Constant, log
+from sectors import AR1, Definition, deviation, read
+
+
+def process(name: str, tag: str, **options: Any) -> AR1:
+    """An AR(1) under the papers' names: its shock is e_TAG, its persistence rho_TAG and its mean NAME_ss."""
+    names = {"rho": f"rho_{tag}", "mean": f"{name}_ss"}
+    if options.get("std", 0) is not None:
+        names[f"e_{name}"] = f"e_{tag}"
+    return AR1(name, names=names, **options)
+
+
+def trend_inflation(value: float) -> Constant:
+    return Constant(value, above=0, label="Trend inflation, gross", symbol=r"\bar\pi")
+
+
+def output_gap(potential: str | None = None) -> Definition:
+    """Against the variable `potential`, or else the steady state."""
+    output = read("output")
+    gap = deviation(output) if potential is None else log(output / read(potential))
+    return Definition("output_gap", gap, unit="log points", symbol=r"\tilde y", rate=True)
+
+
+def gross_nominal_rate() -> Definition:
+    return Definition("nominal_rate", 1 + read("policy_rate"), unit="gross, per period", symbol="R^n", rate=True)

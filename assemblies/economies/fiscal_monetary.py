@@ -1,0 +1,68 @@
+"""The annual oil economy of Saadatmehr and Ghaffari."""
+
+from assemblies.economies.common import gross_nominal_rate, output_gap, process, trend_inflation
+from assemblies.priors import FISCAL_MONETARY
+from framework import Economy, Frequency, Target
+from sectors import (
+    AR1,
+    BalancedBudget,
+    BalancedTrade,
+    Capital,
+    Cash,
+    Definition,
+    Firm,
+    Government,
+    Household,
+    LinearResponse,
+    Mint,
+    MoneyGrowthRule,
+    NominalBond,
+    OilExports,
+    Ownership,
+    Preferences,
+    RealBond,
+    RentedCapital,
+    Rotemberg,
+    read,
+)
+
+
+def fiscal_monetary() -> Economy:
+    """An annual oil economy with Rotemberg prices and a money-growth rule: fiscal against monetary policy."""
+    accommodation = LinearResponse("e_spending", coefficient=0, name="accommodation")
+    return Economy(
+        household=Household(
+            beta=0.8987,
+            preferences=Preferences(sigma=1.4846, inv_frisch=2.8933),
+            holds=(Cash(money_curvature=2.3964), Capital(delta=0.042), NominalBond(), RealBond(), Ownership()),
+            names={"dividends": "profits"},
+        ),
+        firm=Firm(inputs=(RentedCapital(alpha=0.425),)),
+        pricing=Rotemberg(elasticity=4.329, price_cost=4.26),
+        oil=OilExports(
+            oil_share_government=0.8, rest="foreign currency", names={"oil_share_government": "oil_budget_share"}
+        ),
+        trade=BalancedTrade(),
+        government=Government(),
+        fiscal=BalancedBudget(),
+        central_bank=Mint(),
+        monetary=MoneyGrowthRule(rho_money=0.796, phi_inflation=-1.413, phi_output=-2.298, responds=(accommodation,)),
+        technology=process("productivity", "productivity", rho=0.892, std=0.0615, symbol="a"),
+        spending=process("government_spending", "spending", mean=0.17, rho=0.583, std=0.0615, unit="goods", symbol="g"),
+        oil_market=process("oil_revenue", "oil", mean=0.12, rho=0.265, std=0.317, unit="goods", symbol="O"),
+        surprise=AR1(
+            "policy_shock", rho=0, std=0.337, symbol="v", names={"rho": "rho_surprise", "e_policy_shock": "e_money"}
+        ),
+        balances=Definition("money", read("monetary_base"), label="Real money", symbol="M"),
+        gross_rate=gross_nominal_rate(),
+        gap=output_gap(),
+        inflation_ss=trend_inflation(1.15),
+        hours_ss=Target("hours", 1 / 3, frees="labour_weight"),
+        spending_to_output=Target("government_spending", 0.29, per="output", frees="government_spending_ss"),
+        oil_to_output=Target("oil_revenue", 0.212, per="output", frees="oil_revenue_ss"),
+        money_to_spending=Target("money", 0.97, per="government_spending", frees="cash_weight"),
+        # Trend inflation is the rate whose seigniorage closes the budget.
+        taxes_to_spending=Target("taxes", 0.273, per="government_spending", frees="inflation_ss"),
+        frequency=Frequency(1),
+        estimation=FISCAL_MONETARY,
+    )

@@ -1,0 +1,1 @@
+"""What each paper reports, beside what its economy gives: provenance, experiments and claims."""

@@ -1,0 +1,98 @@
+"""The firm's cost problem, and what an input and a source of finance must provide."""
+
+from attrs import field, frozen
+
+from framework import Eq, Expression, Part, Problem, Relation, Scalar, Sector, given, parameter, variable
+from sectors.flows import Flows, combined, paid, with_dividends
+
+
+@frozen
+class Input(Part):
+    """A factor of production besides labour."""
+
+    def combine(self, rest: Scalar) -> Scalar:
+        """Production, given what labour and the earlier inputs make together."""
+        raise NotImplementedError
+
+    def choices(self) -> list[Expression]:
+        return []
+
+    def costs(self) -> Flows:
+        return {}
+
+    def equations(self) -> dict[str, Eq]:
+        return {}
+
+
+@frozen
+class Finance(Part):
+    """A source of funds."""
+
+    def choices(self) -> list[Expression]:
+        return []
+
+    def cost(self) -> Scalar:
+        """What the firm counts as this period's cost."""
+        return 0
+
+    def discount(self) -> Expression | None:
+        """The discount factor, if this makes the cost problem intertemporal."""
+        return None
+
+    def constraints(self, factor_bill: Scalar) -> dict[Expression, Relation]:
+        return {}
+
+    def equations(self, surplus: Scalar) -> dict[str, Eq]:
+        return {}
+
+    def payments(self) -> Flows:
+        return {}
+
+
+@frozen
+class Firm(Sector):
+    """Makes the wholesale good at least cost and sells it, at marginal cost, to those who set prices.
+
+    Production is Cobb-Douglas: each of `inputs` combines with labour and the inputs before it.
+    """
+
+    productivity_scale: Scalar = parameter(1.0, above=0, label="Scale of production", symbol="A")
+    fixed_cost: Scalar = parameter(0.0, at_least=0, label="Fixed cost", symbol=r"\Phi")
+    inputs: tuple[Input, ...] = field(default=(), converter=tuple, kw_only=True)
+    finance: tuple[Finance, ...] = field(default=(), converter=tuple, kw_only=True)
+
+    wholesale_output = variable(guess=1, positive=True, unit="goods", symbol="x")
+    wage = variable(guess=0.7, positive=True, unit="goods per hour", symbol="w")
+    marginal_cost = given()
+    hours = given()
+    productivity = given(default=1)
+
+    def production(self) -> Scalar:
+        made: Scalar = self.hours
+        for factor in self.inputs:
+            made = factor.combine(made)
+        return self.productivity_scale * self.productivity * made
+
+    def costs(self) -> Flows:
+        return combined({"labour": self.wage * self.hours}, *(factor.costs() for factor in self.inputs))
+
+    def problem(self) -> Problem:
+        bill = sum(self.costs().values())
+        technology = Eq(self.wholesale_output + self.fixed_cost, self.production()).named("production")
+        limits = {price: limit for source in self.finance for price, limit in source.constraints(bill).items()}
+        discounts = [factor for source in self.finance if (factor := source.discount()) is not None]
+        return Problem(
+            minimize=bill + sum(source.cost() for source in self.finance),
+            discount=discounts[0] if discounts else None,
+            choose=[self.hours, *(choice for part in self.inputs + self.finance for choice in part.choices())],
+            subject_to={self.marginal_cost: technology, **limits},
+        )
+
+    def equations(self) -> dict[str, Eq]:
+        surplus = self.marginal_cost * self.wholesale_output - sum(self.costs().values())
+        groups = [factor.equations() for factor in self.inputs] + [source.equations(surplus) for source in self.finance]
+        return {label: equation for group in groups for label, equation in group.items()}
+
+    def payments(self) -> Flows:
+        sales: Flows = {"wholesale goods": self.marginal_cost * self.wholesale_output}
+        return with_dividends(sales, paid(self.costs()), *(source.payments() for source in self.finance))

@@ -1,0 +1,92 @@
+"""Factors of production."""
+
+from attrs import field, frozen
+
+from framework import Eq, Expression, Scalar, given, parameter, variable
+from sectors.firms.firm import Input
+from sectors.flows import Flows
+
+
+@frozen
+class RentedCapital(Input):
+    """Capital services, rented by the period. This choice sets the rental rate."""
+
+    alpha: Scalar = parameter(0.33, above=0, below=1, label="Capital share", symbol=r"\alpha")
+
+    rental_rate = variable(guess=0.06, positive=True, unit="per period", symbol="r^k", rate=True)
+    capital = given()
+    utilisation = given(default=1)
+
+    def combine(self, rest: Scalar) -> Scalar:
+        return (self.utilisation * self.capital[-1]) ** self.alpha * rest ** (1 - self.alpha)
+
+    def choices(self) -> list[Expression]:
+        return [self.capital[-1]]
+
+    def costs(self) -> Flows:
+        return {"capital rental": self.rental_rate * self.utilisation * self.capital[-1]}
+
+
+@frozen
+class OwnedCapital(Input):
+    """Capital that the firm owns and wears out by use: δ(U) = δ + b (U^(1+ζ) - 1)/(1+ζ). Repairs cost one good."""
+
+    alpha: Scalar = parameter(0.33, above=0, below=1, label="Capital share", symbol=r"\alpha")
+    delta: Scalar = parameter(0.025, above=0, at_most=1, label="Depreciation rate at normal use", symbol=r"\delta")
+    depreciation_slope: Scalar = parameter(0.04, above=0, label="Marginal depreciation", symbol="b")
+    utilisation_curvature: Scalar = parameter(7.2, above=0, label="Curvature of depreciation", symbol=r"\zeta")
+
+    utilisation = variable(guess=1, positive=True, unit="index", symbol="U")
+    depreciation = variable(unit="per period", symbol=r"\delta^U", rate=True)
+    capital = given()
+    capital_quality = given(default=1)
+
+    def effective(self) -> Expression:
+        return self.capital_quality * self.capital[-1]
+
+    def wear(self) -> Expression:
+        power = 1 + self.utilisation_curvature
+        return self.delta + self.depreciation_slope * (self.utilisation**power - 1) / power
+
+    def combine(self, rest: Scalar) -> Scalar:
+        return (self.utilisation * self.effective()) ** self.alpha * rest ** (1 - self.alpha)
+
+    def choices(self) -> list[Expression]:
+        return [self.utilisation]
+
+    def costs(self) -> Flows:
+        return {"goods": self.wear() * self.effective()}
+
+    def equations(self) -> dict[str, Eq]:
+        return {"depreciation": Eq(self.depreciation, self.wear())}
+
+
+@frozen
+class ImportedInputs(Input):
+    """Intermediate goods from abroad."""
+
+    nu_import: Scalar = parameter(0.2, above=0, below=1, label="Share of imported inputs", symbol=r"\nu")
+
+    imported_inputs = variable(guess=0.2, positive=True, unit="foreign goods", symbol="j")
+    import_price = given()
+
+    def combine(self, rest: Scalar) -> Scalar:
+        return self.imported_inputs**self.nu_import * rest ** (1 - self.nu_import)
+
+    def choices(self) -> list[Expression]:
+        return [self.imported_inputs]
+
+    def costs(self) -> Flows:
+        return {"imports": self.import_price * self.imported_inputs}
+
+
+@frozen
+class Spillover(Input):
+    """An unpaid factor, such as public capital: production is multiplied by `source`, `lag` periods ago, to a power."""
+
+    source: str
+    spillover: Scalar = parameter(0.1, label="Elasticity of production to an unpaid factor")
+    lag: int = field(default=0, kw_only=True)
+
+    def combine(self, rest: Scalar) -> Scalar:
+        return self.read(self.source)[-self.lag] ** self.spillover * rest

@@ -1,0 +1,47 @@
+"""Lump sums: what a household receives or pays whatever it does."""
+
+from attrs import frozen
+
+from framework import Declaration, Eq, Expression, given, proceeds, variable
+from sectors.flows import Flows
+from sectors.households.household import Position
+
+
+@frozen
+class Ownership(Position):
+    """The household owns every business, so they discount by its marginal utility, and it pays the remaining taxes."""
+
+    discount_factor = variable(guess=0.98, positive=True, unit="per period", symbol=r"\Lambda")
+    dividends = proceeds("dividends", unit="goods", symbol="F")
+    net_transfers = proceeds("taxes", label="Transfers less taxes", unit="goods", symbol="TR")
+
+    def receipts(self) -> Flows:
+        return {"dividends": self.dividends, "taxes": self.net_transfers}
+
+    def equations(self, discount_factor: Expression) -> dict[str, Eq]:
+        return {"discount factor": Eq(self.discount_factor, discount_factor)}
+
+
+@frozen
+class TaxShare(Position):
+    """The household pays the share `tax_share` of `taxes`; the owners pay the rest."""
+
+    tax_share = given()
+    taxes = given()
+
+    def outlays(self) -> Flows:
+        return {"taxes": self.tax_share * self.taxes}
+
+
+@frozen
+class Proceeds(Position):
+    """The household receives whatever others pay into `market`, as the variable `name`."""
+
+    market: str
+    name: str
+
+    def declarations(self) -> dict[str, Declaration]:
+        return {self.name: proceeds(self.market, unit="goods")}
+
+    def receipts(self) -> Flows:
+        return {self.market: self.read(self.name)}

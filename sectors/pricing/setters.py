@@ -1,0 +1,141 @@
+"""Monopolistic sellers with flexible, Rotemberg or Calvo prices. Each serves any market."""
+
+from attrs import field, frozen
+
+from framework import Declaration, Eq, Expression, Problem, Scalar, Sector, given, individual, parameter, variable
+from sectors.flows import Flows, with_dividends
+from sectors.pricing.markets import Goods, Market
+
+
+@frozen
+class PriceSetters(Sector):
+    """A seller whose relative price is p faces the demand p^(-θ) Q. Profits go to the owners."""
+
+    elasticity: Scalar = parameter(6.0, above=1, label="Elasticity between varieties", symbol=r"\theta")
+    market: Market = field(default=Goods(), kw_only=True)
+
+    def declarations(self) -> dict[str, Declaration]:
+        return {self._local(name): declared for name, declared in super().declarations().items()}
+
+    def read(self, name: str) -> Expression:
+        return super().read(self._local(name))
+
+    def _local(self, name: str) -> str:
+        """Owned names take the market's prefix, so that one economy can hold several of these sectors."""
+        declared = super().declarations().get(name)
+        return self.market.prefix + name if declared and declared.describes else name
+
+    def profit(self, relative_price: Expression) -> Expression:
+        market = self.market
+        margin = market.price() * relative_price - market.wedge() * market.cost()
+        return margin * relative_price**-self.elasticity * market.sold()
+
+    def costs(self) -> Flows:
+        return {}
+
+    def payments(self) -> Flows:
+        market = self.market
+        sales: Flows = {market.sells_in: market.price() * market.sold()}
+        return with_dividends(sales, {market.buys_in: -market.cost() * market.bought()}, self.costs())
+
+
+@frozen
+class FlexiblePrices(PriceSetters):
+    """Every seller sets its price each period, at a markup of θ/(θ-1)."""
+
+    def problem(self) -> Problem:
+        p = individual("price")
+        return Problem(maximize=self.profit(p), choose=[p], symmetry={p: 1})
+
+    def equations(self) -> dict[str, Eq]:
+        return {"sales": Eq(self.market.sold(), self.market.bought())}
+
+
+@frozen
+class _StickyPrices(PriceSetters):
+    indexation: Scalar = parameter(0.0, at_least=0, at_most=1, label="Indexation to past inflation", symbol=r"\iota")
+
+    discount_factor = given()
+
+    def drift(self) -> Expression:
+        """Inflation in this market, relative to the growth of a price that is only indexed."""
+        market, weight = self.market, self.indexation
+        return market.own_inflation() / (
+            market.reference_inflation()[-1] ** weight * market.trend_inflation() ** (1 - weight)
+        )
+
+
+@frozen
+class Rotemberg(_StickyPrices):
+    """Changing a price by more than its indexation costs φ/2 times the squared excess, as a share of sales.
+
+    The Phillips curve has the slope (θ-1)/φ.
+    """
+
+    price_cost: Scalar = parameter(58.0, at_least=0, label="Cost of changing prices", symbol=r"\phi")
+
+    price_adjustment_cost = variable(unit="goods", symbol="AC")
+
+    def adjustment_cost(self, change: Expression) -> Expression:
+        return self.price_cost / 2 * (change - 1) ** 2 * self.market.price() * self.market.sold()
+
+    def problem(self) -> Problem:
+        p = individual("price")
+        return Problem(
+            maximize=self.profit(p) - self.adjustment_cost(self.drift() * p / p[-1]),
+            discount=self.discount_factor[1],
+            choose=[p],
+            symmetry={p: 1},
+        )
+
+    def equations(self) -> dict[str, Eq]:
+        return {
+            "sales": Eq(self.market.sold(), self.market.bought()),
+            "adjustment cost": Eq(self.price_adjustment_cost, self.adjustment_cost(self.drift())),
+        }
+
+    def costs(self) -> Flows:
+        return {"goods": -self.price_adjustment_cost}
+
+
+@frozen
+class Calvo(_StickyPrices):
+    """Each period a share 1-γ of sellers resets its price, for as long as it will last. The others only index.
+
+    The problem is that of the final-good packer, whose CES technology gives the demand for a variety that has just
+    been repriced, per unit of output. The Phillips curve has the slope (1-γ)(1-βγ)/γ.
+    """
+
+    calvo: Scalar = parameter(0.75, at_least=0, below=1, label="Probability of keeping a price", symbol=r"\gamma")
+
+    reset_price = variable(guess=1, positive=True, label="Relative reset price", unit="index", symbol="p^*")
+    reset_demand = variable(guess=1, positive=True, label="Relative demand at that price", unit="index", symbol="s^*")
+    calvo_cost = variable(guess=2, positive=True, label="Discounted cost", unit="goods", symbol="N")
+    calvo_revenue = variable(guess=2.5, positive=True, label="Discounted revenue", unit="goods", symbol="D")
+    price_dispersion = variable(guess=1, positive=True, unit="index", symbol=r"\Delta")
+
+    def problem(self) -> Problem:
+        demand, curvature = self.reset_demand, 1 - 1 / self.elasticity
+        return Problem(maximize=demand**curvature / curvature - self.reset_price * demand, choose=[demand])
+
+    def equations(self) -> dict[str, Eq]:
+        market, theta, stay, z = self.market, self.elasticity, self.calvo, self.drift()
+        cost, revenue, dispersion = self.calvo_cost, self.calvo_revenue, self.price_dispersion
+        lasts = stay * self.discount_factor[1]
+        return {
+            "discounted cost": Eq(
+                cost, market.wedge() * market.cost() * market.sold() + lasts * z[1] ** theta * cost[1]
+            ),
+            "discounted revenue": Eq(
+                revenue, market.price() * market.sold() + lasts * z[1] ** (theta - 1) * revenue[1]
+            ),
+            "reset price": Eq(self.reset_price, theta / (theta - 1) * cost / revenue),
+            "price index": Eq(1, (1 - stay) * self.reset_price * self.reset_demand + stay * z ** (theta - 1)),
+            "price dispersion": Eq(dispersion, (1 - stay) * self.reset_demand + stay * z**theta * dispersion[-1]),
+            "sales": Eq(dispersion * market.sold(), market.bought()),
+        }
+
+    def steady_state(self) -> dict[Expression, Scalar]:
+        market = self.market
+        lifetime_sales = market.sold() / (1 - self.calvo * self.discount_factor)
+        return {self.calvo_cost: market.cost() * lifetime_sales, self.calvo_revenue: market.price() * lifetime_sales}
