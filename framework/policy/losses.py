@@ -41,6 +41,18 @@ def weighting(weights: Mapping[str, float] | str) -> dict[str, float]:
     return {name: float(weight) for name, weight in named.items() if weight}
 
 
+def check_size(size: float | None) -> None:
+    if size is not None and not (is_number(size) and size):
+        raise ModelError(f"The size of the shock must be a finite number other than zero, but is {size!r}.")
+
+
+def impulse(system: System, point: Array, shock: str, size: float | None) -> Array:
+    """The vector of shocks with this one at `size`, by default one standard deviation."""
+    shocks, number = np.zeros(len(system.shocks)), system.shock(shock)
+    shocks[number] = point[system.std_slots[number]] if size is None else size
+    return shocks
+
+
 def weighted_sum(weights: Mapping[str, float], form: str) -> str:
     return " + ".join(("" if x == 1 else f"{x:g} ") + form.format(name) for name, x in weights.items())
 
@@ -80,23 +92,21 @@ class SquaredPath(Loss):
     units: str = field(default="percent", kw_only=True)
 
     def __attrs_post_init__(self) -> None:
-        if self.size is not None and not (is_number(self.size) and self.size):
-            raise ModelError(f"The size of the shock must be a finite number other than zero, but is {self.size!r}.")
+        check_size(self.size)
         if not (is_number(self.discount) and 0 < self.discount <= 1):
             raise ModelError(f"discount must be above 0 and at most 1, but is {self.discount!r}.")
 
     def measure(self, system: System, base: Array) -> Measure:
-        number = system.shock(self.shock)
+        system.shock(self.shock)
         if self.periods is not None:
             labelled.count("periods", self.periods, width=1000 * len(system.names))
 
         def squares(rule: FirstOrder, point: Array) -> Array:
-            size = point[system.std_slots[number]] if self.size is None else self.size
+            shocks = impulse(system, point, self.shock, self.size)[None]
             if self.periods is None:
-                return _summed_squares(rule, size * rule.impact[:, [number]], self.discount)
-            shocks = np.zeros((self.periods, len(system.shocks)))
-            shocks[0, number] = size
-            return self.discount ** np.arange(self.periods) @ rule.path(shocks) ** 2
+                return _summed_squares(rule, rule.impact @ shocks.T, self.discount)
+            path = rule.path(np.pad(shocks, ((0, self.periods - 1), (0, 0))))
+            return self.discount ** np.arange(self.periods) @ path**2
 
         return _weighted(system, self.weights, self.units, squares)
 

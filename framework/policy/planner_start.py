@@ -82,7 +82,8 @@ class Pegged:
 
         pegs = first
         if np.abs(misfit(first)).max() > 1e-13:
-            with suppress(ValueError):  # the search ran against the edge of the region that has steady states
+            # It gives up with a ValueError at the edge of the region that has steady states.
+            with suppress(ValueError), np.errstate(all="ignore"):
                 pegs = least_squares(misfit, first, xtol=1e-13, ftol=1e-10, gtol=None, max_nfev=60).x
         point, left = fit(pegs)
         if np.abs(left).max() > 1e-8:

@@ -3,6 +3,7 @@
 import math
 import warnings
 from collections.abc import Callable, Sequence
+from itertools import pairwise
 from typing import TYPE_CHECKING, Generic, TypeVar
 
 import numpy as np
@@ -40,9 +41,14 @@ class Optimum(Generic[Optimised]):
     searches: "DataFrame"  # where each start ended, best first
     notes: tuple[str, ...]
 
+    @property
+    def verdict(self) -> str:
+        """The loss before and after, in a sentence."""
+        before = f"{self.initial_loss:.8g}" if math.isfinite(self.initial_loss) else "no unique solution or finite loss"
+        return f"The loss, {self.objective}, is {self.loss:.8g}. The present rule gives {before}."
+
     def __repr__(self) -> str:
-        losses = f"Loss {self.loss:.6g}, against {self.initial_loss:.6g} at first: {self.objective}"
-        return "\n".join([self.table.to_string(float_format="{:.6g}".format), losses, *self.notes])
+        return "\n".join([self.table.to_string(float_format="{:.6g}".format), self.verdict, *self.notes])
 
 
 class Landscape:
@@ -187,7 +193,7 @@ def frontier(trials: Trials, first: Loss, second: Loss, points: int, starts: int
     extent = np.maximum(np.abs(losses(found[0]) - losses(found[1])), 1e-6 * units)
     closed: set[bytes] = set()
     while len(found := _efficient(found, losses, 1e-6 * extent)) < points:
-        gaps = [(a, b) for a, b in zip(found, found[1:], strict=False) if a.tobytes() + b.tobytes() not in closed]
+        gaps = [(a, b) for a, b in pairwise(found) if a.tobytes() + b.tobytes() not in closed]
         if not gaps:
             break
         left, right = max(gaps, key=lambda gap: math.hypot(*(losses(gap[0]) - losses(gap[1])) / extent))

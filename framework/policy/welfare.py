@@ -18,7 +18,7 @@ from framework.errors import ModelError, ModelWarning, listing
 from framework.modelling.block import Block, Equation, Parameter, Variable
 from framework.modelling.symbols import constant, dated
 from framework.policy.households import Households, Preferences, households_of
-from framework.policy.losses import Loss, Measure, weighted_sum, weighting
+from framework.policy.losses import Loss, Measure, check_size, impulse, weighted_sum, weighting
 from framework.solution import labelled
 from framework.solution.newton import solve_block
 from framework.solution.second_order import solve_second_order
@@ -38,14 +38,24 @@ STEADY, CONDITIONAL, UNCONDITIONAL = KINDS = ("steady_state", "conditional", "un
 class Welfare(Loss):
     """Minus a weighted sum of households' welfare. Without `weights` the economy must have one household.
 
-    Conditional welfare starts from the steady state of the economy as it stood, so it counts any transition.
+    Conditional welfare starts from the steady state of the economy as it stood, so it counts any transition. With
+    `shock`, it is welfare once that shock has struck, at `size` or else one standard deviation.
     """
 
     weights: dict[str, float] | None = field(default=None, converter=optional(weighting), hash=False)
     conditional: bool = field(default=True, kw_only=True)
+    shock: str | None = field(default=None, kw_only=True)
+    size: float | None = field(default=None, kw_only=True)
+
+    def __attrs_post_init__(self) -> None:
+        check_size(self.size)
+        if self.shock is None and self.size is not None:
+            raise ModelError("A size needs a shock.")
+        if self.shock is not None and not self.conditional:
+            raise ModelError("Unconditional welfare is a mean over all shocks, so it cannot follow a given one.")
 
     def measure(self, system: System, base: Array) -> Measure:
-        households = households_of(system.blocks, self.weights and list(self.weights))
+        households = households_of(system.blocks, list(self.weights) if self.weights else None)
         if self.weights is None and len(households) > 1:
             example = {household.sector: 1 for household in households}
             raise ModelError(f"This economy has several households. Give their weights, as Welfare({example}).")
@@ -54,17 +64,19 @@ class Welfare(Loss):
 
         def measure(point: Array) -> float:
             _require_same_tastes(households, (system, base), (system, point), "under another rule")
-            return float(-weights @ accounts.welfare(point, start=start)[kind])
+            shocks = None if self.shock is None else impulse(system, point, self.shock, self.size)
+            return float(-weights @ accounts.welfare(point, start=start, shocks=shocks)[kind])
 
         return measure
 
     def __str__(self) -> str:
         whose = f" of {weighted_sum(self.weights, '{}')}" if self.weights else ""
-        return f"minus {CONDITIONAL if self.conditional else UNCONDITIONAL} welfare{whose}"
+        after = f" after {self.shock}" if self.shock else ""
+        return f"minus {CONDITIONAL if self.conditional else UNCONDITIONAL} welfare{whose}{after}"
 
 
 class Accounts:
-    """An economy's system with each household's welfare as a variable, and the scale of its consumption as a parameter."""
+    """A system with each household's welfare as a variable, and the scale of its consumption as a parameter."""
 
     def __init__(self, original: System, households: tuple[Preferences, ...]) -> None:
         self.original, self.households = original, households
@@ -89,11 +101,16 @@ class Accounts:
         self._discounts = Function([system.at_rest(slope) for slope in slopes], system.slots)
 
     def welfare(
-        self, original: Array, *, scale: Array | float = 1.0, start: Mapping[str, float] | None = None
+        self,
+        original: Array,
+        *,
+        scale: Array | float = 1.0,
+        start: Mapping[str, float] | None = None,
+        shocks: Array | None = None,
     ) -> dict[str, Array]:
         """Each kind of welfare by household, at a point of the original system.
 
-        `start` gives last period's levels for conditional welfare. What it leaves out starts in the steady state.
+        Conditional welfare takes last period's levels from `start`, or else the steady state, and today's `shocks`.
         """
         system, point = self.system, self._point(original, scale)
         rule = solve_second_order(system, point)
@@ -102,10 +119,10 @@ class Accounts:
             if name in system.index:
                 before[system.offset + system.index[name]] = level
         state = (self._with_helpers(before) - point)[system.offset + rule.first.states]
-        rows, count = self._rows, len(state)
-        steady = point[self._recursions.slots]
-        transition = rule.first.transition[rows] @ state + rule.curvature[rows, :count, :count] @ state @ state / 2
-        conditional = steady + transition + rule.risk[rows] / 2
+        z = np.append(state, np.zeros(len(system.shocks)) if shocks is None else shocks)
+        rows, steady = self._rows, point[self._recursions.slots]
+        slopes = np.hstack([rule.first.transition[rows], rule.first.impact[rows]])
+        conditional = steady + slopes @ z + rule.curvature[rows] @ z @ z / 2 + rule.risk[rows] / 2
         return {STEADY: steady, CONDITIONAL: conditional, UNCONDITIONAL: steady + rule.mean()[rows]}
 
     def equivalent(self, original: Array, kind: str, goal: Array) -> Array:
