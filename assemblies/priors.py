@@ -149,6 +149,6 @@ OPEN_OIL = Estimation(
         Observable("nonoil_output", source=nonoil_gdp, log=True, hp=_ANNUAL),
         Observable("export_inflation", source=gross_export_inflation, log=True, hp=_ANNUAL, error=0.1),
         Observable("inflation", source=gross_inflation, log=True, hp=_ANNUAL),
-        Observable("deposit_rate", hp=_ANNUAL, scale=1),
+        Observable("deposit_rate", percent=True, hp=_ANNUAL),
     ],
 )

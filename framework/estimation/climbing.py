@@ -14,6 +14,7 @@ Function = Callable[[np.ndarray], float]
 _GAIN = 1e-8  # a climb ends when its model of the function promises less than this
 _ITERATIONS = 500
 _ROUNDS = 4
+_STALE = 0.5  # what was learnt of the curvature is dropped once the widths' logs have changed by this much
 _DIFFERENCE = 3e-3  # of a width
 
 
@@ -85,7 +86,7 @@ def _ascend(
 ) -> tuple[Summit, bool]:
     """One run of BFGS with backtracking, and whether it ended at a wall."""
     gradient, widths, walled = _slopes(function, point, height, widths, reach)
-    inverse = np.diag(widths**2) if inverse is None else inverse
+    inverse, learnt_at = np.diag(widths**2) if inverse is None else inverse, widths
     for _ in range(_ITERATIONS):
         step = inverse @ gradient
         if gradient @ step < _GAIN:
@@ -100,7 +101,9 @@ def _ascend(
         point, height, before = point + step, reached, gradient
         gradient, widths, walled = _slopes(function, point, height, widths, reach)
         change = before - gradient
-        if (curvature := step @ change) > 1e-8 * np.linalg.norm(step / widths) * np.linalg.norm(change * widths):
+        if np.mean(np.log(widths / learnt_at) ** 2) > _STALE**2:
+            inverse, learnt_at = np.diag(widths**2), widths
+        elif (curvature := step @ change) > 1e-8 * np.linalg.norm(step / widths) * np.linalg.norm(change * widths):
             turn = np.eye(len(point)) - np.outer(step, change) / curvature
             inverse = turn @ inverse @ turn.T + np.outer(step, step) / curvature
         else:

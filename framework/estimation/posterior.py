@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from functools import cached_property
-from importlib.util import find_spec
 from numbers import Integral, Real
 from typing import TYPE_CHECKING, Any
 
@@ -50,7 +49,11 @@ class Posterior(Analyses):
         densities = ", ".join(f"{value:.2f} ({key.replace('_', ' ')})" for key, value in self.log_data_density.items())
         lines = [self.summary().to_string(float_format="{:.4g}".format)]
         lines += [f"Log data density: {densities}"] if densities else []
-        lines += [self.convergence().verdict] if self._diagnosable else []
+        if self._overview is not None:
+            try:
+                lines.append(self.convergence().verdict)
+            except ModelError as error:
+                lines.append(f"Convergence was not judged. {error}")
         return "\n".join([*lines, *self.notes])
 
     @property
@@ -105,7 +108,10 @@ class Posterior(Analyses):
                 return table.assign(std=self.mode.std)
         table["mean"], table["std"] = self._points.mean(axis=0), [column.std() for column in self._points.T]
         table[["lower", "upper"]] = [_shortest(column, level) for column in self._points.T]
-        return table.join(self.convergence().table[["r_hat", "ess"]]) if self._diagnosable else table
+        try:
+            return table.join(self.convergence().table[["r_hat", "ess"]])
+        except ModelError:  # ArviZ is not installed
+            return table.assign(r_hat=math.nan, ess=math.nan)
 
     def convergence(self) -> Convergence:
         """R-hat, effective sizes and a verdict."""
@@ -131,10 +137,6 @@ class Posterior(Analyses):
     @cached_property
     def _convergence(self) -> Convergence:
         return assess(self._sampled().values, self.priors.names, particles=self.sampler == "smc")
-
-    @property
-    def _diagnosable(self) -> bool:
-        return self._overview is not None and find_spec("arviz") is not None
 
     @property
     def _names(self) -> pd.Index:

@@ -1,0 +1,158 @@
+"""`Economy.estimate`, from a table to a posterior."""
+
+import math
+import pickle
+import subprocess
+import sys
+from itertools import pairwise
+
+import numpy as np
+import pytest
+from attrs import frozen
+from scipy import special, stats
+
+from framework import (
+    DataError,
+    DeterminacyError,
+    Economy,
+    Eq,
+    ModelError,
+    ModelWarning,
+    ParameterError,
+    Scalar,
+    Sector,
+    parameter,
+    shock,
+    variable,
+)
+from framework.estimation import Beta, Estimation, Gamma, InverseGamma, Normal, Observable, Uniform, read_run
+from tests.estimation.small import ECONOMY, simulated
+from tests.support import ROOT
+
+QUICK = {"draws": 300, "warmup": 200, "starts": 1, "workers": 1}
+
+
+@frozen
+class Asset(Sector):
+    """A price that discounts an AR(1) dividend: price = dividend / (1 - rho / 2)."""
+
+    rho: Scalar = parameter(0.6, at_least=0, below=1)
+
+    dividend = variable(guess=0.0)
+    price = variable(guess=0.0)
+    e = shock(std=1.0)
+
+    def equations(self):
+        return {
+            "dividend": Eq(self.dividend, self.rho * self.dividend[-1] + self.e),
+            "price": Eq(self.price, self.price[1] / 2 + self.dividend),
+        }
+
+
+ASSET = Economy(asset=Asset(), estimation=Estimation({"rho": Normal(0.5, 0.3), "e.std": Gamma(1, 0.5)}, ["price"]))
+
+
+@pytest.fixture(scope="module")
+def prices():
+    return ASSET.solve().simulate(25, seed=2)
+
+
+def by_quadrature(y):
+    """The mean and standard deviation of (rho, std), and the log data density, from the AR(1) formula on a grid."""
+    rho, std = np.meshgrid(np.arange(0.001, 1, 0.002), np.arange(0.005, 4, 0.01))
+    size = std / (1 - rho / 2)
+    height = stats.norm.logpdf(rho, 0.5, 0.3) + stats.gamma.logpdf(std, 4, scale=0.25)
+    height += stats.norm.logpdf(y[0], 0, size / np.sqrt(1 - rho**2))
+    height += sum(stats.norm.logpdf(now, rho * before, size) for before, now in pairwise(y))
+    weights, points = special.softmax(height).ravel(), np.column_stack([rho.ravel(), std.ravel()])
+    mean = weights @ points
+    return mean, np.sqrt(weights @ (points - mean) ** 2), special.logsumexp(height) + math.log(0.002 * 0.01)
+
+
+@pytest.mark.parametrize(("sampler", "density"), [("metropolis", "harmonic_mean"), ("smc", "smc")])
+def test_an_economys_posterior_is_that_found_by_quadrature(prices, sampler, density):
+    pytest.importorskip("arviz")
+    posterior = ASSET.estimate(prices, sampler=sampler, draws=2000, particles=1000, starts=1, workers=1)
+    table, (mean, std, exact) = posterior.summary(), by_quadrature(prices.price.to_numpy())
+    assert (np.abs(table["mean"] - mean) < 4 * std / np.sqrt(table.ess)).all()
+    assert (np.abs(table["std"] - std) < 4 * std / np.sqrt(table.ess)).all()
+    assert posterior.log_data_density[density] == pytest.approx(exact, abs=0.15)
+    assert posterior.log_data_density.get("laplace", exact) == pytest.approx(exact, abs=0.1)
+    assert posterior.priors["rho"].limits == (0, 1)
+
+
+def test_a_file_workers_and_a_folder_change_no_draw(prices, tmp_path):
+    prices.to_csv(tmp_path / "prices.csv")
+    alone = ASSET.estimate(prices, **QUICK)
+    stored = ASSET.estimate(tmp_path / "prices.csv", out=tmp_path / "run", **QUICK | {"workers": 2})
+    assert stored.draws.equals(alone.draws)
+    assert read_run(tmp_path / "run").draws.equals(alone.draws)
+    copy = pickle.loads(pickle.dumps(stored))
+    assert copy.likelihood(copy.mean) == ASSET.likelihood(prices[["price"]], ["rho", "e.std"])(alone.mean)
+    with pytest.raises(ModelError, match="differs in its data"):
+        ASSET.estimate(prices.iloc[1:], out=tmp_path / "run", **QUICK)
+    with pytest.raises(ModelError, match="differs in its economy"):
+        ASSET.estimate(prices, presample=1, out=tmp_path / "run", **QUICK)
+
+
+def test_measurement_errors_are_estimated_and_kept_apart_from_parameters():
+    data = simulated(120)
+    data["output"] *= np.exp(0.02 * np.random.default_rng(0).standard_normal(120))
+    priors = {"rho": Beta(0.6, 0.15), "output_obs.error": InverseGamma(0.01, math.inf)}
+    observables = ["inflation", "rate", "gap", Observable("output", log=True)]
+    posterior = ECONOMY.estimate(data, priors=priors, observables=observables, sampler="mode", starts=1)
+    assert posterior.mean["output_obs.error"] == pytest.approx(0.02, rel=0.15)
+    assert ECONOMY.with_parameters(posterior.parameters).parameters["model.rho"] == pytest.approx(0.8, abs=0.05)
+    assert list(posterior.data.columns) == ["inflation", "rate", "gap", "output_obs"]
+
+
+def test_doubts_are_warned_of_and_kept_as_notes():
+    priors = {"e_cost.std": Uniform(0, 1), "level": Normal(2, 0.1)}
+    with pytest.warns(ModelWarning) as caught:
+        posterior = ECONOMY.estimate(100 * simulated()[["inflation"]], priors=priors, sampler="mode", starts=1)
+    assert "standard deviation of inflation" in posterior.notes[0]
+    assert "does not depend on level" in posterior.notes[-1]
+    assert set(posterior.notes) <= {str(warning.message) for warning in caught}
+
+
+def test_an_indeterminate_start_gives_way_to_a_possible_one():
+    data, passive = simulated()[["inflation", "rate"]], ECONOMY.with_parameters({"phi": 0.5})
+    found = passive.estimate(data, priors={"phi": Uniform(0, 1.9)}, sampler="mode", starts=1)
+    assert found.mean["phi"] == pytest.approx(1.5, abs=0.3)
+    with pytest.raises(DeterminacyError, match="Neither the starting values"):
+        passive.estimate(data, priors={"rho": Beta(0.5, 0.1)})
+
+
+@pytest.mark.parametrize(
+    ("arguments", "error", "reason"),
+    [
+        ({"priors": {}}, ParameterError, "Nothing is estimated"),
+        ({"priors": {"roh": Beta(0.5, 0.1)}}, ParameterError, "roh"),
+        ({"priors": {"rho": Uniform(2, 3)}}, ParameterError, "rho lies between 0 and 1"),
+        ({"priors": {"rho": Beta(0.5, 0.1), "asset.rho": Beta(0.5, 0.1)}}, ParameterError, "twice"),
+        ({"observables": ["price", "dividend"]}, DataError, "price, dividend"),
+        ({"observables": ["prize"]}, DataError, "prize"),
+        ({"presample": 25}, DataError, "presample"),
+        ({"initial": "diffuse"}, ModelError, "wide"),
+    ],
+)
+def test_a_mistake_is_named_before_anything_is_written(prices, tmp_path, arguments, error, reason):
+    with pytest.raises(error, match=reason):
+        ASSET.estimate(prices, out=tmp_path / "run", **arguments)
+    assert not (tmp_path / "run").exists()
+
+
+def test_estimating_needs_no_extra(tmp_path):
+    (tmp_path / "script.py").write_text(
+        "import sys\n"
+        "sys.modules.update(numba=None, arviz=None, distributed=None)\n"
+        f"sys.path.insert(0, {str(ROOT)!r})\n"
+        "from framework.estimation import Beta\n"
+        "from tests.estimation.small import ECONOMY, simulated\n"
+        "priors = {'rho': Beta(0.5, 0.2)}\n"
+        "print(ECONOMY.estimate(simulated(10)[['gap']], priors=priors, draws=30, warmup=20, starts=1, workers=1))\n"
+    )
+    run = subprocess.run([sys.executable, "script.py"], cwd=tmp_path, capture_output=True, text=True, timeout=300)
+    assert run.returncode == 0, run.stderr
+    assert "Convergence was not judged" in run.stdout
+    assert "pip install" in run.stderr
