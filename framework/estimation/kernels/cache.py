@@ -67,7 +67,7 @@ def kernel(signature: str) -> Callable[[Function], Function]:
     """Compile for one signature, or load. Infinities and NaN keep their meaning, and division does not raise."""
 
     def decorate(function: Function) -> Function:
-        compiled = numba.njit(function, error_model="numpy", fastmath={"contract"})
+        compiled = numba.njit(function, error_model="numpy", fastmath={"contract"}, no_cfunc_wrapper=True)
         # With no folder to write to, or a Numba whose cache is built otherwise, each process compiles afresh.
         with suppress(RuntimeError, OSError, ImportError, AttributeError):
             compiled._cache = _cache(function)

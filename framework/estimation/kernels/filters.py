@@ -13,7 +13,8 @@ from .cache import kernel
 from .lanes import WIDTH, add_scaled, load, store, zero
 
 LOG_2PI = float(np.log(2 * np.pi))
-SHARE = 1e-7  # of a series' first variance: a smaller forecast variance is a difference with too few digits left
+SHARE = 1e-6  # of a series' first variance: a smaller forecast variance is a difference with too few digits left
+MISFIT = 300.0  # the mean squared surprise, from which on rounding in the gains shows in the eighth digit
 _FILTER = "f8(f8[:, ::1], f8[:, ::1], f8[:, ::1], f8[:, ::1], intp)"
 
 
@@ -51,7 +52,7 @@ def kalman(w: np.ndarray, v: np.ndarray, first: np.ndarray, y: np.ndarray, presa
             return np.nan
         if t >= presample:
             total += term
-    return -0.5 * total
+    return -0.5 * total if total < MISFIT * y.size else np.nan
 
 
 @kernel("f8[:, ::1](f8[:, :], f8[:, :], f8[:, :], f8[:, :])")
