@@ -73,6 +73,7 @@ def configure(parser: ArgumentParser) -> None:
 
     report = parser.add_argument_group("the report")
     add_variables(report, "the observed ones")  # type: ignore[arg-type]
+    report.add_argument("--units", choices=("percent", "level"), help="(default: percent, but level for a .mod file)")
     report.add_argument("--forecast", metavar="N", type=int, default=12, help="periods (default: 12)")
 
     reading = parser.add_argument_group("reading the data, needed only where a file is ambiguous")
@@ -111,9 +112,8 @@ def run(args: Namespace) -> None:
         from framework.report.estimation import write_estimation_report
 
         title = f"Estimation of {economy_name(args.economy)}"
-        report = write_estimation_report(
-            posterior, args.out, title=title, variables=args.variables, forecast=args.forecast, workers=args.workers
-        )
+        shown = {name: getattr(args, name) for name in ("variables", "units", "forecast", "workers")}
+        report = write_estimation_report(posterior, args.out, title=title, **shown)
         print(f"The report is {report}", file=sys.stderr if args.json else sys.stdout)
     if args.json:
         verdict = {name: getattr(convergence, name, None) for name in ("converged", "verdict")}

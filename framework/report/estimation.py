@@ -12,7 +12,7 @@ import pandas as pd
 from attrs import frozen
 
 from framework.errors import ModelError
-from framework.estimation.afterwards.bands import chosen_variables
+from framework.estimation.afterwards.bands import check_units, chosen_variables
 from framework.estimation.afterwards.forecasts import check_horizon
 from framework.estimation.checks import misfits
 from framework.estimation.measurement import KEY
@@ -29,6 +29,10 @@ __all__ = ["write_estimation_report"]
 
 RESPONSE_DRAWS, HISTORY_DRAWS, RESPONSE_PERIODS = 200, 100, 20
 _SAMPLERS = {"metropolis": "Metropolis-Hastings", "smc": "Sequential Monte Carlo", "mode": "Posterior mode"}
+_UNITS = {
+    "percent": "Deviations from the steady state are in percent of it, or in points for rates.",
+    "level": "Deviations from the steady state are in each variable's own units.",
+}
 _DENSITIES = {"laplace": "Laplace", "harmonic_mean": "Modified harmonic mean", "smc": "Sequential Monte Carlo"}
 
 
@@ -38,21 +42,26 @@ def write_estimation_report(
     *,
     title: str = "Estimation",
     variables: Sequence[str] | None = None,
+    units: str | None = None,
     forecast: int = 12,
     workers: Any = None,
 ) -> Path:
     """Write `out`/report.html, with each table as CSV and each figure as SVG and PDF, and return the page's path.
 
-    The figures show `variables`, by default the observed ones; the tables hold all. `forecast` is a number of periods,
-    and `workers` run the sensitivity analysis. An analysis that does not apply leaves a note in its section.
+    The figures show `variables`, by default the observed ones; the tables hold all. Responses and decompositions are
+    in `units`: by default "percent", but "level" for a .mod file, whose variables may be logarithms or percentages
+    already. `forecast` is a number of periods, and `workers` run the sensitivity analysis. An analysis that does not
+    apply leaves a note in its section.
     """
     system = posterior.likelihood.model.system
     observables = as_observables(posterior.observables or None, posterior.likelihood.observed)
     shown = chosen_variables(system, [each.variable for each in observables] if variables is None else variables)
+    units = units or ("level" if any(block.yields for block in system.blocks) else "percent")
+    check_units(units)
     check_horizon(forecast)
     index = _data(posterior).index
     page = Page(title, f"{_SAMPLERS[posterior.sampler]} on {len(observables)} series, {index[0]} to {index[-1]}")
-    report = _Report(page, posterior, system, observables, shown, forecast, workers)
+    report = _Report(page, posterior, system, observables, shown, units, forecast, workers)
     sections = {
         "Estimates": report.estimates,
         "Data": report.data,
@@ -87,6 +96,7 @@ class _Report:
     system: System
     observables: Sequence[Observable]
     shown: list[str]
+    units: str
     horizon: int
     workers: Any
 
@@ -187,10 +197,10 @@ class _Report:
             self.page.figure("sensitivity", figure, title="Distribution functions of the parameters that decide")
 
     def responses(self) -> None:
-        self.page.text("Each shock is one standard deviation in size.")
+        self.page.text(f"Each shock is one standard deviation in size. {_UNITS[self.units]}")
         for shock in self.system.shock_index:
             table = self.posterior.irf(
-                shock, periods=RESPONSE_PERIODS, variables=self._own_and_shown, draws=RESPONSE_DRAWS
+                shock, periods=RESPONSE_PERIODS, units=self.units, variables=self._own_and_shown, draws=RESPONSE_DRAWS
             )
             if table.to_numpy().any():
                 self.page.csv(f"irf_{shock}", table)
@@ -202,13 +212,12 @@ class _Report:
         page.csv("smoothed_shocks", shocks)
         page.csv("smoothed_variables", self.history.variables)
         page.figure("smoothed_shocks", figures.series(shocks), title="Smoothed shocks")
-        tables = {name: self.history.decomposition(name) for name in self.shown}
-        for name, table in tables.items():
+        page.text(f"The decompositions give each shock's part in a variable's history. {_UNITS[self.units]}")
+        for name in self.shown:
+            table = self.history.decomposition(name, units=self.units)
             page.csv(f"decomposition_{name}", table)
-        distinct = len({self.labels[name] for name in tables}) == len(tables)
-        figure = figures.decomposition({self.labels[name] if distinct else name: x for name, x in tables.items()})
-        caption = "Each shock's part in the deviation from the steady state."
-        page.figure("decomposition", figure, title="Historical decomposition", caption=caption)
+            figure = figures.decomposition(table, title=self.labels[name])
+            page.figure(f"decomposition_{name}", figure, title=f"Historical decomposition of {name}")
 
     def forecast(self) -> None:
         table = self.posterior.forecast(self.horizon, draws=HISTORY_DRAWS)

@@ -13,7 +13,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 from framework.data.periods import periods_per_year
 from framework.estimation.afterwards.history import INITIAL
 from framework.estimation.distributions import Flat, Prior
-from framework.report.figures import COLOURS, DASHES, legend, panels, style
+from framework.report.figures import COLOURS, DASHES, WIDTH, legend, panels, style
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -111,8 +111,8 @@ def bands(
                 fan.iloc[0] = past[name].iloc[-1]
             axes.plot(time, fan["mean"], color=COLOURS[0], label="Mean")
             for number, (low, high) in enumerate(pairs):
-                shade = {"color": COLOURS[0], "alpha": min(0.14 + 0.1 * number, 0.5), "linewidth": 0}
-                axes.fill_between(time, fan[low], fan[high], label=f"{low} to {high}", **shade)
+                alpha, label = min(0.14 + 0.1 * number, 0.5), f"{low} to {high}"
+                axes.fill_between(time, fan[low], fan[high], color=COLOURS[0], alpha=alpha, linewidth=0, label=label)
             _frame(axes)
         legend(figure)
     return figure
@@ -132,32 +132,28 @@ def series(table: pd.DataFrame, *, points: pd.DataFrame | None = None, titles: T
     return figure
 
 
-def decomposition(tables: Mapping[str, pd.DataFrame]) -> Figure:
-    """A wide panel of stacked bars for each titled `history.decomposition`. Beyond seven, small shocks are added up."""
-    import pandas as pd
-
-    sizes = [table.abs().sum().drop(INITIAL, errors="ignore") for table in tables.values()]
-    weight = pd.concat([size / (size.sum() or 1) for size in sizes], axis=1).sum(axis=1)
-    kept = [name for name in weight.index if name in weight.nlargest(len(_PARTS)).index]
-    colours = dict(zip(kept, _PARTS, strict=False)) | {"other shocks": "#6b5b4b", INITIAL: "#c8c8c8"}
+def decomposition(table: pd.DataFrame, *, title: str = "") -> Figure:
+    """Stacked bars from `history.decomposition`. Beyond seven shocks, the smallest are added up."""
+    largest = table.abs().sum().drop(INITIAL, errors="ignore").nlargest(len(_PARTS)).index
+    colours = dict(zip((name for name in table if name in largest), _PARTS, strict=False))
+    colours |= {"other shocks": "#6b5b4b", INITIAL: "#c8c8c8"}
+    parts = table.T.groupby(lambda name: name if name in colours else "other shocks").sum().T
+    time, half = _time(table.index), 0.5 / (periods_per_year(table.index) or 1)
+    edges, (above, below) = np.r_[time - half, time[-1] + half], np.zeros((2, len(time)))
     handles: dict[str, Any] = {}
     with style():
-        figure, grid = panels(list(tables), [table.attrs.get("unit", "") for table in tables.values()], columns=1)
-        figure.set_figwidth(7.2)
-        for axes, table in zip(grid, tables.values(), strict=True):
-            box = axes.get_position()
-            axes.set_position((0.065, box.y0, 0.92, box.height))
-            parts = table.T.groupby(lambda name: name if name in colours else "other shocks").sum().T
-            time, half = _time(table.index), 0.5 / (periods_per_year(table.index) or 1)
-            edges, (above, below) = np.r_[time - half, time[-1] + half], np.zeros((2, len(time)))
-            for name in (name for name in colours if name in parts):
-                part = parts[name].to_numpy()
-                base = np.where(part >= 0, above, below)
-                handles[name] = axes.stairs(base + part, edges, baseline=base, fill=True, color=colours[name], lw=0)
-                above, below = above + part.clip(0), below + part.clip(max=0)
-            (handles["total"],) = axes.plot(time, table.sum(axis=1), color="black", linewidth=1)
-            axes.use_sticky_edges = False
-            _frame(axes)
+        figure, (axes,) = panels([title], [table.attrs.get("unit", "")])
+        box = axes.get_position()
+        figure.set_figwidth(WIDTH)
+        axes.set_position((0.065, box.y0, 0.92, box.height))
+        for name in (name for name in colours if name in parts):
+            part = parts[name].to_numpy()
+            base = np.where(part >= 0, above, below)
+            handles[name] = axes.stairs(base + part, edges, baseline=base, fill=True, color=colours[name], linewidth=0)
+            above, below = above + part.clip(0), below + part.clip(max=0)
+        (handles["total"],) = axes.plot(time, table.sum(axis=1), color="black", linewidth=1)
+        axes.use_sticky_edges = False
+        _frame(axes)
         legend(figure, list(handles.values()), list(handles))
     return figure
 

@@ -66,7 +66,8 @@ class Sensitivity:
         for name in self.draws:
             rows[name] = (np.nan, np.nan, False, "")
             if len(good) and len(bad):
-                test = ks_2samp(good[name], bad[name], method="asymp")
+                with warnings.catch_warnings(action="ignore", category=RuntimeWarning):  # of an inexact p-value
+                    test = ks_2samp(good[name], bad[name])
                 decides = bool(test.pvalue < SIGNIFICANCE / self.draws.shape[1])
                 side = "high" if test.statistic_sign > 0 else "low"
                 rows[name] = (test.statistic, test.pvalue, decides, side if decides else "")
