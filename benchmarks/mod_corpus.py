@@ -20,6 +20,7 @@ import subprocess
 import sys
 import tempfile
 import time
+import warnings
 from collections import Counter
 from pathlib import Path
 
@@ -27,7 +28,7 @@ import numpy as np
 
 from framework.dynare import read_mod
 from framework.dynare.keywords import COMPUTING
-from framework.errors import ModelError
+from framework.errors import ModelError, ModelWarning
 
 TOLERANCE = 1e-4
 PERIODS = [1, 2, 4, 12]
@@ -57,7 +58,9 @@ def ask_dynare(path):
         subprocess.run(
             ["dynare-preprocessor", path.name, "onlymacro", f"savemacro={path.name}"], cwd=folder, capture_output=True
         )
-        text = re.sub(r"//[^\n]*|%[^\n]*|/\*.*?\*/|('[^'\n]*')", r"\1", copy.read_text("latin-1"), flags=re.DOTALL)
+        text = re.sub(
+            r"//[^\n]*|%[^\n]*|/\*.*?\*/|('[^'\n]*'|\$[^$\n]*\$)", r"\1", copy.read_text("latin-1"), flags=re.DOTALL
+        )
         head = re.split(rf"(?im)(?:^|(?<=;))\s*(?:{'|'.join(COMPUTING)})\b", text)[0]
         copy.write_text(head + SOLVE + "stoch_simul(order=1, irf=0, nomoments, noprint);\n", "latin-1")
         subprocess.run(
@@ -104,6 +107,7 @@ def main(arguments=None):
     source.add_argument("--reference", type=Path, help="compare the files listed in this JSON file")
     source.add_argument("--dynare", action="store_true", help="compare with the installed Dynare")
     options = parser.parse_args(arguments)
+    warnings.simplefilter("ignore", ModelWarning)  # shocks of size one are far beyond the usual
     stored = json.loads(options.reference.read_text()) if options.reference else {"periods": PERIODS}
     paths = [options.folder / name for name in stored["models"]] if options.reference else options.folder.rglob("*.mod")
     verdicts = Counter()

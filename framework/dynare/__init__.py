@@ -3,5 +3,6 @@
 from framework.dynare.members import ModFile
 from framework.dynare.reading import read_mod
 from framework.dynare.source import ModFileError
+from framework.dynare.writing import write_mod
 
-__all__ = ["ModFile", "ModFileError", "read_mod"]
+__all__ = ["ModFile", "ModFileError", "read_mod", "write_mod"]

@@ -7,6 +7,8 @@ from statistics import NormalDist
 
 import numpy as np
 
+from framework.dynare.keywords import words
+
 Function = Callable[..., float]
 
 
@@ -35,13 +37,13 @@ OPERATORS: dict[str, Function] = {
     **dict.fromkeys(["|", "||"], lambda a, b: bool(a or b)),
 }
 
+NUMPY = words("exp log log10 log2 log1p expm1 sqrt cbrt abs sign floor ceil trunc sin cos tan sinh cosh tanh real")
+MATH = words("asin acos atan asinh acosh atanh erf erfc gamma lgamma")
+
 # Each function with the numbers of arguments that it takes.
 FUNCTIONS: dict[str, tuple[Function, tuple[int, ...]]] = {
-    **{
-        name: (getattr(np, name), (1,))
-        for name in "exp log log10 log2 log1p expm1 sqrt cbrt abs sign floor ceil trunc sin cos tan sinh cosh tanh".split()  # noqa: SIM905
-    },
-    **{name: (getattr(math, name), (1,)) for name in "asin acos atan asinh acosh atanh erf erfc gamma lgamma".split()},  # noqa: SIM905
+    **{name: (getattr(np, name), (1,)) for name in sorted(NUMPY)},
+    **{name: (getattr(math, name), (1,)) for name in sorted(MATH)},
     "ln": (np.log, (1,)),
     "fix": (np.trunc, (1,)),
     "gammaln": (math.lgamma, (1,)),
@@ -50,6 +52,8 @@ FUNCTIONS: dict[str, tuple[Function, tuple[int, ...]]] = {
     "min": (np.minimum, (2,)),
     "mod": (lambda a, b: a % b if b else a, (2,)),
     "rem": (math.fmod, (2,)),
+    "double": (float, (1,)),
+    "nthroot": (lambda x, n: math.copysign(abs(x) ** (1 / n), x) if x >= 0 or n % 2 == 1 else math.nan, (2,)),
     "power": (np.power, (2,)),
     "inv": (lambda x: np.divide(1, x), (1,)),
     "normcdf": (_normal_cdf, (1, 3)),
@@ -61,9 +65,7 @@ FUNCTIONS: dict[str, tuple[Function, tuple[int, ...]]] = {
 }
 
 # Dynare's own functions, whose names ignore case. The others are MATLAB's.
-BUILT_IN = frozenset(
-    "exp log ln log10 sqrt cbrt abs sign sin cos tan asin acos atan max min normcdf normpdf erf".split()
-)  # noqa: SIM905
+BUILT_IN = words("exp log ln log10 sqrt cbrt abs sign sin cos tan asin acos atan max min normcdf normpdf erf")
 
 
 def function_name(written: str) -> str:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 
 from attrs import evolve
 
-from framework.dynare.declarations import PARAMETER, SHOCK, VARIABLE, Declarations, Written
+from framework.dynare.declarations import PARAMETER, PLANNER_DISCOUNT, SHOCK, VARIABLE, Declarations, Written
 from framework.dynare.equations import ModelBlock, level_of
 from framework.dynare.matlab import Unknown
 from framework.dynare.members import FileModel, TaggedEquation
@@ -13,16 +13,16 @@ from framework.dynare.recipe import Recipe, earlier_value_of
 from framework.dynare.script import Script
 from framework.modelling import symbols
 from framework.modelling.block import Block, Equation, Parameter, Shock, Variable
+from framework.modelling.expressions import Expression
 from framework.modelling.symbols import CONSTANT, Tree, constant, dated
 from framework.modelling.wiring import Member
+from framework.policy import Ramsey
 
 Formula = tuple[Tree, Tree]
-TAKEN_KEYS = ("model", "file", "estimation")
+TAKEN_KEYS = ("model", "file", "estimation", "planner")
 
 
-def assemble(
-    declarations: Declarations, script: Script, line: Callable[[int], int], *, bounded: bool
-) -> dict[str, Member]:
+def assemble(declarations: Declarations, script: Script, line: Callable[[int], int]) -> dict[str, Member]:
     """The member "model", and one for each equation with a name. Raises the `Unknown` of a value that they need."""
     names, values = declarations.names, dict(script.values)
     levelled = dict.fromkeys(name for name in declarations.of_kind(SHOCK) if values[name] != 0)
@@ -32,7 +32,8 @@ def assemble(
         return f"equation {numbers[id(written)]}, line {line(written.at)}"
 
     model, recipe = ModelBlock(declarations, levelled), Recipe(declarations, levelled)
-    stated = model.equations(label, bounded=bounded)
+    stated = model.equations(label)
+    payoff = model.tree(declarations.objective) if declarations.objective and declarations.instruments else None
     helpers = model.helper_equations()
     inputs = {name: values[name] for name in declarations.of_kind(PARAMETER)}
     inputs |= {level_of(name): values[name] for name in levelled}
@@ -42,7 +43,8 @@ def assemble(
     formulas, needed = _worth_running(
         [*recipe.formulas, *((constant(name), value) for name, value in model.constants.items())]
         + [(equation.left, symbols.at_rest(equation.right, set(declarations.of_kind(SHOCK)))) for equation in helpers],
-        [*(equation for _, equation in stated), *helpers],
+        [tree for e in (*(equation for _, equation in stated), *helpers) for tree in (e.left, e.right, e.static)]
+        + ([] if payoff is None else [payoff, constant(PLANNER_DISCOUNT)]),
         unset,
         hidden,
     )
@@ -79,12 +81,17 @@ def assemble(
         ),
         equations=(*(equation for written, equation in stated if not written.tags.get("name", "").strip()), *helpers),
         formulas=tuple(formulas),
+        yields=True,
     )
-    return {"model": FileModel(block, script.unchecked), **_tagged(stated)}
+    members: dict[str, Member] = {"model": FileModel(block, script.unchecked), **_tagged(stated)}
+    if payoff is not None:
+        instruments = tuple(variable for variable in block.variables if variable.name in declarations.instruments)
+        members["planner"] = Ramsey(Expression(payoff), instrument=instruments, discount=PLANNER_DISCOUNT)
+    return members
 
 
 def _worth_running(
-    formulas: Sequence[Formula], equations: Sequence[Equation], unset: set[Tree], hidden: set[Tree]
+    formulas: Sequence[Formula], trees: Sequence[Tree | None], unset: set[Tree], hidden: set[Tree]
 ) -> tuple[list[Formula], set[Tree]]:
     """The formulas to keep, and every symbol that the economy needs.
 
@@ -93,8 +100,7 @@ def _worth_running(
     lacking = set(unset)
     for target, value in formulas:
         (lacking.add if lacking & value.free_symbols else lacking.discard)(target)
-    trees = [tree for e in equations for tree in (e.left, e.right, e.static) if tree is not None]
-    needed = {symbol for tree in trees for symbol in tree.free_symbols}
+    needed = {symbol for tree in trees if tree is not None for symbol in tree.free_symbols}
     kept = []
     for target, value in reversed(formulas):
         if target in needed or symbols.atom(target).kind != CONSTANT or not (target in hidden or target in lacking):

@@ -11,6 +11,7 @@ from framework.dynare.syntax import Node, parse
 from framework.errors import nearest
 
 VARIABLE, SHOCK, PARAMETER, TREND = "variable", "shock", "parameter", "trend"
+PLANNER_DISCOUNT = "optimal_policy_discount_factor"  # Dynare's name for it
 KINDS = {
     **dict.fromkeys(["var", "e", "endogenous"], VARIABLE),
     **dict.fromkeys(["varexo", "varexo_det", "x", "exogenous"], SHOCK),
@@ -55,6 +56,8 @@ class Declarations:
     equations: list[Written] = Factory(list)
     recipe: list[tuple[Node, Node]] | None = None  # the steady_state_model block
     observed: list[str] = Factory(list)
+    objective: Node | None = None  # the planner's payoff
+    instruments: list[str] = Factory(list)  # of a Ramsey planner
     model_at: int | None = None
 
     def of_kind(self, kind: str) -> list[str]:
@@ -98,9 +101,22 @@ class Declarations:
                 self._model(statement.entries)
             case "steady_state_model":
                 self.recipe = (self.recipe or []) + [parse(entry, "assignment").parts for entry in statement.entries]
+            case "planner_objective":
+                self.objective = parse(statement.rest)
+            case "ramsey_model" | "ramsey_policy":
+                self._planner(statement)
+                return False  # it also sets the discount factor
             case _:
                 return False
         return True
+
+    def _planner(self, statement: Statement) -> None:
+        instruments = statement.options()[0].get("instruments")
+        if instruments is None or self.objective is None:
+            raise Fault(statement.at, f"{statement.keyword} needs instruments=(...), and planner_objective before it.")
+        inside = instruments.cut(1, -1) if instruments.text.startswith("(") else instruments
+        self.instruments = list(dict.fromkeys(self._listed(inside, VARIABLE)))
+        self._declare(PLANNER_DISCOUNT, PARAMETER, statement.at)
 
     def _listed(self, passage: Passage, *kinds: str) -> list[str]:
         return [self.expect(entry.parts[0], *kinds) for entry in parse(passage, "declarations").parts[1:]]
@@ -115,6 +131,8 @@ class Declarations:
     def _declaration(self, statement: Statement) -> None:
         shared, *entries = parse(statement.rest, "declarations").parts
         kind, options = KINDS[statement.keyword], _options(shared)
+        if kind == VARIABLE:  # var(log) changes the coordinates of Dynare's approximation, and not the model
+            options.pop("log", None)
         allowed = {VARIABLE: ("deflator", "log_deflator"), TREND: ("growth_factor", "log_growth_factor")}.get(kind, ())
         if any(option not in allowed or value is None for option, value in options.items()):
             raise Fault(shared.at, f"{statement.keyword} takes {' or '.join(allowed) or 'no option'} here.")

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Collection, Mapping
 
-import symengine as se
+from attrs import evolve
 
 from framework.dynare import functions, limits
 from framework.dynare.declarations import PARAMETER, SHOCK, TREND, VARIABLE, Declarations, Written
@@ -41,8 +41,8 @@ class ModelBlock(Translator):
     def known(self) -> list[str]:
         return [*self.declarations.names, *super().known()]
 
-    def equations(self, label: Callable[[Written], str], *, bounded: bool) -> list[tuple[Written, Equation]]:
-        """The equations in force in the steady state; with `bounded`, mcp tags count."""
+    def equations(self, label: Callable[[Written], str]) -> list[tuple[Written, Equation]]:
+        """The equations, with each OccBin constraint slack."""
         for name, node in self.declarations.locals.items():
             self._local(name, node, Date())
         slack = [written for written in self.declarations.equations if "bind" not in written.tags]
@@ -53,12 +53,9 @@ class ModelBlock(Translator):
         twins = {id(dynamic): static for dynamic, static in zip(dynamics, statics, strict=True)}
         found = []
         for written in (written for written in slack if "static" not in written.tags):
-            left, right = self._sides(written)
-            if bounded and "mcp" in written.tags:
-                left, right = self._complementary(written, left - right), symbols.ZERO
             twin = self._sides(twins[id(written)]) if id(written) in twins else None
-            static = twin[0] - twin[1] if twin else None
-            found.append((written, Equation("model", label(written), left, right, static=static)))
+            equation = Equation("model", label(written), *self._sides(written), static=twin and twin[0] - twin[1])
+            found.append((written, self._bounded(written, equation) if "mcp" in written.tags else equation))
         return found
 
     def require_balanced_growth(self, values: Mapping[str, float]) -> None:
@@ -84,12 +81,15 @@ class ModelBlock(Translator):
     def _sides(self, written: Written) -> tuple[Tree, Tree]:
         return self.tree(written.lhs), self.tree(written.rhs) if written.rhs else symbols.ZERO
 
-    def _complementary(self, written: Written, residual: Tree) -> Tree:
-        """Either the equation holds, or the variable is at its bound."""
+    def _bounded(self, written: Written, equation: Equation) -> Equation:
+        """With mcp='x > a', left >= right, and they are equal unless x = a. So x - a is the multiplier."""
         bound = BOUND.fullmatch(written.tags["mcp"])
         if not bound or self.declarations.kind(bound[1]) != VARIABLE:
             raise Fault(written.at, "An mcp tag reads 'VARIABLE > NUMBER' or 'VARIABLE < NUMBER'.")
-        return functions.SYMBOLIC["min" if bound[2] == ">" else "max"](dated(bound[1]) - float(bound[3]), residual)
+        distance = dated(bound[1]) - functions.literal(min(max(float(bound[3]), -1e300), 1e300))
+        if bound[2] == "<":
+            return evolve(equation, multiplier=-distance)
+        return evolve(equation, left=equation.right, right=equation.left, multiplier=distance)
 
     def name(self, node: Node, date: Date) -> Tree:
         name = node.word
@@ -168,6 +168,12 @@ class ModelBlock(Translator):
         self._locals[name, date] = value, size, depth
         return value
 
+    def stored(self, value: Tree) -> Tree | None:
+        if any(a.kind != CONSTANT for a in symbols.atoms(value)):
+            return None
+        self.constants[name := f"norminv.term {len(self.constants) + 1}"] = value
+        return constant(name)
+
     def _trend(self, node: Node, date: Date) -> Tree:
         """A trend, from today's level and the growth between today and its date."""
         declared = self.declarations.names[node.word]
@@ -191,13 +197,3 @@ class ModelBlock(Translator):
 
     def helper_equations(self) -> list[Equation]:
         return [Equation("model", name, dated(name), ahead) for ahead, (name, _) in self.expectations.items()]
-
-
-def is_linear(equations: Collection[Equation]) -> bool:
-    slopes = (
-        se.diff(symbols.piecewise(equation.residual), a.symbol)
-        for equation in equations
-        for a in symbols.atoms(equation.residual)
-        if a.kind != CONSTANT
-    )
-    return all(a.kind == CONSTANT for a in symbols.atoms(*slopes))

@@ -34,6 +34,10 @@ class Translator:
         """A call that is no ordinary function, if this is one."""
         return None
 
+    def stored(self, value: Tree) -> Tree | None:
+        """A hidden parameter that a formula sets to `value`, if that is a constant."""
+        raise NotImplementedError
+
     def count(self, size: int, depth: int, at: int) -> None:
         self.size += size
         self.deepest = max(self.deepest, self.depth + depth)
@@ -76,6 +80,10 @@ class Translator:
                 self.count(self.size - before, 1, node.at)
             if (result := functions.apply(name, arguments)) is not None:
                 return result
+            if name in ("norminv", "logninv") and (probability := self.stored(arguments[0])) is not None:
+                mean, std = arguments[1:] or (0, 1)
+                quantile = mean + std * functions.normal_quantile(probability, self.stored)
+                return quantile if name == "norminv" else functions.SYMBOLIC["exp"](quantile)
         raise Fault(
             node.at,
             f"{brief(node.word)!r} is not declared, and as an external function it would need MATLAB, which is not run."

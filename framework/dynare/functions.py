@@ -73,6 +73,16 @@ def _normal_pdf(x: Tree, mean: Tree = 0, std: Tree = 1) -> Tree:
     return se.exp(-(_standard(x, mean, std) ** 2) / 2) / (std * math.sqrt(2 * math.pi))
 
 
+def normal_quantile(probability: Tree, stored: Callable[[Tree], Tree]) -> Tree:
+    """By Halley's method from a logistic guess; `stored` names each step, so that the expressions stay short."""
+    odds = se.log(probability / (1 - probability))
+    z = stored(0.6 * odds / (1 + 0.012 * odds**2) ** se.Rational(1, 4))
+    for _ in range(6):
+        step = (_normal_cdf(z) - probability) / _normal_pdf(z)
+        z = stored(z - step / (1 + z * step / 2))
+    return z
+
+
 def _log(x: Tree) -> Tree:
     return literal(compute(math.log, float(x))) if x.is_Number else se.log(x)
 

@@ -16,11 +16,9 @@ BLOCKS = words("""
 
 DECLARATIONS = words("var varexo varexo_det parameters trend_var log_trend_var model_local_variable")
 
-# Dynare derives the policy equation for these, so the model block lacks one.
-OPTIMAL_POLICY = words("ramsey_model ramsey_policy discretionary_policy")
-
 # The economy is read as it stands at the first of these.
-COMPUTING = OPTIMAL_POLICY | words("""
+COMPUTING = words("""
+    ramsey_policy discretionary_policy
     stoch_simul simul perfect_foresight_setup perfect_foresight_solver extended_path estimation osr calib_smoother
     occbin_setup occbin_solver identification dynare_sensitivity sensitivity method_of_moments forecast
     conditional_forecast shock_decomposition realtime_shock_decomposition prior_function posterior_function
@@ -44,6 +42,7 @@ REFUSED = {
 
 COMMANDS = COMPUTING | DECLARATIONS | BARE | (REFUSED.keys() - BLOCKS) | words("""
     predetermined_variables change_type external_function varobs varexobs unit_root_vars periods dsample set_time data
+    ramsey_model
     planner_objective evaluate_planner_objective osr_params initval_file histval_file smoother2histval rplot dynatype
     dynasave model_comparison plot_shock_decomposition initial_condition_decomposition squeeze_shock_decomposition
     plot_conditional_forecast det_cond_forecast occbin_graph occbin_write_regimes compilation_setup markov_switching

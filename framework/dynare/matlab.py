@@ -19,11 +19,13 @@ from framework.dynare.source import Fault, ModFileError, Passage, brief, read_te
 from framework.dynare.statements import QUOTED, WORD
 from framework.dynare.syntax import Node, number, parse
 
-WAY_ROUND = "Write the values into the file as plain assignments, or set them with with_parameters() or --set."
+WAY_ROUND = "Put plain assignments in its place, or remove it and give the values with with_parameters() or --set."
 CONSTANTS = {"pi": math.pi, "e": math.e, "eps": sys.float_info.epsilon, "true": 1.0, "false": 0.0}
 OPENERS = words("if for parfor while switch try function do unwind_protect")
 CLOSERS = words("end endif endfor endwhile endswitch end_try_catch endfunction until end_unwind_protect")
-TARGET = re.compile(r"([A-Za-z_][\w.]*+)\s*+([({][^=]*+)?[-+*/^]?=(?!=)|\[([^\[\]=]*+)\]\s*+=(?!=)", re.ASCII)
+TARGET = re.compile(  # x =, x.field(i) = or [x, y] =
+    r"(?<![\w.])([A-Za-z_][\w.]*+)\s*+([({][^=]{0,200}+)?[-+*/^]?=(?!=)|\[([^\[\]=]*+)\]\s*+=(?!=)", re.ASCII
+)
 DYNARES_OWN = re.compile(
     r"(M_|oo_|estim_params_)$|M_\.(params|Sigma_e|Correlation_matrix|H)\b|oo_\.(exo_|exo_det_)?steady_state\b"
 )
@@ -36,6 +38,10 @@ class Unknown(Fault):
 Held = float | str | Unknown
 
 
+def _unknown(at: int, cause: str) -> Unknown:
+    return Unknown(at, f"MATLAB is not run, and the economy depends on this: {cause}. {WAY_ROUND}")
+
+
 def evaluate(node: Node, lookup: Callable[[Node], Held]) -> float:
     """The number that an expression outside the model block comes to."""
     if node.kind == "number":
@@ -44,7 +50,7 @@ def evaluate(node: Node, lookup: Callable[[Node], Held]) -> float:
         value = lookup(node)
         if isinstance(value, float):
             return value
-        raise Unknown(*value.args) if isinstance(value, Unknown) else Unknown(node.at, f"{node.word} holds text")
+        raise Unknown(*value.args) if isinstance(value, Unknown) else _unknown(node.at, f"{node.word} holds text")
     if node.kind == "unary":
         value = evaluate(node.parts[0], lookup)
         return {"+": value, "-": -value}.get(node.word, float(value == 0))
@@ -62,9 +68,11 @@ def evaluate(node: Node, lookup: Callable[[Node], Held]) -> float:
         if len(texts) == 2 and all(isinstance(text, str) for text in texts):
             return float(texts[0] == texts[1])
     function, counts = FUNCTIONS.get(function_name(node.word), (float, ()))
-    if len(node.parts) in counts and not isinstance(lookup(node), Unknown):
+    if isinstance(hiding := lookup(node), Unknown):
+        raise Unknown(*hiding.args)
+    if len(node.parts) in counts:
         return compute(function, *(evaluate(part, lookup) for part in node.parts))
-    raise Unknown(node.at, f"{brief(node.word)}(...) is a MATLAB function or array")
+    raise _unknown(node.at, f"{brief(node.word)}(...) is an external function")
 
 
 @define
@@ -122,11 +130,13 @@ class Matlab:
         name, dot, field = node.word.partition(".")
         fields = self.workspace.get(name, {})
         if node.kind == "call":
-            return Unknown(node.at, "") if fields else 0.0
+            held = fields.get("")
+            indexed = held if isinstance(held, Unknown) else _unknown(node.at, f"{brief(name)} is indexed")
+            return indexed if fields else 0.0
         if name == "M_" and self.is_parameter(field):
             return self.parameter(node._replace(words=(field,)))
         if fields:
-            return fields.get(dot + field, fields.get("", Unknown(node.at, f"{brief(node.word)} is a structure")))
+            return fields.get(dot + field, fields.get("", _unknown(node.at, f"{brief(node.word)} is a structure")))
         if node.word in CONSTANTS or node.word.lower() in ("inf", "nan"):
             return CONSTANTS[node.word] if node.word in CONSTANTS else float(node.word)
         raise Fault(node.at, f"{brief(node.word)!r} is neither declared nor assigned before this line.")
@@ -162,7 +172,7 @@ class Matlab:
         except Unknown as unknown:
             return unknown
         except Fault:
-            return Unknown(statement.position(), f"`{statement}` is more than arithmetic on single numbers")
+            return _unknown(statement.position(), f"`{statement}` is more than arithmetic on single numbers")
 
     def _assign(self, target: str, expression: Passage, statement: Passage) -> str | None:
         if not self.runs or target.partition(".")[0] in ("M_", "oo_", "options_", "estim_params_"):
@@ -186,7 +196,7 @@ class Matlab:
                 doubt = next((control for control in self.controls if control.runs is None), None)
                 cause = f"stands in a MATLAB `{doubt.word}`" if doubt else "is more than arithmetic on single numbers"
                 if target.partition(".")[0] != "M_":
-                    self.store(target, Unknown(statement.position(), f"`{statement}` {cause}"))
+                    self.store(target, _unknown(statement.position(), f"`{statement}` {cause}"))
 
     def _set_param_value(self, statement: Passage) -> None:
         self.require_certainty("set_param_value")

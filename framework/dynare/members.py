@@ -10,6 +10,8 @@ from framework.modelling.block import Block, Equation, Parameter
 from framework.modelling.component import Attachment, Component, Extension
 from framework.modelling.symbols import atom, constant, dated
 
+UNCHECKED = ".unchecked"  # ends the name of the parameter that holds a variable under steady(nocheck)
+
 
 @frozen
 class Skipped:
@@ -73,28 +75,19 @@ class FileModel(Component, Extension):
 
     def extend(self, key: str, blocks: Sequence[Block]) -> list[Block]:
         own = next(block for block in blocks if block.key == key)
-        sectors = [
-            block for block in blocks if block is not own and block.title not in ("TaggedEquation", "Correlation")
-        ]
+        sectors = [block for block in blocks if block is not own and (block.variables or block.shocks)]
         if not sectors:
             return self._pinned(own, blocks) if self.unchecked else list(blocks)
-        taken = {name for block in sectors for name in block.owns()}
         read = {atom(x).name for block in blocks for tree in block.trees() for x in tree.free_symbols}
-        replaced = {p.name for block in sectors for p in block.parameters}
-        replaced |= {name.partition(".")[2] for name in replaced} - read
-        yielding = evolve(
-            own,
-            variables=tuple(variable for variable in own.variables if variable.name not in taken),
-            shocks=tuple(shock for shock in own.shocks if shock.name not in taken),
-            parameters=tuple(p for p in own.parameters if p.name not in replaced),
-        )
-        starts = {variable.name: variable.guess for variable in own.variables}
-        return [yielding if block is own else _starting_from(block, starts) for block in blocks]
+        hiding = {p.name.partition(".")[2] for block in sectors for p in block.parameters} - read
+        kept = evolve(own, parameters=tuple(p for p in own.parameters if p.name not in hiding))
+        starts = {variable.name: variable.guess for variable in self.block.variables}
+        return [kept if block is own else _starting_from(block, starts) for block in blocks]
 
     @staticmethod
     def _pinned(own: Block, blocks: Sequence[Block]) -> list[Block]:
         """Give each equation a stand-in for the steady state, which holds one variable at its formula's value."""
-        held = {variable.name: f"{variable.name}.unchecked" for variable in own.variables}
+        held = {variable.name: variable.name + UNCHECKED for variable in own.variables}
         pins = (dated(name) - constant(parameter) for name, parameter in held.items())
         own_pinned = evolve(
             own,

@@ -45,7 +45,7 @@ NOT_FOLLOWED = {
     "dsge_var": "the likelihood is the model's own",
     "prior_trunc": "priors are cut only at their bounds",
 }
-AS_HERE = {("first_obs", "1"), ("lik_init", "1"), ("order", "1"), ("prior_trunc", "0")}
+AS_HERE = {("first_obs", "1"), ("lik_init", "1"), ("lik_init", "2"), ("order", "1"), ("prior_trunc", "0")}
 
 
 def correlation_name(first: str, second: str, order: list[str]) -> str:
@@ -131,11 +131,11 @@ class Estimated:
                 self.lines[name].lower, self.lines[name].upper = before
 
     def read_command(self, statement: Statement) -> None:
-        self.options, _ = statement.options()
-        for option, advice in NOT_FOLLOWED.items():
-            if option in self.options and (option, self.options[option]) not in AS_HERE:
-                found = re.search(rf"\b{option}\b[^,)]*", statement.whole.text, re.IGNORECASE)
-                self.skipped.append((statement.whole.cut(*found.span()) if found else statement.whole, advice))
+        self.options = {option: value.text for option, value in statement.options()[0].items()}
+        for option, value in self.options.items():
+            if option in NOT_FOLLOWED and (option, value) not in AS_HERE:
+                written = Passage(f"{option}={value}".removesuffix("="), statement.at)
+                self.skipped.append((written, NOT_FOLLOWED[option]))
 
     def _subject(self, entry: Passage) -> tuple[str, tuple[Node, ...]]:
         word, rest = opening_word(entry)
@@ -183,12 +183,9 @@ class Estimated:
                 self.skipped.append((line.text, f"no estimation is attached: {self.obstacle}"))
         if self.obstacle or not (priors or observables):
             return None
-        presample = self.options.get("presample", "0")
-        return Estimation(
-            priors=priors,
-            observables=observables,
-            presample=int(presample) if re.fullmatch("[0-9]{1,9}", presample) else 0,
-        )
+        presample = re.fullmatch("[0-9]{1,9}", self.options.get("presample", ""))
+        initial = "wide" if self.options.get("lik_init") == "2" else "stationary"
+        return Estimation(priors, observables, presample=int(presample[0]) if presample else 0, initial=initial)
 
     def _prior(self, name: str, line: Line, calibrated: Mapping[str, float]) -> Prior:
         """A starting value that the prior does not admit is dropped."""

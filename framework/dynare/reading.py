@@ -9,9 +9,9 @@ from pathlib import Path
 from framework.dynare import priors
 from framework.dynare.assembly import assemble
 from framework.dynare.declarations import SHOCK, VARIABLE, Declarations
-from framework.dynare.keywords import COMPUTING, OPTIMAL_POLICY, REFUSED
+from framework.dynare.keywords import COMPUTING, REFUSED
 from framework.dynare.macros import expand
-from framework.dynare.matlab import WAY_ROUND, Held, Unknown, evaluate
+from framework.dynare.matlab import Held, Unknown, evaluate
 from framework.dynare.members import ModFile, Skipped
 from framework.dynare.script import Script
 from framework.dynare.source import Fault, ModFileError, Passage, Sources
@@ -43,11 +43,6 @@ def read_mod(path: str | os.PathLike[str], *, defines: Mapping[str, object] | No
         if "\0" in main.text:
             raise Fault(main.text.index("\0"), "This is not a text file.")
         return Reader(sources, expand(sources, main, defines or {})).economy()
-    except Unknown as unknown:
-        message = f"The economy depends on a value that is not known, since {unknown.message}. {WAY_ROUND}"
-        raise sources.error(
-            Fault(unknown.at, message.replace("since ", "since MATLAB is not run and ", "steady" not in message))
-        ) from None
     except Fault as fault:
         raise sources.error(fault) from None
 
@@ -62,10 +57,6 @@ class Reader:
         self.statements = self._declare(text)
         self.script = Script(self.declarations, self.path.parent, self._steady_state)
         self.estimated = priors.Estimated(self.declarations)
-        self.bounded = any(
-            statement.keyword in COMPUTING and re.search(r"\blmmcp\b", statement.whole.text, re.IGNORECASE)
-            for statement in self.statements
-        )
 
     def _declare(self, text: Passage) -> list[Statement]:
         """Read the declarations, and give the other statements. Past a computing command, MATLAB may be anything."""
@@ -86,10 +77,10 @@ class Reader:
                 self.skipped.append((statement.whole if statement else Passage("the rest", fault.at), fault.message))
 
     def economy(self) -> Economy:
+        self._refuse_steady_state_file()
         command = self._run()
         self._require_square(command)
-        members = assemble(self.declarations, self.script, self._line, bounded=self.bounded)
-        self._refuse_steady_state_file()
+        members = assemble(self.declarations, self.script, self._line)
         members = self._with_estimation(members)
         return Economy(**members, file=self._record(command))
 
@@ -109,7 +100,7 @@ class Reader:
                 self._read_priors(statement, late=command is not None)
             elif command is None and self.script.run(statement):
                 command = statement
-            elif command is not None and statement.keyword not in ("matlab", "="):
+            elif command is not None and statement.keyword != "matlab":
                 self.skipped.append((statement.whole, "after the first computing command"))
             if statement is estimation:
                 self.estimated.read_command(statement)
@@ -118,7 +109,7 @@ class Reader:
     def _read_priors(self, block: Statement, *, late: bool) -> None:
         def constants_only(node: Node) -> Held:
             if node.kind == "name" and node.word.lower() not in ("inf", "nan"):
-                raise Unknown(node.at, f"{node.word} is not followed past the first computing command")
+                raise Unknown(node.at, f"{node.word} is not followed past the first computing command.")
             return float(node.word) if node.kind == "name" else 0.0
 
         try:
@@ -134,22 +125,21 @@ class Reader:
         return self.sources.locate(at)[1]
 
     def _steady_state(self) -> dict[str, float]:
-        economy = Economy(**assemble(self.declarations, self.script, self._line, bounded=False))
+        economy = Economy(**assemble(self.declarations, self.script, self._line))
         return {name: float(value) for name, value in economy.steady_state().items()}
 
     def _require_square(self, command: Statement | None) -> None:
-        planner = next((statement for statement in self.statements if statement.keyword in OPTIMAL_POLICY), None)
-        if planner:
+        if command and command.keyword == "discretionary_policy":
             raise Fault(
-                planner.at,
-                f"{planner.keyword} leaves Dynare to derive the policy equation. Remove the command and close the "
-                "model with a tagged rule; optimal policy can then take that rule's place.",
+                command.at,
+                "Policy under discretion is not supported. Write its first-order condition into the model block, or "
+                "use ramsey_model for policy under commitment.",
             )
         if self.declarations.model_at is None:
             raise Fault(command.at if command else 0, "The file has no model block.")
         equations = sum(not {"static", "bind"} & written.tags.keys() for written in self.declarations.equations)
         variables = self.declarations.of_kind(VARIABLE)
-        if equations != len(variables) or not variables:
+        if equations + len(self.declarations.instruments) != len(variables) or not variables:
             sides = [side for written in self.declarations.equations for side in (written.lhs, written.rhs) if side]
             used = {
                 node.word for side in [*sides, *self.declarations.locals.values()] for node in side.walk() if node.words
@@ -160,8 +150,8 @@ class Reader:
             )
 
     def _refuse_steady_state_file(self) -> None:
-        companions = (f"{self.path.stem}_steadystate{ending}.m" for ending in ("", "2"))
-        for name in (name for name in companions if os.path.isfile(self.path.parent / name)):  # noqa: PTH113
+        name = f"{self.path.stem}_steadystate.m"
+        if os.path.isfile(self.path.parent / name):  # noqa: PTH113 (Path.is_file raises for a name that is too long)
             raise Fault(
                 self.declarations.model_at or 0,
                 f"Dynare takes this model's steady state, and perhaps parameters, from {name}, and MATLAB is not run. "
@@ -195,9 +185,6 @@ class Reader:
             notes.append(
                 (command.whole, "; ".join(["the first computing command: values set later do not count", *asked]))
             )
-        if not self.bounded:
-            tagged = (written for written in self.declarations.equations if "mcp" in written.tags)
-            notes += [(Passage("the mcp tag", written.at), "no command has the option lmmcp") for written in tagged]
         skipped = []
         for passage, reason in sorted(notes, key=lambda note: note[0].position()):
             file, line, _ = self.sources.locate(passage.position())

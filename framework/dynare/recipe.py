@@ -27,6 +27,7 @@ class Recipe(Translator):
         self.steps: list[str] = []
         self.reread: dict[str, None] = {}  # parameters that are read before the block assigns them
         self._latest: dict[str, Tree] = {}
+        self._conditional: set[Tree] = set()
         assignments = declarations.recipe or []
         self._to_come = Counter(target.word for target, _ in assignments if target.kind == "name")
         for target, expression in assignments:
@@ -35,6 +36,10 @@ class Recipe(Translator):
                 raise Fault(target.at, "Only an external function gives several values. Assign them one by one.")
             self._latest[target.word] = self._symbol(target)
             self.formulas.append((self._latest[target.word], value))
+            if self._conditional & value.free_symbols:
+                self._conditional.add(self._latest[target.word])
+                if declarations.kind(target.word) == PARAMETER:
+                    raise Fault(target.at, "This parameter would move with the planner's instrument. Give it a value.")
 
     def _symbol(self, target: Node) -> Tree:
         name, kind = target.word, self.declarations.kind(target.word)
@@ -43,8 +48,17 @@ class Recipe(Translator):
         self._to_come[name] -= 1
         if kind and not self._to_come[name]:
             return dated(name) if kind == VARIABLE else constant(name)
+        return self._step(name)
+
+    def _step(self, name: str) -> Tree:
         self.steps.append(f"{name}.step {len(self.steps) + 1}")
         return constant(self.steps[-1])
+
+    def stored(self, value: Tree) -> Tree:
+        self.formulas.append((self._step("norminv"), value))
+        if self._conditional & value.free_symbols:
+            self._conditional.add(self.formulas[-1][0])
+        return self.formulas[-1][0]
 
     def known(self) -> list[str]:
         return [*self._latest, *super().known()]
@@ -58,6 +72,9 @@ class Recipe(Translator):
             return constant(earlier_value_of(name))
         if kind == PARAMETER:
             return constant(name)
+        if name in self.declarations.instruments:  # the formulas are conditional on it
+            self._conditional.add(dated(name))
+            return dated(name)
         if kind == SHOCK:
             return constant(level_of(name)) if name in self.levelled else ZERO
         hint = "" if kind else nearest(name, [*self._latest, *self.declarations.of_kind(PARAMETER)])

@@ -5,12 +5,12 @@ from collections.abc import Callable, Mapping
 from contextlib import suppress
 from pathlib import Path
 
-from framework.dynare.declarations import PARAMETER, SHOCK, VARIABLE, Declarations
+from framework.dynare.declarations import PARAMETER, PLANNER_DISCOUNT, SHOCK, VARIABLE, Declarations
 from framework.dynare.keywords import BARE, COMPUTING, REFUSED
 from framework.dynare.matlab import Held, Matlab, Unknown, evaluate
 from framework.dynare.shocks import Shocks
 from framework.dynare.source import Fault, Passage, brief
-from framework.dynare.statements import Statement
+from framework.dynare.statements import Statement, opening_word
 from framework.dynare.syntax import Node, parse
 from framework.errors import ModelError
 
@@ -55,8 +55,14 @@ class Script:
         keyword = statement.keyword
         if keyword == "matlab":
             reason = self.matlab.follow(statement.whole)
+            if opening_word(statement.whole)[0] == "resid" and self.matlab.runs:  # it too runs the formulas
+                self._follow_recipe()
         elif self.matlab.runs is False:
             reason = "in a branch that is not taken"
+        elif keyword in ("ramsey_model", "ramsey_policy"):
+            discount = statement.options()[0].get("planner_discount")
+            self.values[PLANNER_DISCOUNT] = self._attempt(parse(discount)) if discount else 1.0
+            return keyword in COMPUTING
         elif keyword in COMPUTING:
             return True
         elif keyword in REFUSED:
@@ -164,7 +170,7 @@ class Script:
         """A search is put off, since mostly the economy will make the same one. Formulas run now: they set values."""
         options, _ = statement.options()
         self.unchecked |= "nocheck" in options and self.declarations.recipe is not None
-        if options.get("homotopy_mode", "0") != "0":
+        if "homotopy_mode" in options and options["homotopy_mode"].text != "0":
             self.matlab.require_certainty("a homotopy")
             starts = {
                 name: self.values[name] if start is None else start for name, (start, _) in self._homotopy.items()
@@ -199,7 +205,7 @@ class Script:
         """Make the search that was put off, before its parameters change or its result is read."""
         if self._steady is None:
             return
-        self._failure = Unknown(self._steady, "the steady state at this point of the file could not be found")
+        self._failure = Unknown(self._steady, "A later line reads this steady state, and it cannot be found.")
         self._steady, self._searches = None, self._searches + 1
         if self._searches <= SEARCHES:
             with suppress(ModelError, Fault):

@@ -13,7 +13,7 @@ from framework.dynare.keywords import BLOCKS, COMMANDS, COMPUTING
 from framework.dynare.source import Fault, Passage
 
 COMMENT = r"//[^\n]*|%[^\n]*|/\*.*?(?:\*/|\Z)"
-GAP = re.compile(rf"(?:\s+|{COMMENT})*+", re.DOTALL)
+GAP = re.compile(rf"\s+|{COMMENT}", re.DOTALL)
 WORD = re.compile(r"[A-Za-z_][A-Za-z0-9_]*")
 ASSIGNS = re.compile(r"\s*+=(?!=)")
 IN_DYNARE = re.compile(rf"""(?P<comment>{COMMENT})|'[^']*'|"[^"\n]*"|\$[^$]*\$|(?P<end>;)""", re.DOTALL)
@@ -38,8 +38,8 @@ class Statement:
     def at(self) -> int:
         return self.whole.position()
 
-    def options(self) -> tuple[dict[str, str], Passage]:
-        """The options in brackets, as text by lower-case name, and what follows them."""
+    def options(self) -> tuple[dict[str, Passage], Passage]:
+        """The values of the options in brackets, by lower-case name, and what follows them."""
         rest = self.rest
         if not rest.text.startswith("("):
             return {}, rest
@@ -47,8 +47,8 @@ class Statement:
         for match in re.finditer(r"'[^']*'|[()\[\],]", rest.text):
             depth += (match[0] in "([") - (match[0] in ")]")
             if depth == 0 or (depth, match[0]) == (1, ","):
-                name, _, value = rest.text[start : match.start()].partition("=")
-                found[name.strip().lower()] = value.strip().strip("'")
+                name, sign, _ = rest.text[start : match.start()].partition("=")
+                found[name.strip().lower()] = rest.cut(start + len(name + sign), match.start())
                 start = match.end()
             if depth == 0:
                 return found, rest.cut(start)
@@ -81,8 +81,14 @@ class Splitter:
                 yield Statement(keyword, head, self._entries(keyword, head) if keyword in BLOCKS else ())
 
     def _skip_gap(self) -> bool:
-        self.index = GAP.match(self.text, self.index).end()  # type: ignore[union-attr]
+        while gap := GAP.match(self.text, self.index):
+            self._pass(gap)
         return self.index < len(self.text)
+
+    def _pass(self, match: re.Match[str]) -> None:
+        self.index = match.end()
+        if match[0].startswith("/*") and not match[0][2:].endswith("*/"):
+            raise Fault(self.source.position(match.start()), "Syntax error: this comment is never closed by */.")
 
     def _keyword(self, index: int) -> str:
         word = WORD.match(self.text, index)
@@ -104,7 +110,7 @@ class Splitter:
         start, pieces = self.index, []
         for match in IN_DYNARE.finditer(self.text, start):
             pieces.append(self.text[self.index : match.start()])
-            self.index = match.end()
+            self._pass(match)
             if match["end"]:
                 return self._passage(pieces, start)
             pieces.append(re.sub(r"[^\n]", " ", match[0]) if match["comment"] else match[0])
@@ -134,6 +140,7 @@ class Splitter:
     def _verbatim(self, head: Passage) -> Iterator[Statement]:
         end = END_OF_VERBATIM.search(self.text, self.index)
         if not end:
+            self.index = len(self.text)
             raise Fault(head.position(), "Syntax error: this verbatim block is never closed by `end;`.")
         while self.index < end.start():
             yield from self._matlab_line(end.start(), verbatim=True)
@@ -146,6 +153,8 @@ class Splitter:
             match = IN_MATLAB.search(self.text, self.index, limit)
             pieces.append(self.text[self.index : match.start() if match else limit])
             self.index, mark = (match.end(), match[0]) if match else (limit, "\n")
+            if match and not verbatim:
+                self._pass(match)
             depth = max(depth + (mark in "([{") - (mark in ")]}"), 0)
             if mark == "\n" and depth and not verbatim:
                 following = WORD.search(self.text, self.index, self.index + 200)
