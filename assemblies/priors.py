@@ -77,7 +77,7 @@ CREDIT_POLICY = Estimation(
     priors={
         "habit_ss": Beta(0.7, 0.05),
         "utilisation_curvature": Normal(7.2, 1.0),
-        "survival": Beta(0.96, 0.01, upper=0.955),  # beyond it, bankers' wealth has no steady state
+        "survival": Beta(0.96, 0.01, upper=0.9548),  # beyond it, bankers' wealth has no steady state
         "investment_cost": Gamma(0.3, 0.02),
         "calvo": Beta(0.7, 0.01),
         "indexation": Beta(0.6, 0.1),

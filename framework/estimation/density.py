@@ -22,7 +22,7 @@ class Density:
         floor, ceiling = np.isfinite(priors.lower), np.isfinite(priors.upper)
         # x = base + width e / (1 + both e) + unbounded z, where e = exp(bounded z).
         self._bounded, self._both = (floor | ceiling).astype(float), (floor & ceiling).astype(float)
-        self._unbounded = 1 - self._bounded
+        self._unbounded, self._twice_both = 1 - self._bounded, 2 * self._both
         self._base = np.where(floor, priors.lower, np.where(ceiling, priors.upper, 0))
         self._width = np.where(floor & ceiling, priors.upper - priors.lower, floor.astype(float) - ceiling)
         self._log_width = np.log(np.abs(self._width) + self._unbounded).sum()
@@ -30,10 +30,13 @@ class Density:
     def values(self, z: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The parameters at free coordinates, and the log of the Jacobian."""
         with np.errstate(all="ignore"):
-            e = np.exp(z * self._bounded)
-            d = 1 + self._both * e
-            x = self._base + self._width * (e / d) + self._unbounded * z
-            return x, self._log_width + z @ self._bounded - 2 * np.log(d).sum(-1)
+            return self._values(z)
+
+    def _values(self, z: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        e = np.exp(z * self._bounded)
+        d = self._both * e + 1.0
+        x = self._base + self._width * (e / d) + self._unbounded * z
+        return x, z.dot(self._bounded) - np.log(d).dot(self._twice_both) + self._log_width
 
     def free(self, x: np.ndarray) -> np.ndarray:
         """The free coordinates of parameters; infinite on a limit."""
@@ -43,9 +46,11 @@ class Density:
 
     def free_prior(self, z: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The parameters at free coordinates, and the log prior density of those coordinates."""
-        x, jacobian = self.values(z)
-        # An overflow gives an impossible x; fmax drops the NaN that comes with it.
-        return x, self.priors.log_density(x) + np.fmax(jacobian, -np.inf)
+        with np.errstate(all="ignore"):
+            x, jacobian = self._values(z)
+            total = self.priors.within_limits(x) + jacobian
+        # Far out, x overflows or rounds to a limit.
+        return x, np.where(np.isfinite(total), total, -np.inf)
 
     def log_likelihood(self, x: np.ndarray) -> float:
         """At one vector. Minus infinity stands for every failure."""

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 # Tables and diagnostics use at most this many evenly spaced draws of a chain, which bounds their memory and time.
-OVERVIEW = 100_000
+OVERVIEW = 50_000
 
 
 @frozen(eq=False, repr=False, kw_only=True, slots=False)
@@ -159,7 +159,7 @@ class Posterior(Analyses):
         return self._sampled() if self._read_all is None else self._read_all()
 
     def _log_posterior(self, sample: Sample) -> np.ndarray:
-        return sample.log_likelihood + [self.priors.log_density(chain) for chain in sample.values]
+        return sample.log_likelihood + self.priors.log_density(sample.values)
 
 
 def whole(value: Any, name: str, least: int, most: float = math.inf) -> int:

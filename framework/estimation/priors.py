@@ -15,6 +15,8 @@ from framework.estimation.distributions import Flat, Prior
 if TYPE_CHECKING:
     import pandas as pd
 
+_ROWS = 2000  # evaluated at once, which bounds the memory that a long chain takes
+
 
 class Priors(Mapping[str, Prior]):
     """Independent priors by parameter name. Vectors follow the order of `names`."""
@@ -65,12 +67,19 @@ class Priors(Mapping[str, Prior]):
         x = np.asarray(values, dtype=float)
         if x.shape[-1:] != self.lower.shape:
             raise ParameterError(f"These priors take {len(self)} values, not an array of shape {x.shape}.")
-        constant, position, origin, scale, weights, powers = self._terms
+        rows = x.reshape(-1, len(self))
+        total = np.empty(len(rows))
         with np.errstate(all="ignore"):
-            u = (x.take(position, axis=-1) - origin) / scale
-            total = constant + np.log(u[..., : len(weights)]) @ weights - (u[..., len(weights) :] ** powers).sum(-1)
-        possible = ((x >= self.lower) & (x <= self.upper)).all(-1) & (total < np.inf)
-        return np.where(possible, total, -np.inf)[()]
+            for first in range(0, len(rows), _ROWS):
+                total[first : first + _ROWS] = self.within_limits(rows[first : first + _ROWS])
+        possible = ((rows >= self.lower) & (rows <= self.upper)).all(-1) & (total < np.inf)
+        return np.where(possible, total, -np.inf).reshape(x.shape[:-1])[()]
+
+    def within_limits(self, x: np.ndarray) -> Any:
+        """The log density with no checks, for the samplers' inner loop. On a limit it may be infinite or NaN."""
+        constant, position, origin, scale, weights, powers = self._terms
+        u = (x.take(position, -1) - origin) / scale
+        return constant + np.log(u[..., : len(weights)]).dot(weights) - (u[..., len(weights) :] ** powers).sum(-1)
 
     def draw(self, rng: np.random.Generator, count: int) -> np.ndarray:
         """Independent draws, one to a row."""

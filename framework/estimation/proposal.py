@@ -38,12 +38,12 @@ class Proposal:
 
     def restore(self, w: np.ndarray) -> np.ndarray:
         """z, of a vector or of each row."""
-        return self.centre + w @ self.factor.T
+        return self.centre + w.dot(self.factor.T)
 
 
 def radius(w: np.ndarray) -> np.ndarray:
     """sqrt(nu + |w|^2), of a vector or of each row. The density q falls with its power nu + k."""
-    return np.sqrt(FREEDOM + (w * w).sum(-1))
+    return np.sqrt(FREEDOM + np.vecdot(w, w))
 
 
 def draw_moves(rng: np.random.Generator, count: int, size: int, stride: float) -> tuple[np.ndarray, ...]:

@@ -190,7 +190,7 @@ def _result(
     densities = {"laplace": mode.laplace} if mode and mode.laplace is not None and priors.proper else {}
     notes = list(mode.notes) if mode else []
     if mode is not None and sample is not None:
-        highest = max((sample.log_likelihood[n] + priors.log_density(sample.values[n])).max() for n in range(chains))
+        highest = (sample.log_likelihood + priors.log_density(sample.values)).max()
         if highest > mode.log_posterior + 0.5:
             notes.append(f"A draw lies {highest - mode.log_posterior:.1f} log points above the mode. Try more starts.")
     return Posterior(
