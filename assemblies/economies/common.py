@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from framework import Constant, log
+from framework import Constant
 from sectors import AR1, Definition, deviation, read
 
 
@@ -19,11 +19,13 @@ def trend_inflation(value: float) -> Constant:
 
 
 def output_gap(potential: str | None = None) -> Definition:
-    """Against the variable `potential`, or else the steady state."""
-    output = read("output")
-    gap = deviation(output) if potential is None else log(output / read(potential))
+    """Against the variable `potential`, or else the steady state.
+
+    Both sides are deviations, so the gap is zero in any steady state and cannot hold inflation away from its trend.
+    """
+    gap = deviation(read("output")) - (0 if potential is None else deviation(read(potential)))
     return Definition("output_gap", gap, unit="log points", symbol=r"\tilde y", rate=True)
 
 
 def gross_nominal_rate() -> Definition:
-    return Definition("nominal_rate", 1 + read("policy_rate"), unit="gross, per period", symbol="R^n", rate=True)
+    return Definition("nominal_rate", 1 + read("policy_rate"), unit="gross, per period", symbol="R^n")

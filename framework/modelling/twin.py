@@ -1,6 +1,6 @@
 """A second copy of an economy that runs beside it, such as the one with flexible prices."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from attrs import evolve, field, frozen
 
@@ -8,6 +8,7 @@ from framework.errors import WiringError, nearest
 from framework.modelling.block import Block
 from framework.modelling.component import Component, Extension
 from framework.modelling.emission import markets_of
+from framework.modelling.symbols import dated
 
 
 @frozen(init=False)
@@ -42,7 +43,15 @@ class Twin(Extension):
         names = {v.name: v.name + self.suffix for block in (*copies, *left) for v in block.variables}
         markets = {market: market + self.suffix for block in copies for market in markets_of(block)}
         twins = (block.renamed(names, markets=markets).keyed(block.key + self.suffix) for block in copies)
-        return [*blocks, *twins]
+        known = {v.name for block in blocks for v in block.variables}
+        origins = {new: old for old, new in names.items() if old in known}
+        return [*blocks, *(self._starting_at(origins, twin) for twin in twins)]
+
+    @staticmethod
+    def _starting_at(origins: Mapping[str, str], twin: Block) -> Block:
+        """Where there are several steady states, the twin must find the one beside the economy's."""
+        starts = tuple((dated(v.name), dated(origins[v.name])) for v in twin.variables if v.name in origins)
+        return evolve(twin, formulas=twin.formulas + starts)
 
     def _swapped(self, name: str, swap: Component, original: Block | None) -> Block:
         block = swap.emit(name)
