@@ -10,7 +10,7 @@ from sectors.flows import Flows
 class _MoneyIssuer(Sector):
     monetary_base = variable(guess=0.15, positive=True, unit="goods", symbol="mb")
     money_growth = variable(
-        guess=1.05, positive=True, label="Growth of the nominal base", unit="gross, per period", symbol="G^m", rate=True
+        guess=1.05, positive=True, label="Growth of the nominal base", unit="gross, per period", symbol="G^m"
     )
     cash = given()
     inflation = given()
@@ -118,7 +118,7 @@ class CentralBank(_MoneyIssuer):
 
     reserves: ForeignReserves = field(default=ForeignReserves(), kw_only=True)
 
-    inflation = variable(guess=1.05, positive=True, unit="gross, per period", symbol=r"\pi", rate=True)
+    inflation = variable(guess=1.05, positive=True, unit="gross, per period", symbol=r"\pi")
     central_bank_profit = variable(label="Central-bank profit", unit="goods", symbol=r"\Pi^c")
     bank_reserves = given()
     bank_borrowing = given()

@@ -3,6 +3,7 @@
 from attrs import field, frozen
 
 from framework import Declaration, Eq, Expression, Part, Scalar, Sector, log, parameter, shock, steady, variable
+from sectors.parts import as_tuple
 
 
 def read(name: str) -> Expression:
@@ -58,7 +59,7 @@ class LogLinear(Sector):
 
     name: str
     mean: Scalar = parameter(1.0, above=0, label="Steady-state level")
-    responds: Responses = field(default=(), kw_only=True)
+    responds: Responses = field(default=(), converter=as_tuple, kw_only=True)
     label: str = field(default="", kw_only=True)
     unit: str = field(default="index", kw_only=True)
     symbol: str = field(default="", kw_only=True)

@@ -2,7 +2,11 @@
 
 from typing import Any
 
+from attrs import evolve
+
 from assemblies.economies.common import output_gap, process, trend_inflation
+from assemblies.studies.liquidity_channels import STUDY as LIQUIDITY_CHANNELS_STUDY
+from assemblies.studies.oil_banking import STUDY as OIL_BANKING_STUDY
 from framework import Constant, Economy, Frequency, Target, steady
 from sectors import (
     AR1,
@@ -56,6 +60,7 @@ def oil_banking() -> Economy:
         development_share=Target(
             "development_spending", 0.3, per="government_spending", frees="development_spending_ss"
         ),
+        study=evolve(OIL_BANKING_STUDY, shipped=oil_banking),
     )
 
 
@@ -88,6 +93,7 @@ def liquidity_channels() -> Economy:
         ),
         **_targets(),
         government_to_output=Target("government_spending", 0.27, per="output", frees="government_spending_ss"),
+        study=evolve(LIQUIDITY_CHANNELS_STUDY, shipped=liquidity_channels),
     )
 
 

@@ -1,7 +1,10 @@
 """The Gertler-Karadi economy at the estimates of Davoudi and Bastanzad."""
 
+from attrs import evolve
+
 from assemblies.economies.common import gross_nominal_rate, output_gap, process, trend_inflation
 from assemblies.priors import CREDIT_POLICY
+from assemblies.studies.credit_policy import STUDY
 from framework import Economy, Frequency, Target, Twin
 from sectors import (
     AR1,
@@ -74,4 +77,5 @@ def credit_policy() -> Economy:
         spread_ss=Target("spread", 1.0025, frees="startup_share"),
         frequency=Frequency(4),
         estimation=CREDIT_POLICY,
+        study=evolve(STUDY, shipped=credit_policy),
     )

@@ -1,7 +1,10 @@
 """The annual oil economy of Saadatmehr and Ghaffari."""
 
+from attrs import evolve
+
 from assemblies.economies.common import gross_nominal_rate, output_gap, process, trend_inflation
 from assemblies.priors import FISCAL_MONETARY
+from assemblies.studies.fiscal_monetary import STUDY
 from framework import Economy, Frequency, Target
 from sectors import (
     AR1,
@@ -65,4 +68,5 @@ def fiscal_monetary() -> Economy:
         taxes_to_spending=Target("taxes", 0.273, per="government_spending", frees="inflation_ss"),
         frequency=Frequency(1),
         estimation=FISCAL_MONETARY,
+        study=evolve(STUDY, shipped=fiscal_monetary),
     )

@@ -2,8 +2,11 @@
 
 from typing import Any
 
+from attrs import evolve
+
 from assemblies.economies.common import output_gap, process, trend_inflation
 from assemblies.priors import OPEN_OIL
+from assemblies.studies.open_oil import STUDY
 from framework import Constant, Economy, Frequency, Target, steady
 from sectors import (
     AR1,
@@ -84,6 +87,7 @@ def open_oil() -> Economy:
         **_targets(),
         frequency=Frequency(1),
         estimation=OPEN_OIL,
+        study=evolve(STUDY, shipped=open_oil),
     )
 
 
@@ -173,9 +177,7 @@ def _aggregates() -> dict[str, Definition]:
         "nonoil_gdp": Definition("nonoil_output", nonoil, label="Non-oil GDP", symbol="Y^n"),
         "gdp": Definition("output", read("nonoil_output") + read("oil_income"), label="GDP", symbol="Y"),
         "gap": output_gap(),
-        "export_prices": Definition(
-            "export_inflation", export_inflation, unit="gross, per period", symbol=r"\pi^x", rate=True
-        ),
+        "export_prices": Definition("export_inflation", export_inflation, unit="gross, per period", symbol=r"\pi^x"),
         "lending_rate": Definition("loan_rate", read("loan_rate_firms"), unit="per period", symbol="R^l", rate=True),
         "real_lending_rate": Definition("real_loan_rate", real_loan_rate, unit="per period", symbol="r^l", rate=True),
     }

@@ -24,7 +24,7 @@ class LeveragedBank(Sector):
     bank_loans = variable(guess=4.5, positive=True, label="Claims held by banks", unit="claims", symbol="s", stock=True)
     net_worth = variable(guess=1.2, positive=True, unit="goods", symbol="N^B")
     deposits = variable(guess=3.3, unit="goods", symbol="d", stock=True)
-    spread = variable(guess=1.003, positive=True, unit="gross, per period", symbol="sp", rate=True)
+    spread = variable(guess=1.003, positive=True, unit="gross, per period", symbol="sp")
     return_on_capital = given()
     real_rate = given()
     tobin_q = given()

@@ -79,7 +79,7 @@ class Claims(Finance):
     """
 
     capital = variable(guess=5, positive=True, unit="goods", symbol="k", stock=True)
-    return_on_capital = variable(guess=1.03, positive=True, unit="gross, per period", symbol="R^k", rate=True)
+    return_on_capital = variable(guess=1.03, positive=True, unit="gross, per period", symbol="R^k")
     tobin_q = given()
     bank_loans = given()
     capital_quality = given(default=1)

@@ -4,6 +4,7 @@ from attrs import field, frozen
 
 from framework import Eq, Expression, Part, Problem, Relation, Scalar, Sector, given, parameter, variable
 from sectors.flows import Flows, combined, paid, with_dividends
+from sectors.parts import as_tuple
 
 
 @frozen
@@ -58,8 +59,8 @@ class Firm(Sector):
 
     productivity_scale: Scalar = parameter(1.0, above=0, label="Scale of production", symbol="A")
     fixed_cost: Scalar = parameter(0.0, at_least=0, label="Fixed cost", symbol=r"\Phi")
-    inputs: tuple[Input, ...] = field(default=(), converter=tuple, kw_only=True)
-    finance: tuple[Finance, ...] = field(default=(), converter=tuple, kw_only=True)
+    inputs: tuple[Input, ...] = field(default=(), converter=as_tuple, kw_only=True)
+    finance: tuple[Finance, ...] = field(default=(), converter=as_tuple, kw_only=True)
 
     wholesale_output = variable(guess=1, positive=True, unit="goods", symbol="x")
     wage = variable(guess=0.7, positive=True, unit="goods per hour", symbol="w")

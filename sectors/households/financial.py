@@ -5,6 +5,7 @@ from attrs import field, frozen
 from framework import Declaration, Expression, Relation, Scalar, given, individual, isoelastic, log, parameter, variable
 from sectors.flows import Flows
 from sectors.households.household import Position
+from sectors.parts import as_tuple
 
 
 @frozen
@@ -83,9 +84,9 @@ class RealAssets(Position):
     They are perfect substitutes, so the choice of the first sets the rate. One that nobody issues counts as zero.
     """
 
-    assets: tuple[str, ...] = field(converter=tuple)
+    assets: tuple[str, ...] = field(converter=as_tuple)
 
-    real_rate = variable(guess=1.03, positive=True, unit="gross, per period", symbol="R", rate=True)
+    real_rate = variable(guess=1.03, positive=True, unit="gross, per period", symbol="R")
 
     def declarations(self) -> dict[str, Declaration]:
         return super().declarations() | {asset: given(default=0) for asset in self.assets}
@@ -133,7 +134,7 @@ class _PrivateBond(Position):
 class NominalBond(_PrivateBond):
     """A bond in zero net supply that pays the policy rate. Its Fisher equation is the one for inflation."""
 
-    inflation = variable(guess=1.02, positive=True, unit="gross, per period", symbol=r"\pi", rate=True)
+    inflation = variable(guess=1.02, positive=True, unit="gross, per period", symbol=r"\pi")
     policy_rate = given()
 
     def holding(self) -> Expression:
@@ -147,7 +148,7 @@ class NominalBond(_PrivateBond):
 class RealBond(_PrivateBond):
     """An indexed bond in zero net supply, which defines the safe real rate."""
 
-    real_rate = variable(guess=1.03, positive=True, unit="gross, per period", symbol="R", rate=True)
+    real_rate = variable(guess=1.03, positive=True, unit="gross, per period", symbol="R")
 
     def holding(self) -> Expression:
         return individual("real bonds")

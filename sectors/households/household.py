@@ -4,6 +4,7 @@ from attrs import field, frozen
 
 from framework import Eq, Expression, Part, Problem, Relation, Scalar, Sector, given, isoelastic, parameter, variable
 from sectors.flows import Flows, combined, paid
+from sectors.parts import as_tuple
 
 
 @frozen
@@ -65,7 +66,7 @@ class Household(Sector):
 
     beta: Scalar = parameter(0.99, above=0, below=1, label="Discount factor", symbol=r"\beta")
     preferences: Preferences = field(default=Preferences(), kw_only=True)
-    holds: tuple[Position, ...] = field(default=(), converter=tuple, kw_only=True)
+    holds: tuple[Position, ...] = field(default=(), converter=as_tuple, kw_only=True)
 
     consumption = variable(guess=0.6, positive=True, unit="goods", symbol="c")
     hours = variable(guess=0.5, positive=True, unit="hours", symbol="n")

@@ -11,7 +11,7 @@ class _ExchangeRule(Sector):
 
     reserves_to_base: Scalar = parameter(0.57, above=0, label="Desired reserves over the base", symbol=r"\bar f")
 
-    nominal_depreciation = variable(guess=1.1, positive=True, unit="gross, per period", symbol=r"\Delta^e", rate=True)
+    nominal_depreciation = variable(guess=1.1, positive=True, unit="gross, per period", symbol=r"\Delta^e")
     real_exchange_rate = variable(guess=1, positive=True, unit="goods per foreign good", symbol="e")
     e_exchange_rate = shock(std=0.05, label="Devaluation", symbol=r"\varepsilon^e")
     inflation = given()

@@ -7,6 +7,7 @@ instrument, and `target_shift` moves the inflation target; both are factors of m
 from attrs import field, frozen
 
 from framework import Eq, Expression, Scalar, Sector, given, log, parameter, steady, variable
+from sectors.parts import as_tuple
 from sectors.processes import Responses, deviation, responses
 
 
@@ -31,7 +32,7 @@ class TaylorRule(MonetaryRule):
     rho_rate: Scalar = parameter(0.0, at_least=0, below=1, label="Interest smoothing", symbol=r"\rho_R")
     phi_inflation: Scalar = parameter(1.5, label="Response to inflation", symbol=r"\phi_\pi")
     phi_output: Scalar = parameter(0.0, label="Response to the output gap", symbol=r"\phi_y")
-    responds: Responses = field(default=(), kw_only=True)
+    responds: Responses = field(default=(), converter=as_tuple, kw_only=True)
 
     output_gap = given()
 
@@ -71,7 +72,7 @@ class MoneyGrowthRule(MonetaryRule):
     rho_money: Scalar = parameter(0.8, at_least=0, below=1, label="Persistence of money growth", symbol=r"\rho_m")
     phi_inflation: Scalar = parameter(-0.6, label="Response to inflation", symbol=r"\phi_\pi")
     phi_output: Scalar = parameter(-0.1, label="Response to output", symbol=r"\phi_y")
-    responds: Responses = field(default=(), kw_only=True)
+    responds: Responses = field(default=(), converter=as_tuple, kw_only=True)
 
     money_growth = given()
     output = given()
@@ -96,7 +97,7 @@ class PenaltySchedule(MoneyGrowthRule):
     penalty_slope: Scalar = parameter(0.2, at_least=0, label="Rise in the rate per unit of overdraft", symbol=r"\phi_o")
     forgives: bool = field(default=False, kw_only=True)
 
-    base_growth_target = variable(guess=1.05, positive=True, unit="gross, per period", symbol="G^*", rate=True)
+    base_growth_target = variable(guess=1.05, positive=True, unit="gross, per period", symbol="G^*")
     base_target = variable(guess=0.15, positive=True, unit="goods", symbol="mb^*")
     overdraft = variable(guess=0, unit="goods", symbol="od")
     monetary_base = given()
