@@ -2,6 +2,7 @@
 
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from pathlib import Path
+from typing import Any
 
 from framework.cli.loading import find_economy
 from framework.economy import Economy
@@ -23,7 +24,7 @@ def add_economy(parser: ArgumentParser, count: str | None = None) -> None:
     )
 
 
-def add_json(parser: ArgumentParser) -> None:
+def add_json(parser: Any) -> None:
     parser.add_argument("--json", action="store_true", help="print JSON, in which an undefined number is null")
 
 

@@ -14,6 +14,7 @@ from typing import Any
 
 from framework.economy import Economy
 from framework.errors import ModelError, listing, nearest
+from framework.report.text import printable
 
 GROUP = "sectorwise.assemblies"
 PACKAGES = ("framework", "sectors", "assemblies")
@@ -50,7 +51,9 @@ def find_economy(source: str) -> Economy:
     if path.suffix.lower() == ".mod":
         from framework.dynare import read_mod
 
-        return read_mod(path)
+        economy = read_mod(path)
+        print(printable(economy.sectors["file"]), file=sys.stderr)
+        return economy
     with _users_code(str(path), path.resolve().parent):
         return _economy(_chosen(_executed(path.resolve()), name, file), source)
 

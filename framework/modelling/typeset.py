@@ -37,13 +37,20 @@ class Typesetter:
         self.notation, self.width = notation, width
         self._runs: dict[Tree, Run] = {}
 
-    def equation(self, equation: Equation, relation: str = "=") -> list[str]:
+    def equation(self, equation: Equation) -> list[str]:
         """An equation, with the expectation on whatever is not known at t."""
-        left, right = (self._sum(side, expected=True) for side in (equation.left, equation.right))
-        return self._lines([*left, *_after(f"{{}}{relation} ", 3, right)])
+        return self._lines(self._related(equation, "="))
 
-    def constraint(self, constraint: Equation) -> list[str]:
-        return self.equation(constraint, "=" if constraint.multiplier is None else r"\le")
+    def constraint(self, constraint: Equation, multiplier: Tree) -> list[str]:
+        """A constraint as it was stated, followed by its multiplier."""
+        relation = self._related(constraint, "=" if constraint.multiplier is None else r"\le")
+        return self._lines([*relation, *_after(r"\qquad ", 4, self._bracketed(self._run(multiplier), "[]"))])
+
+    def definition(self, tex: str, tree: Tree) -> list[str]:
+        return self._lines(_after(tex + " = ", 10, self._run(tree)))
+
+    def listing(self, trees: Sequence[Tree]) -> list[str]:
+        return self._lines(self._listed(trees))
 
     def objective(self, objective: Objective) -> list[str]:
         """max E_0 Σ β^t u. A discount factor that is no parameter is written D_{0,t}."""
@@ -51,13 +58,24 @@ class Typesetter:
         verb, discount = r"\min\;" if objective.minimised else r"\max\;", objective.discount
         if discount is None:
             body = _after(verb, 5, self._sum(payoff, expected=True))
-            return self._lines(body if objective.value is None else [*self._run(objective.value), *_after("{}=", 3, body)])
+            return self._lines(
+                body if objective.value is None else [*self._run(objective.value), *_after("{}=", 3, body)]
+            )
         weight = _joined(self._raised(discount, Piece("t", 1))).tex if is_constant(discount) else "D_{0,t}"
         body = self._bracketed(self._run(payoff), "[]") if payoff.is_Add else self._factor(payoff)
         return self._lines(_after(verb + rf"\mathbb{{E}}_0 \sum_{{t=0}}^{{\infty}} {weight}\, ", 18, body))
 
     def expression(self, tree: Tree) -> list[str]:
         return self._lines(self._run(tree))
+
+    def _related(self, equation: Equation, relation: str) -> Run:
+        left, right = (self._sum(side, expected=True) for side in (equation.left, equation.right))
+        return [*left, *_after(f"{{}}{relation} ", 3, right)]
+
+    def _listed(self, trees: Sequence[Tree]) -> Run:
+        runs = [self._run(tree) for tree in trees]
+        closed = ([*rest, last._replace(tex=last.tex + r",\;", width=last.width + 1.5)] for *rest, last in runs[:-1])
+        return [piece for run in (*closed, runs[-1]) for piece in run]
 
     def _lines(self, run: Run) -> list[str]:
         lines: list[Run] = [[]]
@@ -169,9 +187,8 @@ class Typesetter:
         return [*run, Piece(f"{last.tex}^{{{power.tex}}}", last.width + 0.75 * power.width, last.tall or power.tall)]
 
     def _call(self, name: str, arguments: Sequence[Tree]) -> Run:
-        run = [p for n, argument in enumerate(arguments) for p in _after(r",\;" * bool(n), n, self._run(argument))]
         operator = rf"\{name} " if name in _OPERATORS else self.notation.spell(name)
-        return _after(operator, len(name), self._bracketed(self._fitted(run)))
+        return _after(operator, len(name), self._bracketed(self._fitted(self._listed(arguments))))
 
     def _cases(self, args: Sequence[Tree]) -> Run:
         otherwise, when = (Piece(self.notation.spell(word) + r"\;", len(word) + 1) for word in ("otherwise", "if"))

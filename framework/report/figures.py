@@ -91,7 +91,9 @@ def panels(
     for number, heading in enumerate(headings):
         row, column = divmod(number, columns)
         bottom = height - (row + 1) * (head + tall) - row * foot
-        axes = figure.add_axes(((column + 0.44 / cell) / columns, bottom / height, (1 - 0.56 / cell) / columns, tall / height))
+        axes = figure.add_axes(
+            ((column + 0.44 / cell) / columns, bottom / height, (1 - 0.56 / cell) / columns, tall / height)
+        )
         axes.set_title(heading, pad=5 if units is None else 14)
         if units is not None:
             unit = wrapped(units[number], int(20 * (cell - 0.4)), 1)

@@ -16,7 +16,9 @@ UNDEFINED = "undefined"
 _LATEX = {letter: "\\" + letter for letter in "{}$&#_%"} | {"[": "{[}", "]": "{]}", "*": "{*}", "−": "$-$"}
 _LATEX |= {
     letter: rf"\text{name}{{}}"
-    for letter, name in zip("\\^~<>|", ("backslash", "asciicircum", "asciitilde", "less", "greater", "bar"), strict=True)
+    for letter, name in zip(
+        "\\^~<>|", ("backslash", "asciicircum", "asciitilde", "less", "greater", "bar"), strict=True
+    )
 }
 _GREEK = "alpha beta gamma delta varepsilon zeta eta theta iota kappa lambda mu nu xi - pi rho varsigma sigma tau"
 _GREEK += " upsilon varphi chi psi omega"

@@ -1,0 +1,61 @@
+"""sectorwise list"""
+
+from argparse import ArgumentParser, Namespace
+from typing import Any
+
+from framework.cli.arguments import add_economy, add_json, load_economy
+from framework.cli.loading import find_economy, installed
+from framework.cli.output import print_json, print_table
+from framework.economy import Economy
+from framework.errors import ModelError
+from framework.report.outline import sectors_of
+from framework.report.responses import labels, study_of
+
+
+def configure(parser: ArgumentParser) -> None:
+    add_economy(parser, "?")
+    add_json(parser)
+
+
+def run(args: Namespace) -> None:
+    if args.economy is None and args.set:
+        raise ModelError("--set needs an ECONOMY.")
+    if args.economy is None:
+        titles = {name: _title(name) for name in sorted(installed())}
+        return print_json(titles) if args.json else print_table(["economy", "title"], list(titles.items()))
+    contents = _contents(load_economy(args))
+    if args.json:
+        return print_json(contents)
+    for kind, entries in contents.items():
+        if entries:
+            rows = [[name, *entry.values()] for name, entry in entries.items()]
+            print_table([kind.removesuffix("s"), *next(iter(entries.values()))], rows)
+    return None
+
+
+def _title(name: str) -> str:
+    """A broken package must not hide the others."""
+    try:
+        return study_of(find_economy(name)).title
+    except ModelError as error:
+        return f"(broken) {error}"
+
+
+def _contents(economy: Economy) -> dict[str, dict[str, dict[str, Any]]]:
+    """What can be named on the command line. It needs no steady state, so calibrated values are left out."""
+    system, described = economy._model.system, labels(economy)
+    values = dict(zip((p.name for p in system.parameters), map(float, economy._model.values), strict=True))
+    return {
+        "sectors": {b.key: {"class": b.title, "equations": len(b.equations)} for b in sectors_of(system.blocks)},
+        "variables": {name: {"sector": system.owner[name], "label": described[name]} for name in economy.variables},
+        "shocks": {s.name: {"std": values[f"{s.name}.std"], "label": s.label} for s in system.shocks},
+        "parameters": {
+            p.name: {
+                "value": None if p.name in system.calibrated else values[p.name],
+                "set by": system.calibrated.get(p.name),
+                "label": p.label,
+            }
+            for p in system.parameters
+            if not p.hidden
+        },
+    }

@@ -1,0 +1,79 @@
+"""Responses as figures: which variables to draw, under which titles and in which units."""
+
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING
+
+from framework.economy import Economy
+from framework.errors import ModelError
+from framework.modelling.block import in_words
+from framework.modelling.component import Frequency
+from framework.report.study import Study
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+    from pandas import DataFrame
+
+PANELS = 12  # of an economy that names no headline variables
+_UNITS = {"percent": "% from steady state", "points": "percentage points"}
+_ANNUALISED = "percentage points a year"
+_PERIODS = {1: "Years", 2: "Half-years", 4: "Quarters", 12: "Months"}
+
+
+def study_of(economy: Economy) -> Study:
+    return economy._attachment(Study) or Study("")
+
+
+def periods_per_year(economy: Economy) -> int:
+    """Zero if the economy does not say."""
+    frequency = economy._attachment(Frequency)
+    return frequency.periods_per_year if frequency else 0
+
+
+def headline(economy: Economy) -> list[str]:
+    """The study's headline variables that the economy still has, or else its first ones."""
+    variables = economy.variables
+    return [name for name in study_of(economy).headline if name in variables] or list(variables[:PANELS])
+
+
+def chosen(economy: Economy, variables: Sequence[str] | None, default: Sequence[str]) -> list[str]:
+    """The variables that a user asked for, each checked."""
+    if variables is None:
+        return list(default)
+    names, system = list(dict.fromkeys([variables] if isinstance(variables, str) else variables)), economy._model.system
+    for name in names:
+        if system.variable(name) not in system.shown:
+            raise ModelError(f"{name!r} is a helper variable, which results leave out.")
+    if not names:
+        raise ModelError("Name at least one variable.")
+    return names
+
+
+def labels(economy: Economy) -> dict[str, str]:
+    return {variable.name: variable.label or in_words(variable.name) for variable in economy._model.system.variables}
+
+
+def for_drawing(economy: Economy, path: "DataFrame", variables: Sequence[str], unit: str = "") -> "DataFrame":
+    """Those of `variables` that a path has, annualised as the study asks, with their units in words."""
+    known, year = path.attrs.get("units", {}), periods_per_year(economy)
+    drawn = path[[name for name in variables if name in path.columns]].copy()
+    units = {name: unit or _UNITS.get(known.get(name, ""), known.get(name, "")) for name in drawn.columns}
+    for name in study_of(economy).annualised if year > 1 and not unit else ():
+        if name in units and known.get(name) == "points":
+            drawn[name], units[name] = year * drawn[name], _ANNUALISED
+    drawn.attrs = {"units": units}
+    return drawn
+
+
+def drawing(paths: Mapping[str, "DataFrame"], economies: Sequence[Economy]) -> "Figure":
+    """Overlay paths that `for_drawing` has prepared."""
+    from framework.report.figures import overlay
+
+    titles = {name: label for economy in reversed(economies) for name, label in labels(economy).items()}
+    units: dict[str, dict[str, None]] = {}
+    for path in paths.values():
+        for name, unit in path.attrs["units"].items():
+            units.setdefault(name, {})[unit] = None
+    clocks = {_PERIODS.get(periods_per_year(economy), "Periods") for economy in economies}
+    worded = {name: "units differ" if len(each) > 1 else next(iter(each)) for name, each in units.items()}
+    known = worded if any(worded.values()) else None
+    return overlay(paths, titles=titles, units=known, xlabel=clocks.pop() if len(clocks) == 1 else "Periods")
