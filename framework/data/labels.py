@@ -71,16 +71,22 @@ _JALALI_MONTHS = _numbered(
 )
 _QUARTER_WORD = re.compile(r"^(quarter|qtr|q|t|k|فصل|سهماهه|سهماه|الربع)|(quarter|qtr|q)$")
 _NOTE = re.compile(r"( ?([*†¹²³⁴⁵⁶⁷⁸⁹]+|\([a-z\d]\)|\((est|prov|prel)\w*\.?\)|\[[^\]]*\])|(?<=\d) ?[perf])+$")
+_FRACTION = re.compile(r"[-+]?\d*[.,]\d*(e[-+]?\d+)?")
 _TIME = r"(?:[t ]\d\d?:\d\d[\d:.]* ?(?:[ap]m|z|utc|[-+][\d:]+)?)?"
 _HEADING = re.compile(
-    r"(^|[\W_])(years?|yr|quarters?|qtr|months?|dates?|periods?|time|obs|jahr|datum|quartal|année|trimestre|año|fecha"
-    r"|سال|فصل|ماه|دوره|تاریخ|زمان|السنة|سنة|العام|الفترة|التاریخ)($|[\W_])"
+    "years?|yr|quarters?|qtr|months?|dates?|periods?|time|obs|jahr|datum|quartal|année|trimestre|año|fecha"
+    "|سال|فصل|ماه|دوره|تاریخ|زمان|السنة|سنة|العام|الفترة|التاریخ"
+)
+_QUALIFIER = re.compile(
+    "jalali|persian|iranian|solar|hijri|shamsi|gregorian|fiscal|calendar|observation|reference|end|ending|of|and"
+    "|شمسی|هجری|خورشیدی|میلادی|مالی|زمانی|پایان|و"
 )
 
 
 def is_heading(text: str) -> bool:
-    """Whether a column of this name may hold periods."""
-    return len(text) <= 30 and _HEADING.search(fold(text)) is not None
+    """Whether this is a name for periods, as "fiscal year" is and "time deposits" is not."""
+    words = [word for word in re.findall(r"[^\W_]+", fold(text)) if not _QUALIFIER.fullmatch(word)]
+    return bool(words) and all(map(_HEADING.fullmatch, words))
 
 
 def part_of_year(text: str, year: int = FIRST_YEAR) -> Label | None:
@@ -107,7 +113,7 @@ def is_part(text: str) -> bool:
 def read_label(cell: str) -> Label | None:
     """The period that a cell names, if it is written as one. A bare 1990.1 or 19901 is left to `spell_out`."""
     text = fold(cell)
-    if len(text) > 40 or re.fullmatch(r"[-+]?\d*[.,]\d*(e[-+]?\d+)?", text):
+    if len(text) > 40 or _FRACTION.fullmatch(text):
         return None
     text = _NOTE.sub("", text).strip("*' ")
     if found := re.fullmatch(r"(?:سال|fy|year|y)? ?([12]\d{3})(?: ?[ya]1?)?", text):

@@ -1,13 +1,13 @@
-"""Where the table stands in a grid: its periods, its names, and the titles and notes around them."""
+"""Where the table stands in a grid: its names, and the titles and notes around them."""
 
 import re
 from collections.abc import Sequence
-from itertools import pairwise
 
 from attrs import frozen
 
+from framework.data.axis import SEPARATORS, Axis, NoTable, find_axis
 from framework.data.grid import Cell, Grid, as_text
-from framework.data.labels import Label, is_heading, is_part, part_of_year, read_label, spell_out
+from framework.data.labels import is_heading, is_part, read_label
 from framework.data.numbers import is_gap, looks_numeric
 from framework.data.text import fold
 from framework.errors import DataError, nearest
@@ -17,19 +17,6 @@ _NOT_DATA = re.compile(
     r"|جمع|مجموع|میانگین|متوسط|المجموع|پایه|ضریب|واحد|ماخذ|منبع)\b"
 )
 _UNIT = re.compile(r"[(\[].*|-|.*(%|\b(units?|percent|index|[mb]illions?|bn|rials?|usd|درصد|ریال|میلیارد|واحد)\b).*")
-
-
-class NoTable(DataError):
-    """The grid holds no series at all, as a sheet of notes does."""
-
-
-@frozen
-class Axis:
-    """The periods of a table whose time runs down."""
-
-    columns: tuple[int, ...]  # the column of the labels, then that of their quarters or months; none if undated
-    labels: dict[int, Label]  # by row
-    merit: int = 0
 
 
 @frozen
@@ -43,13 +30,13 @@ class Layout:
 
 
 def find_layout(grid: Grid, *, period: str | None, header: int | None, wanted: Sequence[str] | None) -> Layout:
-    grid, axis = _find_axis(grid, period)
+    grid, axis = find_axis(grid, period)
     others = [column for column in range(grid.width) if column not in axis.columns]
     numeric = {r for r, row in enumerate(grid.rows) if any(looks_numeric(row[column]) for column in others)}
     worded = {r for r, row in enumerate(grid.rows) if any(re.search(r"\d", as_text(row[c])) for c in others)}
     first = min(numeric & axis.labels.keys() or worded & axis.labels.keys(), default=None)
     if first is None:
-        raise NoTable("There are periods, but no numbers beside them.")
+        raise NoTable("There are periods, but no numbers beside them." + SEPARATORS * (grid.separator is not None))
     filled = [c for c in others if any(_holds_numbers(grid.rows[row][c]) for row in axis.labels if row >= first)]
     top = header - 1 if header else _find_header(grid, axis, first, filled)
     labels = {row: label for row, label in axis.labels.items() if row > top}
@@ -59,6 +46,7 @@ def find_layout(grid: Grid, *, period: str | None, header: int | None, wanted: S
     _check_lengths(grid, top, list(labels))
     series = _series(grid, top, list(labels), {column: names[column] for column in others}, wanted)
     _check_other_rows(grid, axis, top, list(series.values()))
+    _check_other_periods(grid, axis, list(labels), list(series.values()))
     if {label.kind for label in labels.values()} != {"year"}:  # a bare year may head its quarters
         labels = {row: label for row, label in labels.items() if label.kind != "year" or row in worded}
     return Layout(grid, Axis(axis.columns, labels), series)
@@ -66,103 +54,10 @@ def find_layout(grid: Grid, *, period: str | None, header: int | None, wanted: S
 
 def _holds_numbers(cell: Cell) -> bool:
     """A number, perhaps with a unit or a fault that will be named later. Other text makes a column of notes."""
-    return looks_numeric(cell) or re.match(r"([a-z]{3} |[-+(<>~≈$€£ ]*)[.,]?\d", fold(as_text(cell))) is not None
-
-
-def _find_axis(grid: Grid, period: str | None) -> tuple[Grid, Axis]:
-    """The column, or else the row, that reads best as periods."""
-    found = [
-        (turned, axis)
-        for turned in (grid, grid.transposed())
-        for column in range(turned.width)
-        if (axis := _axis(turned, column, period))
-    ]
-    if found:
-        return max(found, key=lambda pair: pair[1].merit)
-    if period is not None:
-        texts = [cell for row in grid.rows[:50] for cell in row if isinstance(cell, str) and not looks_numeric(cell)]
-        known = any(fold(text) == fold(period) for text in texts)
-        raise NoTable(f"No periods stand under the name {period!r}.{'' if known else nearest(period, texts)}")
-    return grid, _undated(grid)
-
-
-def _axis(grid: Grid, column: int, period: str | None) -> Axis | None:
-    cells = [as_text(cell) for cell in grid.column(column)]
-    words = [cell for cell in cells[:100] if cell and not looks_numeric(cell)]
-    if period is not None and fold(period) not in map(fold, words):
-        return None
-    named = period is not None or any(map(is_heading, words))
-    if not named and column and len(cells) > 100 and not any(map(read_label, cells[:100])):
-        return None
-    found = [read_label(cell) for cell in cells]
-    written = sum(label is not None and not looks_numeric(cell) for cell, label in zip(cells, found, strict=True))
-    corner = column == 0 and not grid.turned and words in ([], ["t"]) and not looks_numeric(cells[0])
-    if (named or corner) and 2 * written <= sum(map(looks_numeric, cells)):
-        found = spell_out(cells) or found
-    labels = {row: label for row, label in enumerate(found) if label}
-    years = [label.year for label in labels.values()]
-    regular = sum(abs(after - before) <= 1 for before, after in pairwise(years))
-    moving = len(set(labels.values())) > 1 or any(map(is_part, words))
-    if not labels or (len(labels) < sum(map(looks_numeric, cells)) / 2):
-        return None
-    if not (written or (2 * regular >= len(years) and (named or moving)) or (named and len(years) <= 2)):
-        # Numbers that could be years, but do not follow each other, are data unless their name says otherwise.
-        alone = period is not None or any(is_heading(word) and word.isalpha() for word in words)
-        if not alone or next(iter(labels.values())).kind == "count":
-            return Axis((column,), labels) if alone and years == sorted(years) and not grid.turned else None
-    axis = _with_parts(grid, column, cells, labels)
-    counted = next(iter(labels.values())).kind == "count"
-    # A single date may be that of a download.
-    merit = 1 if counted or len(axis.labels) == 1 else len(axis.labels) * (3 if named else 2 if written else 1)
-    return None if counted and grid.turned and not named else Axis(axis.columns, axis.labels, merit)
-
-
-def _with_parts(grid: Grid, column: int, cells: list[str], labels: dict[int, Label]) -> Axis:
-    """Join years to quarters or months that stand beside or below them. A year holds until the next one."""
-    start = min(labels)
-    years: dict[int, int] = {}
-    for row in range(start, len(cells)):
-        years[row] = labels[row].year if row in labels else years[row - 1]
-    if all(label.kind == "year" for label in labels.values()):
-        repeats = len(set(years.values())) < max(labels) - start + 1
-        for other in sorted(set(range(grid.width)) - {column}, key=lambda other: abs(other - column))[:4]:
-            texts = [as_text(cell) for cell in grid.column(other)]
-            prefix = "m" if any(fold(text) in ("month", "ماه") for text in texts[:start]) else ""
-            parts = {
-                row: part
-                for row, year in years.items()
-                if (row in labels or not cells[row]) and texts[row]
-                if (part := part_of_year(prefix * texts[row].isdecimal() + texts[row].removesuffix(".0"), year))
-            }
-            in_words = any(part.kind != "part" for part in parts.values())
-            headed = any(is_heading(text) or fold(text) in ("q", "m") for text in texts[:start]) or not any(
-                texts[:start]
-            )
-            filled = sum(bool(texts[row]) for row in years if row <= max(labels))
-            several = len(parts) > len({part.year for part in parts.values()})
-            if several and 2 * len(parts) > filled and (in_words or (repeats and headed)):
-                return Axis((column, other), {row: v for row, v in labels.items() if not texts[row]} | parts)
-    below = {row: part for row in years if row not in labels and (part := part_of_year(cells[row], years[row]))}
-    # A lone small number under the table is a footnote's.
-    below = {row: part for row, part in below.items() if part.kind != "part" or row - 1 in below or row + 1 in below}
-    return Axis((column,), dict(sorted((labels | below).items())))
-
-
-def _undated(grid: Grid) -> Axis:
-    """A block of numbers under their names, as Dynare reads it: the rows are periods 1, 2, 3."""
-    rows = [r for r, row in enumerate(grid.rows) if any(map(looks_numeric, row))]
-    if not rows:
-        raise NoTable("There are no rows of numbers. Fields must be parted by commas, semicolons or tabs.")
-    for row in range(rows[0], rows[-1] + 1):
-        if not any(cell != "" for cell in grid.rows[row]):
-            raise NoTable(f"No column holds periods, so the empty row {row + 1} may be a gap or nothing. Add periods.")
-        for column, cell in enumerate(grid.rows[row]):
-            above = [fold(as_text(line[column])) for line in grid.rows[: rows[0]]]
-            if not (looks_numeric(cell) or is_gap(cell)) or any(is_heading(x) and x.isalpha() for x in above):
-                raise NoTable(
-                    f"No column holds periods such as 1990, 1990Q1 or 1990-01-31; {grid.quote(row, column)} is not one."
-                )
-    return Axis((), {row: Label("count", row - rows[0] + 1) for row in range(rows[0], rows[-1] + 1)})
+    return (
+        looks_numeric(cell)
+        or re.match(r"([a-z]{3} |ریال |تومان |دلار |[-+(<>~≈$€£ ]*)[.,]?\d", fold(as_text(cell))) is not None
+    )
 
 
 def _texts(grid: Grid, row: int, columns: Sequence[int]) -> list[str]:
@@ -243,7 +138,10 @@ def _series(
 def _is_aside(name: str, cells: list[Cell]) -> bool:
     if not cells:
         return False
-    labels = [read_label(as_text(cell)) for cell in cells]
+    texts = [as_text(cell) for cell in cells]
+    if not name and texts in ([str(first + i) for i in range(len(cells))] for first in (0, 1)):
+        return True  # the rows' numbers
+    labels = [read_label(text) for text in texts]
     if all(labels) and (is_heading(name) or not any(label and label.kind == "year" for label in labels)):
         return is_heading(name) or not any(map(looks_numeric, cells))
     if any(map(looks_numeric, cells)):
@@ -292,5 +190,23 @@ def _check_other_rows(grid: Grid, axis: Axis, top: int, columns: list[int]) -> N
         if any(map(looks_numeric, cells)) and not note:
             where = " with ".join(grid.quote(row, column) for column in axis.columns)
             raise DataError(f"{where} is not a period such as 1990, 1990Q1 or 1990-01-31, but has numbers beside it.")
-        if inside and len(cells) > 1 and _complete(cells) and cells != names and not any(map(looks_numeric, cells)):
+        heads = is_heading(label) or (len(cells) > 1 and _complete(cells))
+        if inside and heads and any(cells) and cells != names and not any(map(looks_numeric, cells)):
             raise DataError(f"A second table seems to start at {grid.quote(row, columns[0])}. Keep one to a sheet.")
+
+
+def _check_other_periods(grid: Grid, axis: Axis, rows: list[int], series: list[int]) -> None:
+    """Tables side by side may each have periods of their own, which must then agree."""
+    for column in range(min(series) + 1, max(series)) if axis.columns else ():
+        own = {row: read_label(as_text(grid.rows[row][column])) for row in rows}
+        if column in series or column in axis.columns or not any(own.values()):
+            continue
+        texts = [as_text(cell) for cell in grid.column(column)]
+        if not (any(map(is_heading, texts)) or any(own[row] and not looks_numeric(texts[row]) for row in rows)):
+            continue
+        for row, label in own.items():
+            if label and label != read_label(as_text(grid.rows[row][axis.columns[0]])):
+                raise DataError(
+                    f"{grid.quote(row, column)} differs from {grid.quote(row, axis.columns[0])}. If a second table "
+                    "starts there, give it a sheet of its own, or read one at a time with `period` and `columns`."
+                )

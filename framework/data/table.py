@@ -7,10 +7,11 @@ from collections.abc import Collection, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from framework.data.axis import NoTable
 from framework.data.filters import check_consecutive
 from framework.data.grid import Grid, read_grids
 from framework.data.labels import part_of_year, read_label, spell_out
-from framework.data.layout import Layout, NoTable, find_layout
+from framework.data.layout import Layout, find_layout
 from framework.data.numbers import DECIMALS, PERCENTS, read_numbers
 from framework.data.periods import FREQUENCIES, arrange, periods_per_year
 from framework.errors import DataError, listing

@@ -11,13 +11,14 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 from attrs import frozen
 
-from framework.errors import ModelError
+from framework.errors import ModelError, listing
 from framework.estimation.afterwards.bands import check_units, chosen_variables
 from framework.estimation.afterwards.forecasts import check_horizon
 from framework.estimation.checks import misfits
 from framework.estimation.measurement import KEY
 from framework.estimation.observables import Observable, as_observables
 from framework.report import estimation_figures as figures
+from framework.report.figures import NEGLIGIBLE
 from framework.report.page import Page
 
 if TYPE_CHECKING:
@@ -106,8 +107,7 @@ class _Report:
 
     @cached_property
     def labels(self) -> dict[str, str]:
-        named: list[Any] = [*self.system.variables, *self.system.shocks]
-        return {each.name: each.label or each.name for each in named}
+        return {variable.name: variable.label or variable.name for variable in self.system.variables}
 
     @property
     def sampled(self) -> bool:
@@ -140,7 +140,7 @@ class _Report:
         caption = "The model's moments are those at the posterior mean, and include measurement errors."
         if presample := self.posterior.likelihood.presample:
             caption += f" The first {presample} periods start the filter, and do not count in the likelihood."
-        page.table("fit", pd.concat([steps, fit], axis=1), title="Observed series", caption=caption)
+        page.table("fit", pd.concat([steps, fit.round(12)], axis=1), title="Observed series", caption=caption)
         if doubts := misfits(fit):
             page.note("Even at the estimates, the model is far from the data.", doubts)
         page.csv("data", data)
@@ -202,10 +202,16 @@ class _Report:
             table = self.posterior.irf(
                 shock, periods=RESPONSE_PERIODS, units=self.units, variables=self._own_and_shown, draws=RESPONSE_DRAWS
             )
-            if table.to_numpy().any():
-                self.page.csv(f"irf_{shock}", table)
-                figure = figures.bands(self._drawn(table), titles=self.labels, units=table.attrs["units"])
-                self.page.figure(f"irf_{shock}", figure, title=f"Responses to {shock}", caption=self._label(shock))
+            self.page.csv(f"irf_{shock}", table)
+            moved = [name for name in self.shown if table[name].abs().max(axis=None) > NEGLIGIBLE]
+            still = listing(name for name in self.shown if name not in moved)
+            if not moved:
+                self.page.text(f"{shock} does not move {still}.")
+                continue
+            drawn = table[[(name, x) for name in moved for x in table[name] if self.sampled or x == "mean"]]
+            figure = figures.bands(drawn, titles=self.labels, units=table.attrs["units"])
+            caption = f"It does not move {still}." if still else ""
+            self.page.figure(f"irf_{shock}", figure, title=f"Responses to {shock}", caption=caption)
 
     def decomposition(self) -> None:
         page, shocks = self.page, self.history.shocks
@@ -235,9 +241,3 @@ class _Report:
     @property
     def _own_and_shown(self) -> list[str]:
         return [*self.shown, *(name for name in chosen_variables(self.system, None) if self.system.owner[name] != KEY)]
-
-    def _drawn(self, table: pd.DataFrame) -> pd.DataFrame:
-        return table[[(name, x) for name in self.shown for x in table[name] if self.sampled or x == "mean"]]
-
-    def _label(self, name: str) -> str:
-        return "" if self.labels[name] == name else f"{self.labels[name]}."

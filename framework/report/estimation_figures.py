@@ -13,7 +13,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 from framework.data.periods import periods_per_year
 from framework.estimation.afterwards.history import INITIAL
 from framework.estimation.distributions import Flat, Prior
-from framework.report.figures import COLOURS, DASHES, WIDTH, legend, panels, style
+from framework.report.figures import COLOURS, DASHES, NEGLIGIBLE, WIDTH, legend, panels, style
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -103,7 +103,7 @@ def bands(
     with style():
         figure, grid = _grid(names, titles, units)
         for axes, name in zip(grid, names, strict=True):
-            fan = table[name] if np.abs(table[name]).max(axis=None) > 1e-10 else 0 * table[name]
+            fan = table[name] if np.abs(table[name]).max(axis=None) > NEGLIGIBLE else 0 * table[name]
             time = _time(table.index)
             if past is not None:
                 axes.plot(_time(past.index), past[name], color="#333333", linewidth=1, label="Past")
@@ -174,8 +174,9 @@ def determinacy(found: Sensitivity, names: Sequence[str]) -> Figure:
 
 
 def _grid(names: Sequence[str], titles: Texts, units: Texts) -> tuple[Figure, list[Axes]]:
+    columns = 2 if len(names) == 4 else min(len(names), 3)
     headings = [(titles or {}).get(name, name) for name in names]
-    return panels(headings, [units.get(name, "") for name in names] if units else None, columns=min(len(names), 3))
+    return panels(headings, [units.get(name, "") for name in names] if units else None, columns=columns)
 
 
 def _time(index: pd.Index) -> np.ndarray:

@@ -73,6 +73,8 @@ FORMS = {
     "newest first": "year,gdp,rate\n1992,1450000.75,2\n1991,1300,\n1990,1234.5,-0.25\n",
     "periods last": "gdp,rate,note,t\n1234.5,-0.25,war,1990\n1300,,,1991\n1450000.75,2,,1992\n",
     "no name for periods": CLEAN.removeprefix("year"),
+    "side by side": "year,gdp,,year,rate\n1990,1234.5,,1990,-0.25\n1991,1300,,1991,\n1992,1450000.75,,1992,2\n",
+    "numbered rows": ",year,gdp,rate\n0,1990,1234.5,-0.25\n1,1991,1300,\n2,1992,1450000.75,2\n",
     "across": ",1990,1991,1992\ngdp,1234.5,1300,1450000.75\nrate,-0.25,,2\n",
     "World Bank": '"Data Source","WDI",\n\n"Last Updated Date","2024-06-28",\n\n'
     '"Country Name","Indicator Name","Indicator Code","1990","1991","1992",\n'
@@ -169,11 +171,17 @@ def test_a_column_for_each_season_is_one_series(read):
 def test_rows_without_periods_are_counted(read):
     table = read("y,t,q\n1.5,0.2,1\n2.5,0.3,2\n3.5,NaN,1\n")
     assert (periods(table), list(table)) == ("1 2 3", ["y", "t", "q"])
+    assert read("a,b,c\n1300,1301,1300\n1350,1451,1552\n1470,1200,1290\n").shape == (3, 3)
 
 
 def test_values_that_look_like_years_stay_values(read):
     table = read("oil,quarter\n1990,2001Q1\n1991,2001Q2\n1992,2001Q3\n")
     assert (periods(table), table["oil"].tolist()) == ("2001Q1 2001Q2 2001Q3", [1990, 1991, 1992])
+
+
+def test_a_series_whose_name_speaks_of_time_stays_a_series(read):
+    table = read(",time deposits,loans over a year\n1390,1500,35000\n1391,1501,35400\n1392,1502,35800\n")
+    assert (periods(table), table.shape) == ("1390 1391 1392", (3, 2))
 
 
 def test_two_rows_of_names_are_joined(read):
@@ -237,6 +245,8 @@ FAULTS = {
     "no name in cell C1": CLEAN.replace("rate", ""),
     "no names": CLEAN.partition("\n")[2],
     "second table": CLEAN.replace("1992", "year,rate,gdp\n1992"),
+    "second table seems to start at 'y'": "year,x\n1990,5\n1991,6\n\nyear,y\n1992,7\n",
+    "'1991' in cell D2 differs from '1990'": "year,x,,year,y\n1990,5,,1991,1\n1991,6,,1992,2\n",
     "row 3 is never closed": CLEAN.replace("1300", '"1300'),
     "empty row 3": "x\n1.5\n\n2.5\n",
     "no rows of numbers": "year,gdp\n",

@@ -5,10 +5,11 @@ from scipy.io import savemat
 from scipy.stats import norm
 
 from framework import Correlation, ModelError
+from framework.dynare import read_mod
 from framework.estimation import Estimation, Normal, Observable, Uniform
 from framework.estimation.analyses import Analyses
 from tests.estimation.small import ECONOMY, MOD, joint_law, simulated
-from tests.support import needs_dynare, run_dynare
+from tests.support import REFERENCES, needs_dynare, run_dynare
 
 DATA = simulated(20)[["output", "inflation"]]
 DATA.iloc[[5, 19], 0] = np.nan
@@ -146,6 +147,15 @@ def test_identification_finds_every_set():
     assert found.collinear == (("e_demand.std", "e_cost.std"), ("e_demand.std", "inflation.error"))
     found = economy.identification(["e_demand.std", "e_cost.std", "slope", "phi"], observables=["inflation", "gap"])
     assert [len(group) for group in found.collinear] == [4]
+
+
+def test_identification_agrees_with_dynare_on_a_papers_economy():
+    """Among all the free parameters of this file, Dynare 5.3's `identification` finds this one pair."""
+    economy = read_mod(REFERENCES / "fiscal_monetary.mod")
+    system = economy._model.system
+    names = [p.name for p in system.parameters if p.name not in system.calibrated and not p.hidden]
+    found = economy.identification(names, observables=["output", "inflation", "government_spending", "oil_revenue"])
+    assert (found.inert, found.collinear) == ((), (("taxes_to_spending", "money_to_spending"),))
 
 
 def test_means_identify_only_what_is_not_demeaned():

@@ -27,6 +27,7 @@ if TYPE_CHECKING:
 
 Moments = Callable[[np.ndarray], np.ndarray]
 
+WEAK = 1e-3  # an effect: doubling the parameter would move no correlation by more than this
 _NOISE = 1e-8  # below this, a share of a derivative is rounding
 _SAFETY = 10  # times the estimated error
 
@@ -51,9 +52,16 @@ class Identification:
     @property
     def verdict(self) -> str:
         if self.identified:
-            return f"Every parameter is locally identified by the means and the autocovariances up to lag {self.lags}."
+            weak = listing(self.table.index[self.table.effect < WEAK])
+            return (
+                f"Every parameter is locally identified by the means and the autocovariances up to lag {self.lags}."
+                + f" But the data will say next to nothing of {weak}, whose effect on them is slight." * bool(weak)
+            )
         faults = [f"{listing(self.inert, 100)}: no effect on the observed series."] if self.inert else []
-        faults += [f"{listing(group, 100)}: collinear, so the data cannot tell them apart." for group in self.collinear]
+        groups = sorted(self.collinear, key=len)
+        faults += [f"{listing(group, 100)}: collinear, so the data cannot tell them apart." for group in groups[:4]]
+        if others := dict.fromkeys(name for group in groups[4:] for name in group):
+            faults.append(f"Further sets are collinear among {listing(others, 100)}.")
         return " ".join(["Not identified.", *faults, "Fix such a parameter, or observe another series."])
 
     def __repr__(self) -> str:
