@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from assemblies.studies.crisis import CRISIS_EXPERIMENT, CRISIS_TABLE, crisis_claims
 from assemblies.studies.verdicts import AGREES, DIRECTIONS, SIGN_AGREES, holds, responses
 from framework import Economy, steady
 from framework.report import BalanceSheet, Claim, Experiment, Study
@@ -112,13 +113,17 @@ STUDY = Study(
             liabilities=("government_bonds",),
         ),
     ),
-    experiments=Experiment(
-        "Central-bank credit raised by one point",
-        "e_credit",
-        size=0.1,
-        caption="Banks need less leverage, so the spread narrows.",
+    experiments=(
+        CRISIS_EXPERIMENT,
+        Experiment(
+            "Central-bank credit raised by one point",
+            "e_credit",
+            size=0.1,
+            caption="Banks need less leverage, so the spread narrows.",
+        ),
     ),
-    claims=shock_claims,
+    tables=CRISIS_TABLE,
+    claims=(shock_claims, crisis_claims),
     claims_rule="For the five shocks, figures are impact responses in percent, and 'later' is the mean of quarters 8 "
     "to 20. 'Sign agrees' means that the sign holds for the mean of quarters 1 to 8 but not on impact; for the "
     "crisis, that the claim holds in part.",

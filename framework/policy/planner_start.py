@@ -74,23 +74,30 @@ class Pegged:
             point[self._multipliers] = multipliers
             return point, gains + matrix @ multipliers
 
+        tried: list[tuple[float, Array]] = [(np.inf, first)]
+
         def misfit(pegs: Array) -> Array:
             try:
-                return fit(pegs)[1]
+                left = fit(pegs)[1]
             except SteadyStateError:
                 return np.full(len(weights), np.nan)  # the trust region shrinks
+            tried.append((left @ left, pegs.copy()))
+            return left
 
-        pegs = first
         if np.abs(misfit(first)).max() > 1e-13:
             # It gives up with a ValueError at the edge of the region that has steady states.
             with suppress(ValueError), np.errstate(all="ignore"):
-                pegs = least_squares(misfit, first, xtol=1e-13, ftol=1e-10, gtol=None, max_nfev=60).x
+                least_squares(misfit, first, xtol=1e-13, ftol=1e-10, gtol=None, max_nfev=60)
+        pegs = min(tried, key=lambda trial: trial[0])[1]
         point, left = fit(pegs)
         if np.abs(left).max() > 1e-8:
+            held = " If a target holds the instrument in place, call hold_calibration() first."
             raise SteadyStateError(
                 f"No steady state satisfies the conditions of the planner {self.key!r}: the search from "
                 f"{self._levels(first)} ended at {self._levels(pegs)}. The best policy may lie at a corner, such as a "
                 "nominal rate of zero. To start elsewhere, give instrument={name: variable(guess=...)}."
+                + held
+                * bool(self.system.targets)
             )
         return point
 

@@ -29,11 +29,6 @@ from framework.policy.trials import is_number
 Instruments = str | Sequence[str] | Mapping[str, Declaration]
 
 
-def symbol(name: str) -> Expression:
-    """The variable or parameter of this name, for writing a planner's payoff."""
-    return Expression(dated(name))
-
-
 def _objective(objective: str | Mapping[str, float] | Expression) -> dict[str, float] | Expression:
     return objective if isinstance(objective, Expression) else weighting(objective)
 
@@ -57,7 +52,7 @@ def _instruments(named: Instruments | tuple[Variable, ...]) -> tuple[Variable, .
 class Ramsey(Component, Extension):
     """Optimal policy under commitment: `economy.replace(monetary=Ramsey("household", instrument="policy_rate"))`.
 
-    `objective` is a sector's key, weights by key, or a period payoff to maximise, written with `symbol`. `discount` is
+    `objective` is a sector's key, weights by key, or a period payoff to maximise, written with `read`. `discount` is
     a number, a parameter's name or an expression; by default it is the sector's own. An instrument keeps the label,
     units and bounds that it had in the rule that is replaced; `{name: variable(...)}` declares it afresh.
     """
@@ -97,7 +92,10 @@ class Ramsey(Component, Extension):
         place = [block.key for block in blocks].index(key)
         own = blocks[place]
         # Wiring resolves the names in the planner's own expressions as it does those in a block's payments.
-        stated = {"payoff": self.objective, "discount": symbol(x) if isinstance(x := self.discount, str) else x}
+        stated = {
+            "payoff": self.objective,
+            "discount": Expression(dated(x)) if isinstance(x := self.discount, str) else x,
+        }
         trees = {word: tree_of(x) for word, x in stated.items() if not isinstance(x, dict | None)}
         wired = connect([evolve(block, payments=trees) if block is own else block for block in blocks])
         payoff, discount = self._aim(wired, wired[place].payments)

@@ -58,7 +58,7 @@ class Landscape:
         self.trials, self.starts = trials, at_most("starts", starts, 1, MAX_STARTS)
         self._measures = [checked(loss).measure(trials.model.system, trials.base) for loss in losses]
         self._seen: dict[bytes, Array] = {}
-        self._failure = ""
+        self._failure: object = None  # put into words only if no trial succeeds
         self.sample = self._feasible_sample(labelled.count("seed", seed, least=0, width=0))
 
     def coefficients(self, x: Array) -> Array:
@@ -73,7 +73,7 @@ class Landscape:
                 return losses
             self._failure = "A unit root leaves the loss undefined."
         except (SteadyStateError, DeterminacyError) as error:
-            self._failure = str(error)
+            self._failure = error
         return np.full(len(self._measures), np.inf)
 
     def losses(self, x: Array) -> Array:

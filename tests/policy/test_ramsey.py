@@ -5,12 +5,13 @@ import pytest
 from attrs import frozen
 
 from framework import Economy, Eq, ModelError, Sector, SteadyStateError, Target, Twin, given, log, variable
-from framework.policy import Ramsey, symbol
+from framework.policy import Ramsey
+from sectors import read
 from tests.policy.economies import BETA, KAPPA, Curves, linear, sticky
 from tests.support import needs_dynare, run_dynare
 
 WEIGHT = 0.05
-QUADRATIC = Ramsey(-(symbol("inflation") ** 2) - WEIGHT * symbol("gap") ** 2, instrument="rate", discount="beta")
+QUADRATIC = Ramsey(-(read("inflation") ** 2) - WEIGHT * read("gap") ** 2, instrument="rate", discount="beta")
 PLANNER = Ramsey("household", instrument="rate")
 
 
@@ -86,7 +87,7 @@ class Demand(Curves):
 
 
 def test_two_instruments_share_the_work():
-    payoff = QUADRATIC.objective - 1e-9 * symbol("tax") ** 2
+    payoff = QUADRATIC.objective - 1e-9 * read("tax") ** 2
     economy = Economy(private=Demand(), policy=Ramsey(payoff, instrument=["rate", "tax"], discount=BETA))
     impact = economy.solve().irf("e_push").loc[1]
     assert impact[["tax", "inflation", "gap"]].tolist() == pytest.approx([1, 0, 0], abs=1e-6)
@@ -94,7 +95,7 @@ def test_two_instruments_share_the_work():
 
 def test_an_objective_without_a_peak_has_no_steady_state():
     with pytest.raises(SteadyStateError, match=r"planner 'monetary'.*corner"):
-        linear().replace(monetary=Ramsey(symbol("inflation"), instrument="rate", discount=0.9)).steady_state()
+        linear().replace(monetary=Ramsey(read("inflation"), instrument="rate", discount=0.9)).steady_state()
 
 
 @pytest.mark.parametrize(
@@ -103,10 +104,10 @@ def test_an_objective_without_a_peak_has_no_steady_state():
         (lambda: {"monetary": Ramsey("household", instrument="rat")}, "Did you mean 'rate'"),
         (lambda: {"planner": PLANNER}, "owned by both"),
         (lambda: {"monetary": Ramsey("sellers", instrument="rate")}, "no welfare.*household"),
-        (lambda: {"monetary": Ramsey(symbol("hours"), instrument="rate")}, "needs discount"),
-        (lambda: {"monetary": Ramsey(symbol("hour"), instrument="rate", discount=0.9)}, "Did you mean 'hours'"),
-        (lambda: {"monetary": Ramsey(symbol("markup"), instrument="rate", discount=0.9)}, "Nothing in the objective"),
-        (lambda: {"monetary": Ramsey("household", instrument="rate", discount=symbol("wage"))}, "moves 'wage'"),
+        (lambda: {"monetary": Ramsey(read("hours"), instrument="rate")}, "needs discount"),
+        (lambda: {"monetary": Ramsey(read("hour"), instrument="rate", discount=0.9)}, "Did you mean 'hours'"),
+        (lambda: {"monetary": Ramsey(read("markup"), instrument="rate", discount=0.9)}, "Nothing in the objective"),
+        (lambda: {"monetary": Ramsey("household", instrument="rate", discount=read("wage"))}, "moves 'wage'"),
         (lambda: {"monetary": Ramsey("household", instrument="rate", discount=1.5)}, "at most 1"),
         (lambda: {"monetary": Ramsey("household", instrument=["rate", "rate"])}, "different names"),
         (lambda: {"other": Ramsey("household", instrument={"idle": variable()})}, "'idle' cannot be an instrument"),
