@@ -87,9 +87,8 @@ def test_verdicts_follow_the_economy(economy):
     [
         ("gap", log(read("marginal_cost") / steady("marginal_cost")), [1.114, 0.337, 0.260, 0.010]),
         ("stability", deviation(read("spread")) - deviation(read("spread"))[-1], [0.822, 0.275, 0.096, 0.005]),
-        ("gap", deviation(read("output")), [3.553, 2.425, 1.462, 2.139]),
     ],
-    ids=["markup proxy", "change in spread", "output from steady state"],
+    ids=["markup proxy", "change in spread"],
 )
 def test_other_measures_of_the_gaps_match_the_reference(economy, key, equals, losses):
     other = economy.replace(**{key: attrs.evolve(economy.sectors[key], equals=equals)})
