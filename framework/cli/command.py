@@ -5,10 +5,12 @@ imported, so each pays for its own libraries alone.
 """
 
 import argparse
+import gc
 import os
 import sys
 import warnings
 from collections.abc import Sequence
+from functools import partial
 from importlib import import_module
 from typing import Any
 
@@ -33,13 +35,16 @@ MISTAKE, INTERRUPTED = 2, 130  # exit statuses
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run `sectorwise` with these arguments, by default the process's own, and return the exit status."""
+    if arguments is None:  # the process is ours, and short: sweeping its libraries' objects would take a tenth of it
+        gc.freeze()
+        gc.set_threshold(100_000)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):  # a console that lacks a letter shows its code
             stream.reconfigure(errors="backslashreplace")
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("default", ModelWarning)
-            warnings.showwarning = _warn
+            warnings.showwarning = partial(_warn, set())
             status = _dispatch(list(sys.argv[1:] if arguments is None else arguments))
         sys.stdout.flush()
     except SystemExit as stop:  # how argparse ends
@@ -93,5 +98,7 @@ def _usage() -> str:
     )
 
 
-def _warn(message: Warning | str, *_: Any, **__: Any) -> None:
-    print(f"warning: {message}", file=sys.stderr)
+def _warn(said: set[str], message: Warning | str, *_: Any, **__: Any) -> None:
+    if str(message) not in said:
+        said.add(str(message))
+        print(f"warning: {message}", file=sys.stderr)

@@ -4,6 +4,7 @@ from framework.economy.designing import Designing
 from framework.economy.estimating import Estimating
 from framework.economy.inference import Inference
 from framework.economy.transitions import Transitions
+from framework.system.display import economy_html
 
 
 class Economy(Transitions, Inference, Estimating, Designing):
@@ -12,3 +13,6 @@ class Economy(Transitions, Inference, Estimating, Designing):
     A member may also be a `Target`, a `Correlation`, a `Twin`, or a number that sectors share. An economy is
     immutable and can be pickled.
     """
+
+    def _repr_html_(self) -> str:
+        return economy_html(self._model.system)

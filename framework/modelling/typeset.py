@@ -25,6 +25,7 @@ class Piece(NamedTuple):
     tex: str
     width: float
     tall: bool = False
+    fresh: bool = False  # starts a line
 
 
 Run = list[Piece]  # a formula, which may be broken before any piece
@@ -70,7 +71,9 @@ class Typesetter:
 
     def _related(self, equation: Equation, relation: str) -> Run:
         left, right = (self._sum(side, expected=True) for side in (equation.left, equation.right))
-        return [*left, *_after(f"{{}}{relation} ", 3, right)]
+        first, *rest = _after(f"{{}}{relation} ", 3, right)
+        split = _width(left) > self.width / 3 and _width([*left, first, *rest]) > self.width >= _width(left)
+        return [*left, first._replace(fresh=split), *rest]
 
     def _listed(self, trees: Sequence[Tree]) -> Run:
         runs = [self._run(tree) for tree in trees]
@@ -80,7 +83,7 @@ class Typesetter:
     def _lines(self, run: Run) -> list[str]:
         lines: list[Run] = [[]]
         for piece in run:
-            if lines[-1] and _width([*lines[-1], piece]) > self.width:
+            if lines[-1] and (piece.fresh or _width([*lines[-1], piece]) > self.width):
                 lines.append([])
             lines[-1].append(piece)
         return [_joined(line).tex for line in lines]
@@ -125,11 +128,10 @@ class Typesetter:
             return shocked, _is_negative(term), bool(atoms), _looks_ahead(term), len(atoms), str(term)
 
         run: Run = []
-        for term in sorted(symbols.terms(tree), key=order):
+        for term in sorted(_summands(tree), key=order):
             negative = _is_negative(term)
             size = -term if negative else term
             body = self._expected(size) if expected and _looks_ahead(size) else self._run(size)
-            body = self._bracketed(body) if size.is_Add and not (expected and _looks_ahead(size)) else body
             sign = ("{}- " if run else "-") if negative else "{}+ " if run else ""
             run += _after(sign, 3 if sign else 0, body)
         return run
@@ -150,6 +152,15 @@ class Typesetter:
             above, below = above + [top] * (top != 1), below + [bottom] * (bottom != 1)
         if not below:
             return self._multiplied(above)
+        # What would make a fraction tall, or lie over mere constants, stands beside it: κ/2 (x - 1)^2.
+        steady = all(map(is_constant, below))
+        beside = [x for x in above if any(piece.tall for piece in self._run(x)) or (steady and not is_constant(x))]
+        if beside and (len(beside) < len(above) or any(piece.tall for x in beside for piece in self._run(x))):
+            fraction = self._fraction([x for x in above if x not in beside], below)
+            return self._fitted([*fraction, *_after(r"\,", 0.5, self._multiplied(beside))])
+        return self._fraction(above, below)
+
+    def _fraction(self, above: Sequence[Tree], below: Sequence[Tree]) -> Run:
         top, bottom = (self._run(part[0]) if len(part) == 1 else self._multiplied(part) for part in (above, below))
         if len(top) == len(bottom) == 1:
             return [Piece(rf"\frac{{{top[0].tex}}}{{{bottom[0].tex}}}", max(_width(top), _width(bottom)) + 1, True)]
@@ -205,7 +216,7 @@ class Typesetter:
 
     def _bracketed(self, run: Run, pair: str = "()") -> Run:
         """Brackets that stretch cannot span lines, so a broken formula gets fixed large ones."""
-        sizes = (r"\Bigl", r"\Bigr") if len(run) > 1 else (r"\left", r"\right")
+        sizes = (r"\Bigl", r"\Bigr") if len(run) > 1 else (r"\left", r"\right") if run[0].tall else ("", "")
         *rest, last = _after(sizes[0] + pair[0], 1, run)
         return [*rest, last._replace(tex=last.tex + sizes[1] + pair[1], width=last.width + 1)]
 
@@ -231,6 +242,14 @@ def _after(tex: str, width: float, run: Run) -> Run:
     """`run`, with `tex` tied to its start."""
     first, *rest = run
     return [first._replace(tex=tex + first.tex, width=width + first.width), *rest]
+
+
+def _summands(tree: Tree) -> list[Tree]:
+    """The terms of a sum, with -(a + b) as -a and -b."""
+    found = []
+    for term in symbols.terms(tree):
+        found += [-inner for inner in _summands(-term)] if term.is_Mul and (-term).is_Add else [term]
+    return found
 
 
 def _factors(tree: Tree) -> tuple[Tree, ...]:

@@ -38,7 +38,7 @@ def add_sectors(page: Page, chapters: Sequence[Chapter]) -> None:
             reads=[(owner, places.get(owner, 1), names) for owner, names in reads.items()],
             problem=_typeset(problem),
             conditions=_typeset(conditions),
-            legend=[(mathml(symbol), name, label) for symbol, name, label in legend],
+            legend=[(symbol and mathml(symbol), name, label) for symbol, name, label in legend],
         )
 
 

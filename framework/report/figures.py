@@ -83,7 +83,7 @@ def panels(
     rows = math.ceil(count / columns)
     cell = min(WIDTH / columns, 4.5)
     headings = [wrapped(title, int(15.5 * (cell - 0.3)), 2) for title in titles]
-    head = 0.3 + 0.15 * any("\n" in heading for heading in headings) + 0.13 * (units is not None)
+    head = 0.3 + 0.17 * any("\n" in heading for heading in headings) + 0.13 * (units is not None)
     tall, foot = min(0.56 * cell, 1.9), 0.22
     height = rows * (head + tall + foot) + 0.2 * bool(xlabel)
     figure = Drawing(figsize=(cell * columns, height))
@@ -94,12 +94,14 @@ def panels(
         axes = figure.add_axes(
             ((column + 0.44 / cell) / columns, bottom / height, (1 - 0.56 / cell) / columns, tall / height)
         )
-        axes.set_title(heading, pad=5 if units is None else 14)
+        axes.set_title(heading, pad=5 if units is None else 14, linespacing=1.0)
         if units is not None:
             unit = wrapped(units[number], int(20 * (cell - 0.4)), 1)
             axes.text(0.5, 1 + 0.05 / tall, unit, transform=axes.transAxes, ha="center", size=7.5, color="#555555")
         if number + columns >= count:
-            axes.set_xlabel(printable(xlabel), size=8.5, labelpad=2)
+            axes.set_xlabel(printable(xlabel), size=8.5)
+        axes.xaxis.set_label_coords(0.5, -0.19 / tall)  # or Matplotlib measures every tick, at every draw
+        axes.yaxis.set_label_coords(-0.2, 0.5)
         axes.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
         axes.yaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 2.5, 5, 10], min_n_ticks=3))
         axes.yaxis.set_major_formatter(FuncFormatter(_tick))
@@ -172,6 +174,7 @@ def _frame(axes: Axes) -> None:
         axes.axhline(0, color="#999999", linewidth=0.5, zorder=1)
     axes.margins(x=0.02, y=0.08)
     axes.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10], integer=True))
+    axes.xaxis.set_major_formatter(FuncFormatter(_tick))
 
 
 def _tick(value: float, _: int) -> str:

@@ -53,7 +53,7 @@ def parameter_table(economy: Economy, outline: Outline, changes: Changes) -> str
     from framework.report import tables
 
     def symbol(name: str) -> str:
-        return "" if name.endswith(".std") else f"${outline.meaning(CONSTANT, name).symbol}$"
+        return _math(outline.meaning(CONSTANT, name).symbol)
 
     rows = [
         (symbol(name), _name(name), as_latex(row.description), _number(row.value), as_latex(row.provenance))
@@ -66,7 +66,7 @@ def parameter_table(economy: Economy, outline: Outline, changes: Changes) -> str
 
 def _variables(outline: Outline) -> str:
     meanings = (outline.meaning(DATED, name) for block in outline.blocks for name in block.owns())
-    rows = [(f"${symbol}$", _name(name), as_latex(label)) for symbol, name, label in meanings]
+    rows = [(_math(symbol), _name(name), as_latex(label)) for symbol, name, label in meanings]
     return _table("l" + _ragged(5) + _ragged(6), "Symbol Name Description", rows)
 
 
@@ -86,6 +86,10 @@ def _table(columns: str, header: str, rows: Iterable[Sequence[str]]) -> str:
         r"\end{longtable}}",
     ]
     return printable("\n".join(lines))
+
+
+def _math(tex: str) -> str:
+    return tex and f"${tex}$"
 
 
 def _ragged(centimetres: float) -> str:

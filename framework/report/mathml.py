@@ -40,6 +40,8 @@ def _serialised(element: Element) -> str:
         attributes["stretchy"] = "true"
     elif tag == "mo" and text.isalpha():
         tag, attributes = "mi", {}
+    elif tag == "mo" and text in "()[]|" and "fence" not in attributes:
+        attributes |= {"stretchy": "false", "lspace": "0", "rspace": "0"}
     if tag == "mover":
         attributes["accent"] = "true"
     opening = tag + "".join(f' {name}="{escape(value)}"' for name, value in attributes.items())

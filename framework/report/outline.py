@@ -79,7 +79,10 @@ class Outline:
             yield Chapter(block, reads, problem, conditions, self._legend(block))
 
     def meaning(self, kind: str, name: str) -> Meaning:
-        return Meaning(str(self.notation.symbol(Atom(kind, name))), name, self._labels.get((kind, name), ""))
+        """A name that is only spelt out has no symbol here."""
+        symbol = self.notation.symbol(Atom(kind, name))
+        spelt = symbol.core[1:-1] in map(self.notation.spell, (name, name.rpartition(".")[2]))
+        return Meaning("" if spelt else str(symbol), name, self._labels.get((kind, name), ""))
 
     def _problem(self, objective: Objective) -> Iterator[Formula]:
         write = self._typesetter

@@ -1,13 +1,15 @@
 """One self-contained HTML page, with its tables as CSV files and its figures as SVG and PDF."""
 
+import math
 import os
 import re
 from base64 import b64encode
 from collections.abc import Mapping, Sequence
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
@@ -21,6 +23,7 @@ if TYPE_CHECKING:
     from pandas import DataFrame, Series
 
 MAX_ROWS, MAX_COLUMNS = 400, 40  # shown of one table; its CSV file has them all
+LETTERS = 112  # across the page, in a table
 VERDICTS = {"agrees": "good", "sign agrees": "partly", "differs": "bad"}
 
 
@@ -67,8 +70,12 @@ class Page:
         caption: str = "",
         folded: bool = False,
         file: str = "",
+        decimals: int | None = None,
     ) -> None:
-        """Show a table that is given by cells. A row that is only text heads a group."""
+        """Show a table that is given by cells. A row that is only text heads a group.
+
+        Numbers have four significant digits, unless `decimals` is given.
+        """
         if len(rows) > MAX_ROWS or len(header) > MAX_COLUMNS:
             caption += f" At most {MAX_ROWS} rows and {MAX_COLUMNS} columns are shown; the CSV file has them all."
         header = header[:MAX_COLUMNS]
@@ -78,10 +85,15 @@ class Page:
             any(is_number(row[n]) for row in plain) and all(is_number(row[n]) or not shown(row[n]) for row in plain)
             for n in range(len(header))
         ]
+        heads = [(breakable(name, 8), "number" * right) for name, right in zip(header, numeric, strict=True)]
+        cell = partial(_cell, decimals=decimals)
+        body = [row if isinstance(row, str) else list(map(cell, row, header, numeric)) for row in rows]
         self.add(
             "table",
-            header=[(_heading(name), right) for name, right in zip(header, numeric, strict=True)],
-            rows=[row if isinstance(row, str) else list(map(_cell, row, header, numeric)) for row in rows],
+            parts=[
+                ([heads[n] for n in part], [row if isinstance(row, str) else [row[n] for n in part] for row in body])
+                for part in _across([heads, *(row for row in body if not isinstance(row, str))], numeric)
+            ],
             label=self._label("Table", title),
             caption=caption,
             folded=folded,
@@ -126,17 +138,33 @@ def _templates() -> Environment:
     return Environment(loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
 
 
-def _heading(name: str) -> Markup:
-    """With leave to break after an underscore."""
-    return Markup("_<wbr>").join(name.split("_"))
+def breakable(text: str, longest: int = 20) -> Markup:
+    """Text whose long words may break, after an underscore if they have one, so that a table fits the page."""
+    words = (re.findall(r"[^_/*]{0,24}[_/*]|[^_/*]{1,24}", w) if len(w) > longest else [w] for w in text.split(" "))
+    return Markup(" ").join(map(Markup("<wbr>").join, words))
 
 
-def _cell(value: Any, column: str, numeric: bool) -> tuple[str, str]:
+def _across(rows: Sequence[Sequence[tuple[str, str]]], numeric: Sequence[bool]) -> list[list[int]]:
+    """The columns of a table in parts that each fit the page. Every part repeats the leading columns of text."""
+    widths = [
+        2 + max(len(word) for text, _ in column for word in re.split("<wbr>| ", re.sub("<math.*</math>", "", text)))
+        for column in zip(*rows, strict=True)
+    ]
+    lead = list(range(min(numeric.index(True) or 1, 2) if True in numeric else len(numeric)))
+    room, rest = LETTERS - sum(widths[n] for n in lead), range(len(lead), len(widths))
+    total = sum(widths[n] for n in rest)
+    count = math.ceil(total / max(room, 20)) if sum(numeric) > 4 else 1
+    return [lead + part.tolist() for part in np.array_split(np.array(rest, dtype=int), max(min(count, len(rest)), 1))]
+
+
+def _cell(value: Any, column: str, numeric: bool, decimals: int | None) -> tuple[str, str]:
     """A cell's text and its class."""
     if isinstance(value, Markup):
         return value, ""
     text = shown(value)
     if numeric:
+        if decimals is not None and isinstance(value, float) and abs(value) < 1e9:
+            text = f"{value:z.{decimals}f}"
         return text.replace("-", "−"), "number"
     judged = column.lower() == "verdict"
-    return text, next((kind for start, kind in VERDICTS.items() if judged and text.startswith(start)), "")
+    return breakable(text), next((kind for start, kind in VERDICTS.items() if judged and text.startswith(start)), "")

@@ -98,8 +98,8 @@ def add_claims(page: Page, economy: Economy, study: Study) -> None:
     page.text(f"Of {len(claims)} claims: " + "; ".join(f"{verdict}, {n}" for verdict, n in counts.items()) + ".")
     if fitted := sum(bool(claim.fitted) for claim in claims):
         page.note(
-            f"Parameters were fitted to {fitted} of these claims, marked “fitted”. That they agree shows that the model "
-            "can tell the paper's story; it is no independent evidence, and no replication."
+            f"Parameters were fitted to {fitted} of these claims, which are marked. "
+            "Where those agree, that is no independent evidence for the model."
         )
     rows: list[Any] = []
     for group in dict.fromkeys(claim.group for claim in claims):
@@ -112,7 +112,7 @@ def add_claims(page: Page, economy: Economy, study: Study) -> None:
 def _row(claim: Claim) -> list[str]:
     figures = (_signed(figure) if is_number(figure) else shown(figure) for figure in (claim.paper, claim.model))
     marks = ["headline"] * bool(claim.headline) + ["fitted"] * bool(claim.fitted)
-    return [claim.claim, *figures, claim.verdict, ", ".join(marks)]
+    return [claim.claim, *figures, claim.verdict, ",\xa0".join(marks)]
 
 
 def _signed(figure: Any) -> str:

@@ -23,6 +23,11 @@ def study_of(economy: Economy) -> Study:
     return economy._attachment(Study) or Study("")
 
 
+def natural_units(economy: Economy) -> str:
+    """Levels for a .mod file, as Dynare gives them: its variables may be logarithms or percentages already."""
+    return "level" if any(block.title == "FileModel" for block in economy._model.system.blocks) else "percent"
+
+
 def periods_per_year(economy: Economy) -> int:
     """Zero if the economy does not say."""
     frequency = economy._attachment(Frequency)
@@ -58,7 +63,7 @@ def for_drawing(economy: Economy, path: "DataFrame", variables: Sequence[str], u
     drawn = path[[name for name in variables if name in path.columns]].copy()
     units = {name: unit or _UNITS.get(known.get(name, ""), known.get(name, "")) for name in drawn.columns}
     for name in study_of(economy).annualised if year > 1 and not unit else ():
-        if name in units and known.get(name) == "points":
+        if name in units and known.get(name) in _UNITS:  # percent of a gross rate are points too
             drawn[name], units[name] = year * drawn[name], _ANNUALISED
     drawn.attrs = {"units": units}
     return drawn

@@ -88,7 +88,7 @@ class Study(Attachment):
     """The paper behind an economy: `Economy(..., study=Study("Title", ...))`.
 
     `shipped` is the assembly's own function, against which the report finds what has been changed since.
-    `provenance` is text by parameter name, or by a tuple of names. The responses of the `annualised` variables are
+    `provenance` is text by parameter name, or by a tuple of names. The responses of the `annualised` rates are
     multiplied by the periods in a year. `claims` are functions that each yield `Claim`s, judged by `claims_rule`.
     """
 

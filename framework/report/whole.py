@@ -13,15 +13,23 @@ from framework.modelling.symbols import CONSTANT, DATED
 from framework.report import latex, paper, tables
 from framework.report.changes import Changes
 from framework.report.chapters import add_connections, add_sectors
-from framework.report.flows import flows
 from framework.report.mathml import mathml, spelt
 from framework.report.outline import Chapter, Outline
-from framework.report.page import MAX_ROWS, Page
-from framework.report.responses import chosen, drawing, for_drawing, headline, labels, periods_per_year, study_of
+from framework.report.page import MAX_ROWS, Page, breakable
+from framework.report.payments import add_payments
+from framework.report.responses import (
+    chosen,
+    drawing,
+    for_drawing,
+    headline,
+    labels,
+    natural_units,
+    periods_per_year,
+    study_of,
+)
 
-WIDTH = 84  # letters of a formula on one line of the page
-MAX_PANELS = 96  # in the figures of all shocks together; the CSV files have every response
-MAX_FLOWS = 16  # sectors in the figure of payments
+WIDTH = 92  # letters of a formula on one line of the page
+MAX_PANELS = 72  # in the figures of all shocks together; the CSV files have every response
 SMOOTHING = {1: 100, 2: 400, 4: 1600, 12: 14400}  # Hodrick and Prescott's weight, by periods in a year
 
 
@@ -37,7 +45,7 @@ class Report:
         for warning in caught:
             warnings.warn(warning.message, stacklevel=3)
         self.notes = [*notes, *(str(w.message) for w in caught if issubclass(w.category, ModelWarning))]
-        self.changes = Changes(economy)
+        self.changes, self.units = Changes(economy), natural_units(economy)
         self.outline = Outline(economy._model.system.blocks, WIDTH, spelt)
         self.page = Page(self.study.title or title, self.study.citation)
 
@@ -73,7 +81,7 @@ class Report:
         page.text(self.study.summary)
         sizes = {"sector": len(chapters), "variable": len(economy.variables), "shock": len(economy.shocks)}
         counted = ", ".join(f"{size} {noun}{'s' * (size != 1)}" for noun, size in sizes.items())
-        root = f"; its largest root is {self.solution.roots[0]:.4g}" if len(self.solution.roots) else ""
+        root = f"; its largest stable root is {self.solution.roots[0]:.4g}" if len(self.solution.roots) else ""
         page.text(f"{counted}. The first-order solution is unique{root}.")
         for note in self.notes:
             page.note(note)
@@ -84,22 +92,7 @@ class Report:
             return
         page.section("Connections and accounts")
         add_connections(page, chapters)
-        payments = _rounded(audit.table)
-        if payments.any(axis=None) and payments.shape[1] <= MAX_FLOWS:
-            caption = "Each ribbon is a sector's net payment in one market, and its width is the amount."
-            page.figure("payments", flows(payments), title="Who pays whom in the steady state", caption=caption)
-        if not payments.empty:
-            rows = [
-                [market, *(x or None for x in row)]
-                for market, row in zip(payments.index, payments.to_numpy(), strict=True)
-            ]
-            page.rows(
-                ["market", *payments.columns],
-                rows,
-                title="Payments in the steady state",
-                caption="Receipts are positive and outlays negative, so every row and every column should sum to zero.",
-                file=page.csv("payments", audit.table),
-            )
+        add_payments(page, audit.table)
         (page.text if audit.balanced else page.note)(str(audit))
         paper.add_balance_sheets(page, self.economy, self.study)
 
@@ -121,9 +114,11 @@ class Report:
         for sector, group in table.groupby(groups.to_numpy(), sort=False):
             rows += [sector] * (groups.nunique() > 1)
             for key, *cells in group[used].itertuples(name=None):
-                drawn = len(rows) < MAX_ROWS and not key.endswith(".std")
-                symbol = mathml(self.outline.meaning(kind, key).symbol) if drawn else ""
-                rows.append([symbol, Markup("<code>{}</code>").format(key.removeprefix(f"{sector}.")), *cells])
+                tex = self.outline.meaning(kind, key).symbol
+                symbol = mathml(tex) if tex and len(rows) < MAX_ROWS else ""
+                rows.append(
+                    [symbol, Markup("<code>{}</code>").format(breakable(key.removeprefix(f"{sector}."))), *cells]
+                )
         self.page.rows(["symbol", "name", *used], rows, title=name.capitalize(), file=file)
 
     def _responses(self, shocks: Sequence[str]) -> None:
@@ -136,12 +131,13 @@ class Report:
         described = {shock.name: shock.label for shock in economy._model.system.shocks}
         for number, shock in enumerate(shocks):
             with paper.part(page, f"Responses to {shock}"):
-                path = self.solution.irf(shock)
+                path = self.solution.irf(shock, units=self.units)
                 page.csv(f"irf {shock}", path)
                 if number < room:
+                    size = self.solution.parameters[f"{shock}.std"]
                     figure = drawing({shock: for_drawing(economy, path, self.variables)}, [economy])
                     title = f"{described[shock]} ({shock})" if described[shock] else f"Responses to {shock}"
-                    caption = f"A rise of one standard deviation, {self.solution.parameters[shock + '.std']:.4g}, in period 1."
+                    caption = f"Deviations from the steady state after a rise of one standard deviation, {size:.4g}."
                     page.figure(f"irf {shock}", figure, title=title, caption=caption)
         if len(shocks) > room:
             page.text(f"The responses to {len(shocks) - room} more shocks are among the CSV files.")
@@ -153,18 +149,27 @@ class Report:
         for hp in dict.fromkeys((None, SMOOTHING.get(periods_per_year(self.economy)))):
             title = f"Theoretical moments, HP-filtered with weight {hp}" if hp else "Theoretical moments"
             with paper.part(page, title):
-                table = tables.moments(self.solution, everything, hp)
+                table = tables.moments(self.solution, everything, hp, self.units)
                 file = page.csv("moments hp" if hp else "moments", table)
-                table = table.assign(mean=_rounded(table["mean"]), std=table["std"].round(9))
+                table = table.assign(mean=_rounded(table["mean"]), std=table["std"].round(12))
+                table = table if table.unit.any() else table.drop(columns="unit")
+                small = table.loc[first, "std"].between(0, 0.01, "neither").any()
                 rows = [[described[name], *table.loc[name]] for name in first]
                 caption = "Standard deviations are per period. The CSV file has every variable."
-                page.rows(["variable", *table.columns], rows, title=title, caption=caption, file=file)
+                page.rows(
+                    ["variable", *table.columns],
+                    rows,
+                    title=title,
+                    caption=caption,
+                    file=file,
+                    decimals=None if small else 3,
+                )
         with paper.part(page, "Variance decomposition"):
             shares = self.solution.variance_decomposition()
             file = page.csv("variance decomposition", shares)
-            rows = [[described[name], *shares.loc[name].round(1)] for name in first if name in shares.index]
+            rows = [[described[name], *shares.loc[name]] for name in first if name in shares.index]
             title = "Each shock's share of the variance, in percent"
-            page.rows(["variable", *shares.columns], rows, title=title, file=file)
+            page.rows(["variable", *shares.columns], rows, title=title, file=file, decimals=1)
 
 
 def _rounded(values: Any) -> Any:

@@ -1,6 +1,7 @@
-"""The figure of who pays whom: ribbons from the paying sectors, through the markets, to the receiving ones."""
+"""Who pays whom: the table, and ribbons from the paying sectors, through the markets, to the receiving ones."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -8,6 +9,7 @@ from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 
 from framework.report.figures import WIDTH, Drawing, style, wrapped
+from framework.report.page import Page
 from framework.system.function import Array
 
 if TYPE_CHECKING:
@@ -16,12 +18,44 @@ if TYPE_CHECKING:
 COLOURS = ("#2f6ea5", "#d9743f", "#3a9a7f", "#d4a72c", "#9468ac", "#6fb4dc", "#c25b7c", "#8a9a3b", "#9c755f", "#777777")
 RIBBONS, LABEL, GAP = 2.6, 0.125, 0.04  # inches: all ribbons together; the least room for a name; between two nodes
 PAYERS, MARKETS, RECEIVERS, BAR = 1.3, WIDTH / 2, WIDTH - 1.3, 0.035  # inches from the left; half a node's width
+_BACKING = {"facecolor": "white", "alpha": 0.7, "linewidth": 0, "pad": 0.6}
+MAX_DRAWN = 16  # sectors
+
+
+def add_payments(page: Page, payments: "DataFrame") -> None:
+    """`payments` holds receipts, markets by sectors. A twin pays nothing to the rest, and gets a table of its own."""
+    if payments.empty:
+        return
+    file, largest = page.csv("payments", payments), payments.abs().max(axis=None)
+    for number, group in enumerate(_circuits(payments.where(payments.abs() > 1e-10 * largest, 0.0))):
+        if number == 0 and group.shape[1] <= MAX_DRAWN:
+            caption = "Each ribbon is a sector's net payment in one market, and its width is the amount."
+            page.figure("payments", flows(group), title="Who pays whom in the steady state", caption=caption)
+        page.rows(
+            ["market", *group.columns],
+            [[market, *(amount or None for amount in row)] for market, *row in group.itertuples(name=None)],
+            title="Payments among further sectors" if number else "Payments in the steady state",
+            caption="Receipts are positive and outlays negative, so every row and every column should sum to zero.",
+            folded=number > 0,
+            file=file,
+            decimals=max(4 - math.floor(math.log10(largest) + 0.5), 0),
+        )
+
+
+def _circuits(payments: "DataFrame") -> Iterator["DataFrame"]:
+    """The groups of sectors that are linked by payments, each with its markets."""
+    pays = payments.to_numpy() != 0
+    waiting = pays.any(axis=0)
+    while waiting.any():
+        group = np.arange(len(waiting)) == waiting.argmax()
+        while (wider := pays[pays[:, group].any(axis=1)].any(axis=0)).sum() > group.sum():
+            group = wider
+        waiting &= ~group
+        yield payments.loc[pays[:, group].any(axis=1), group]
 
 
 def flows(payments: "DataFrame") -> Figure:
-    """`payments` holds receipts, markets by sectors, with outlays negative."""
-    payments = payments.where(payments.abs() > 1e-10 * payments.abs().max().max(), 0.0)
-    payments = payments.loc[payments.any(axis=1), payments.any(axis=0)]
+    """The figure of one circuit."""
     size, place = payments.abs().to_numpy(), np.arange(payments.shape[1])
     payments = payments.iloc[np.argsort(size @ place / size.sum(axis=1), kind="stable")]  # fewer ribbons cross
     values = payments.to_numpy() * RIBBONS / (size.sum() / 2)
@@ -73,5 +107,11 @@ def _nodes(axes: Any, x: float, tops: Array, sizes: Array, names: Sequence[str],
             axes.fill_between([x - BAR, x + BAR], top, top + size, color=colour, linewidth=0.4)
             text = wrapped(name.replace("_", " "), 20, 1)
             axes.text(
-                x + side * 2.2 * BAR, top + size / 2, text, ha="left" if side > 0 else "right", va="center", size=8.5
+                x + side * 2.2 * BAR,
+                top + size / 2,
+                text,
+                ha="left" if side > 0 else "right",
+                va="center",
+                size=8.5,
+                bbox=_BACKING if x == MARKETS else None,
             )
