@@ -5,7 +5,6 @@ from typing import Any
 
 from attrs import NOTHING, Attribute, field
 
-from framework.errors import ParameterError
 from framework.modelling import symbols
 from framework.modelling.block import Bounds, Parameter, Shock, Variable
 from framework.modelling.expressions import Expression
@@ -77,8 +76,7 @@ def variable(
     defines it. A `rate` is reported in points, not percent. A `stock` that is never lagged draws a warning.
     """
     limits = bounds(0 if positive else None, below, None, None)
-    if guess is not None and not limits.admits(guess):
-        raise ParameterError(f"The guess of a variable must be {limits}, but is {guess!r}.")
+    guess = None if guess is None else limits.check("guess of a variable", guess)
     return Declaration(Variable("", guess, limits, label, unit, symbol, rate, stock))
 
 
@@ -92,7 +90,7 @@ def proceeds(market: str, *, label: str = "", unit: str = "", symbol: str = "") 
 
 def given(*, default: float | None = None) -> Declaration:
     """An input: the variable, shock or parameter of this name, whoever owns it. `default` serves if nobody does."""
-    return Declaration(None, default)
+    return Declaration(None, None if default is None else Bounds().check("default of an input", default))
 
 
 def shock(*, std: float | str, label: str = "", symbol: str = "") -> Declaration:

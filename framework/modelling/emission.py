@@ -10,8 +10,8 @@ from framework.errors import WiringError, listing, nearest
 from framework.modelling import symbols
 from framework.modelling.block import Block, Bounds, Equation, Parameter, Shock, Variable, in_words
 from framework.modelling.declarations import PARAMETER
-from framework.modelling.expressions import Eq, Expression, Inequality, Relation, internal, tree_of
-from framework.modelling.part import family, symbolic
+from framework.modelling.expressions import Eq, Expression, Inequality, Relation, internal, text, tree_of
+from framework.modelling.part import Part, family, symbolic
 from framework.modelling.problem import Problem, derive, state
 from framework.modelling.symbols import CONSTANT, DATED, Tree
 
@@ -24,7 +24,7 @@ def draft(sector: "Sector", key: str) -> Block:
     local = evolve(sector, names={})
     block = _declared(local, key)
     stated = symbolic(local)
-    problem = stated.problem()
+    problem = _called(stated, "problem")
     if not isinstance(problem, Problem | None):
         raise WiringError(f"problem() must return a Problem or None, but returned {problem!r}.")
     objective = None if problem is None else state(problem, key)
@@ -41,6 +41,7 @@ def draft(sector: "Sector", key: str) -> Block:
         ),
         requirements=tuple(_relations(key, _returned(stated, "requires"), Inequality)),
     )
+    _check_expressions(block)
     owned = {symbols.dated(variable.name) for variable in block.variables}
     if stray := [Expression(x) for x, _ in block.formulas if x not in owned]:
         raise WiringError(f"steady_state() may give only the sector's own variables, which {stray[0]!r} is not.")
@@ -50,6 +51,19 @@ def draft(sector: "Sector", key: str) -> Block:
         if unknown := [old for old, new in part.names.items() if old not in known and new not in used]:
             raise WiringError(f"{type(part).__name__} has no {unknown[0]!r} to rename.{nearest(unknown[0], known)}")
     return block
+
+
+def _check_expressions(block: Block) -> None:
+    for equation in block.equations:
+        if not (symbols.is_defined(equation.left) and symbols.is_defined(equation.right)):
+            raise WiringError(
+                f"the equation {equation.label!r} is undefined at any values: {text(equation.left)} = "
+                f"{text(equation.right)}. Look for a division by zero, or a log or root of a negative number."
+            )
+    shocks = {shock.name for shock in block.shocks}
+    for choice in block.objective.choices if block.objective else ():
+        if (name := symbols.atom(choice).name) in shocks:
+            raise WiringError(f"{name} is a shock, which cannot be a choice.")
 
 
 def _declared(sector: "Sector", key: str) -> Block:
@@ -64,6 +78,8 @@ def _declared(sector: "Sector", key: str) -> Block:
                 variable = evolve(item, name=own, label=item.label or in_words(own))
                 variables.append(variable.called(name))
             elif isinstance(item, Shock):
+                if item.source and not hasattr(part, item.source):
+                    raise WiringError(f"it has no field {item.source!r} to hold the standard deviation of {name}.")
                 std = Bounds(at_least=0).check(f"{name}.std", getattr(part, item.source) if item.source else item.std)
                 shocks.append(evolve(item, name=name, std=std))
             elif declaration.default is not None and name == own:
@@ -77,8 +93,23 @@ def _declared(sector: "Sector", key: str) -> Block:
     return Block(key, cls.__name__, about, tuple(variables), tuple(parameters), tuple(shocks), defaults=defaults)
 
 
+def _called(sector: "Sector", method: str) -> Any:
+    try:
+        return getattr(sector, method)()
+    except AttributeError as error:
+        if not isinstance(part := error.obj, Part):
+            raise
+        known = [*part.declarations(), *(attribute.name for attribute in fields(type(part)))]
+        hint = nearest(error.name, known) or " Declare it as a parameter, a variable() or given()."
+        raise WiringError(f"{type(part).__name__} has no {error.name!r}.{hint}") from error
+    except TypeError as error:
+        if "'Expression' does not support ufuncs" not in str(error):
+            raise
+        raise WiringError("NumPy's functions need numbers. For symbols, take log and exp from framework.") from error
+
+
 def _returned(sector: "Sector", method: str) -> Mapping[Any, Any]:
-    result = getattr(sector, method)()
+    result = _called(sector, method)
     if not isinstance(result, Mapping):
         raise WiringError(f"{method}() must return a dict, but returned {type(result).__name__}.")
     return result

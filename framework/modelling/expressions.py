@@ -88,6 +88,11 @@ class Expression:
     def __call__(self, periods: object) -> NoReturn:
         raise WiringError(f"Dates go in square brackets: write {self!r}[{periods}].")
 
+    def __xor__(self, other: object) -> NoReturn:
+        raise WiringError(f"A power is written with **, not ^, as in x**2. Look at {self!r}.")
+
+    __rxor__ = __xor__
+
     def __repr__(self) -> str:
         return text(self.tree)
 

@@ -2,16 +2,20 @@
 
 import copy
 from collections.abc import Iterator, Mapping
+from inspect import get_annotations
+from numbers import Real
+from types import FunctionType
 from typing import Any
 
 from attrs import field, fields, frozen
 
 from framework.errors import WiringError
 from framework.modelling import symbols
-from framework.modelling.declarations import PARAMETER, Declaration
+from framework.modelling.declarations import PARAMETER, Declaration, given, parameter, proceeds, shock, variable
 from framework.modelling.expressions import Expression
 
 _UNDECORATED = type(field())  # what a field stays if its class was never given to attrs
+_RESERVED = {"names", "markets", "read", "problem", "equations", "payments", "steady_state", "requires", "emit"}
 
 
 def renaming(names: Mapping[str, str]) -> dict[str, str]:
@@ -31,6 +35,11 @@ class Part:
 
     names: Mapping[str, str] = field(factory=dict, converter=renaming, kw_only=True, hash=False, repr=False)
 
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        # attrs drops a bare number that has the name of a field, so look before it does.
+        _check_defaults(cls, {name: x for name, x in vars(cls).items() if name not in get_annotations(cls)})
+
     def read(self, name: str) -> Expression:
         """The variable, shock or shared parameter called `name`, for names that are not known in the class body."""
         return Expression(symbols.dated(self.names.get(name, name)))
@@ -40,7 +49,34 @@ class Part:
         members = {name: member for cls in reversed(type(self).__mro__) for name, member in vars(cls).items()}
         if any(isinstance(member, _UNDECORATED) for member in members.values()):
             raise WiringError(f"{type(self).__name__} has parameters, so it needs the decorator @attrs.frozen.")
+        _check_class_body(type(self), members)
         return {name: member for name, member in members.items() if isinstance(member, Declaration)}
+
+
+def _check_class_body(cls: type[Part], members: Mapping[str, object]) -> None:
+    """Refuse the slips that Python and attrs would let pass in silence."""
+    _check_defaults(cls, members)
+    for attribute in fields(cls):
+        if isinstance(attribute.default, Declaration):
+            raise WiringError(
+                f"{cls.__name__} must declare {attribute.name} without an annotation: only fields have one."
+            )
+    for name, member in members.items():
+        if isinstance(member, Declaration) and name in _RESERVED:
+            raise WiringError(
+                f"{name!r} is a name that every sector needs. Declare another, and rename it with names=."
+            )
+        if isinstance(member, FunctionType) and member in (variable, given, shock, proceeds, parameter):
+            raise WiringError(f"{cls.__name__} must call its declaration: {name} = {member.__name__}().")
+
+
+def _check_defaults(cls: type[Part], members: Mapping[str, object]) -> None:
+    for attribute in fields(cls):
+        if PARAMETER in attribute.metadata and isinstance(member := members.get(name := attribute.name), Real):
+            raise WiringError(
+                f"{name} = {member} in the body of {cls.__name__} has no effect. For another default, write "
+                f"{name}: Scalar = parameter({member}, ...) in a class that is decorated with @attrs.frozen."
+            )
 
 
 def mapped_parts(part: Part, change: Any) -> dict[str, Any]:

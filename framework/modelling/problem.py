@@ -49,6 +49,8 @@ def state(problem: Problem, sector: str) -> Objective:
         raise WiringError("A Problem with a value maximizes, and its discounting is in the payoff: give no discount.")
     if not isinstance(problem.choose, list | tuple) or not isinstance(problem.subject_to, Mapping):
         raise WiringError("A Problem takes a list as choose, and a dict {multiplier: constraint} as subject_to.")
+    if not problem.choose:
+        raise WiringError("The Problem chooses nothing.")
     choices = tuple(_variable(choice, "A choice") for choice in problem.choose)
     if len(set(choices)) < len(choices):
         raise WiringError(f"The list of choices {list(problem.choose)} names a variable twice.")
@@ -65,9 +67,9 @@ def state(problem: Problem, sector: str) -> Objective:
 
 def derive(objective: Objective, sector: str) -> list[Equation]:
     """The first-order conditions, then the constraints, then the Bellman equation if there is one."""
-    pieces = [(ONE, symbols.smooth(objective.payoff))]
+    pieces = [(ONE, objective.payoff)]
     for multiplier, constraint in objective.constraints:
-        pieces += [(multiplier, symbols.smooth(constraint.right)), (-multiplier, symbols.smooth(constraint.left))]
+        pieces += [(multiplier, constraint.right), (-multiplier, constraint.left)]
     discount = _discount(objective)
     equations = [_condition(sector, symbols.atom(choice), pieces, discount) for choice in objective.choices]
     equations += [constraint for _, constraint in objective.constraints]
@@ -89,7 +91,9 @@ def _variable(expression: object, role: str) -> Tree:
 def _constraint(sector: str, multiplier: object, relation: object) -> tuple[Tree, Equation]:
     if not isinstance(relation, Relation):
         raise WiringError(f"The constraint priced by {multiplier!r} must be a <= b, a >= b or Eq(a, b), never a == b.")
-    price = tree_of(multiplier)
+    if not isinstance(multiplier, Expression):
+        raise WiringError(f"A constraint is keyed by its multiplier, a variable of the sector, not by {multiplier!r}.")
+    price = multiplier.tree
     label = relation.label or f"constraint priced by {text(price)}"
     signed = price if isinstance(relation, Inequality) else None
     return price, Equation(sector, label, tree_of(relation.left), tree_of(relation.right), signed)
@@ -103,7 +107,7 @@ def _discount(objective: Objective) -> Tree | None:
         dates = {a.date for a in symbols.atoms(objective.payoff) if a[:2] == value[:2]}
         if dates != {1} or any(a[:2] == value[:2] for a in symbols.atoms(*sides)):
             raise WiringError(f"The value must appear in the payoff as {value.name}[1], and in no constraint.")
-        return symbols.smooth(objective.payoff).diff(shift(objective.value, 1))
+        return _slope(objective.payoff, shift(objective.value, 1))
     if objective.discount is not None:
         chosen = {symbols.atom(choice).name for choice in objective.choices}
         for a in symbols.atoms(objective.discount):
@@ -124,6 +128,11 @@ def _condition(sector: str, choice: Atom, pieces: list[tuple[Tree, Tree]], disco
             if a[:2] == choice[:2] and (discount is not None or not later):
                 factor = _compounded(discount, later) * shift(weight, later)
                 total += se.Add(*(factor * shift(term, later) for term in _slopes(piece, a.symbol)))
+    if total == 0 and any(a[:2] == choice[:2] for a in symbols.atoms(*(piece for _, piece in pieces))):
+        raise WiringError(
+            f"The choice {choice} appears only at another date, or cancels. A static problem chooses it at the date "
+            "at which it appears; an intertemporal one needs a discount."
+        )
     if total == 0:
         raise WiringError(f"The choice {choice} appears in neither the payoff nor a constraint, so nothing decides it.")
     costs = se.Add(*(-term for term in symbols.terms(total) if _is_negative(term)))
@@ -132,7 +141,19 @@ def _condition(sector: str, choice: Atom, pieces: list[tuple[Tree, Tree]], disco
 
 def _slopes(piece: Tree, symbol: Tree) -> list[Tree]:
     """The derivative, term by term, so that a condition reads as a sum of effects."""
-    return [slope for term in symbols.terms(piece) if (slope := term.diff(symbol)) != 0]
+    return [slope for term in symbols.terms(piece) if (slope := _slope(term, symbol)) != 0]
+
+
+def _slope(tree: Tree, symbol: Tree) -> Tree:
+    """The derivative. That of isoelastic(x, σ) is x^-σ dx, and its level stays as it is: both are right at σ = 1."""
+    utilities = [node for node in tree.atoms(se.FunctionSymbol) if symbol not in node.args[1].free_symbols]
+    stand_ins = {node: se.Dummy() for node in utilities}
+    outer = symbols.smooth(tree.xreplace(stand_ins))
+    slope = outer.diff(symbol)
+    for node, stand_in in stand_ins.items():
+        x, curvature = node.args
+        slope += outer.diff(stand_in) * x**-curvature * _slope(x, symbol)
+    return slope.xreplace({stand_in: node for node, stand_in in stand_ins.items()})
 
 
 def _compounded(discount: Tree, periods: int) -> Tree:

@@ -97,6 +97,11 @@ def terms(tree: Tree) -> tuple[Tree, ...]:
     return tree.args if isinstance(tree, se.Add) else (tree,)
 
 
+def is_defined(tree: Tree) -> bool:
+    """Whether it is free of infinite and complex constants, as 1/0 and log(-1) are."""
+    return all(number.is_real for number in tree.atoms(se.Number))
+
+
 _KINKS = (se.Max, se.Min, se.Abs, se.sign, se.FunctionSymbol)
 
 

@@ -3,7 +3,6 @@
 import warnings
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from difflib import get_close_matches
 
 import symengine as se
 from attrs import evolve
@@ -12,6 +11,7 @@ from framework.errors import ModelWarning, ParameterError, WiringError, listing,
 from framework.modelling import symbols
 from framework.modelling.block import Block, Equation, Parameter
 from framework.modelling.component import Attachment, Component, Extension
+from framework.modelling.doubts import doubts, misspelling
 from framework.modelling.expressions import tree_of
 from framework.modelling.symbols import CONSTANT, Atom, Tree
 
@@ -27,7 +27,10 @@ def wire(members: Mapping[str, Member]) -> tuple[Block, ...]:
             if isinstance(member, Extension) and member.late == late:
                 blocks = member.extend(key, blocks)
         blocks = _settle(blocks)
-    return connect(blocks)
+    wired = connect(blocks)
+    for doubt in doubts(blocks):
+        warnings.warn(doubt, ModelWarning, stacklevel=4)
+    return wired
 
 
 def connect(blocks: Sequence[Block]) -> tuple[Block, ...]:
@@ -43,7 +46,6 @@ def connect(blocks: Sequence[Block]) -> tuple[Block, ...]:
     ]
     if problems:
         raise WiringError("\n".join(problems))
-    _warn_of_near_misses(blocks, reads, owners, index)
     wired = tuple(_resolved(block, names, owners, index) for block, names in zip(blocks, reads, strict=True))
     _check_targets(wired)
     _check_correlations(wired)
@@ -124,6 +126,10 @@ def _settle(blocks: Sequence[Block]) -> list[Block]:
             if market in claimed:
                 raise WiringError(f"Both {claimed[market]!r} and {block.key!r} take all the proceeds of {market!r}.")
             claimed[market] = block.key
+            others = [name for name, blocks in payers.items() if any(other is not block for other in blocks)]
+            if market not in others and (hint := misspelling(market, set(others) - set(block.payments))):
+                message = f"{block.key!r} takes the proceeds of a market, but nobody pays into {market!r}."
+                warnings.warn(f"{message} Did you mean {hint!r}?", ModelWarning, stacklevel=5)
             paid = se.Add(*(-payment(other, market) for other in payers[market] if other is not block))
             claims.append(Equation(block.key, f"proceeds of {market}", symbols.dated(variable.name), paid))
         if claims:
@@ -141,6 +147,8 @@ def _owners(blocks: Sequence[Block]) -> dict[str, str]:
             raise WiringError(f"Two sectors are called {block.key!r}.")
         keys.add(block.key)
         for name in (*block.owns(), *(p.name for p in block.parameters if p.name == block.key)):
+            if owners.get(name) == block.key:
+                raise WiringError(f"{block.key!r} owns {name!r} twice. Give one of them another name with names=.")
             if name in owners:
                 raise WiringError(
                     f"{name!r} is owned by both {owners[name]!r} and {block.key!r}. Drop one of them, declare it "
@@ -171,21 +179,6 @@ def _unresolved(block: Block, name: str, index: ParameterIndex, owners: Mapping[
     )
 
 
-def _warn_of_near_misses(
-    blocks: Sequence[Block], reads: Sequence[list[str]], owners: Mapping[str, str], index: ParameterIndex
-) -> None:
-    """An input with a default would hide a misspelt owner."""
-    read = {name for names in reads for name in names}
-    unread = [name for name in owners if name not in read]
-    for block, names in zip(blocks, reads, strict=True):
-        for name in block.defaults:
-            if name in names and name not in owners and not index.matches(name):
-                similar = [other for other in unread if other[:2] == name[:2] and abs(len(other) - len(name)) < 3]
-                for other in get_close_matches(name, similar, n=1, cutoff=0.9):
-                    message = f"{block.key!r} finds no {name!r} and uses its default, while nobody reads {other!r}."
-                    warnings.warn(message, ModelWarning, stacklevel=2)
-
-
 def _resolved(block: Block, reads: list[str], owners: Mapping[str, str], index: ParameterIndex) -> Block:
     fixed = {
         name: symbols.constant(index.find(name)) if index.matches(name) else tree_of(block.defaults[name])
@@ -206,6 +199,8 @@ def _check_targets(blocks: Sequence[Block]) -> None:
             name = symbols.atom(symbol).name
             if symbols.atom(symbol).kind != CONSTANT:
                 raise WiringError(f"The target {block.key!r} must free a parameter, but {name!r} is not one.")
+            if name == block.key:
+                raise WiringError(f"The target {block.key!r} must free a parameter other than its own value.")
             if symbol in freed:
                 raise WiringError(f"The targets {freed[symbol]!r} and {block.key!r} both free {name!r}. Drop one.")
             freed[symbol] = block.key

@@ -1,0 +1,56 @@
+"""What is allowed in an economy, but is more often a slip than meant."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from difflib import get_close_matches
+
+from framework.errors import listing
+from framework.modelling import symbols
+from framework.modelling.block import Block
+
+
+def doubts(blocks: Sequence[Block]) -> list[str]:
+    """A sentence for each, from blocks whose inputs are not yet resolved."""
+    reads = {block.key: block.reads() for block in blocks}
+    read = {name for names in reads.values() for name in names}
+    return [*_near_misses(blocks, reads, read), *_idle_numbers(blocks, read), *_misdated_stocks(blocks)]
+
+
+def misspelling(name: str, others: Iterable[str]) -> str | None:
+    """The one of `others` that differs from `name` by a letter or so, if any does."""
+    similar = sorted(other for other in others if other[:2] == name[:2] and abs(len(other) - len(name)) < 3)
+    return next(iter(get_close_matches(name, similar, n=1, cutoff=0.9)), None)
+
+
+def _near_misses(blocks: Sequence[Block], reads: dict[str, list[str]], read: set[str]) -> Iterator[str]:
+    """An input with a default would hide a misspelt owner."""
+    owned = {name for block in blocks for name in block.owns()}
+    parameters = {parameter.name for block in blocks for parameter in block.parameters}
+    known = owned | {name.rpartition(".")[2] for name in parameters}
+    unread = (owned | {name for name in parameters if "." not in name}) - read
+    for block in blocks:
+        for name in block.defaults:
+            if name in reads[block.key] and name not in known and (other := misspelling(name, unread)):
+                yield f"{block.key!r} finds no {name!r} and uses its default, while nobody reads {other!r}."
+
+
+def _idle_numbers(blocks: Sequence[Block], read: set[str]) -> Iterator[str]:
+    """`Economy(..., beta=0.9)` looks as if it set a sector's beta."""
+    parameters = [parameter.name for block in blocks for parameter in block.parameters]
+    for block in blocks:
+        if block.title == "Constant" and block.key not in read:
+            namesakes = [name for name in parameters if name.partition(".")[2] == block.key]
+            if namesakes:
+                yield f"Nothing reads {block.key!r}. It does not set {listing(namesakes)}: use with_parameters."
+
+
+def _misdated_stocks(blocks: Sequence[Block]) -> Iterator[str]:
+    """Stocks are dated end of period, so what is carried over must appear with a lag."""
+    lagged = {a.name for block in blocks for a in symbols.atoms(*block.trees()) if a.date < 0}
+    for block in blocks:
+        ahead = [a.name for a in symbols.atoms(*block.objective.choices) if a.date > 0] if block.objective else []
+        for name in dict.fromkeys([*(variable.name for variable in block.variables if variable.stock), *ahead]):
+            if name not in lagged:
+                yield (
+                    f"The stock {name!r} of {block.key!r} never appears with a lag, so it can jump. Stocks are dated "
+                    f"end of period: this period's choice is {name}, and what was carried over is {name}[-1]."
+                )
