@@ -1,17 +1,22 @@
 """An economy as a set of named members, and the ways to make another from it."""
 
+import warnings
 from collections.abc import Mapping
+from contextlib import suppress
 from functools import cached_property
 from numbers import Real
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, NoReturn, Self, TypeVar
 
-from framework.errors import ParameterError, WiringError, nearest
+from framework.errors import ModelWarning, ParameterError, SteadyStateError, WiringError, nearest
+from framework.modelling import symbols
 from framework.modelling.calibration import Constant, HeldCalibration, Target
 from framework.modelling.component import Component
+from framework.modelling.twin import Twin
 from framework.modelling.wiring import Member, wire
+from framework.solution.reservations import reservations
 from framework.solution.solution import parameter_values
-from framework.solution.steady_state import find_steady_state, warn_if_implausible
+from framework.solution.steady_state import find_steady_state
 from framework.system.function import Array
 from framework.system.model import Model
 from framework.system.system import System
@@ -35,11 +40,13 @@ class Composition:
     @property
     def sectors(self) -> Mapping[str, Any]:
         """The sectors, targets and other members by key, holding the current parameter values."""
+        system, values = self._model.system, dict(self._changes)
+        with suppress(SteadyStateError):  # freed parameters then stay at their starting values
+            freed = [symbols.atom(symbol).name for symbol, _ in system.targets]
+            values |= {name: float(self._point[system.parameter(name)]) for name in freed}
         return MappingProxyType(
             {
-                key: member.with_values(key, self._changes)
-                if self._changes and isinstance(member, Component)
-                else member
+                key: member.with_values(key, values) if values and isinstance(member, Component) else member
                 for key, member in self._members.items()
             }
         )
@@ -67,7 +74,9 @@ class Composition:
         merged = {**self._members, **members}
         kept = {key: _member(key, member) for key, member in merged.items() if member is not None}
         owner = self._model.system.parameter_owner
-        new = self._rebuilt(kept, {name: x for name, x in self._changes.items() if owner[name] not in members})
+        twins = [old for key in members if isinstance(old := self._members.get(key), Twin)]
+        leaving = {*members, *(key + twin.suffix for twin in twins for key in twin.swaps)}
+        new = self._rebuilt(kept, {name: x for name, x in self._changes.items() if owner[name] not in leaving})
         added = [key for key, member in kept.items() if key not in self._members and isinstance(member, Constant)]
         if unread := [key for key in added if key not in new._read()]:
             raise WiringError(f"Nothing reads {unread[0]!r}. To change a sector's parameter, use with_parameters.")
@@ -117,7 +126,8 @@ class Composition:
     def _point(self) -> Array:
         """The parameters and the steady state."""
         point = find_steady_state(self._model)
-        warn_if_implausible(self._model.system, point)
+        for doubt in reservations(self._model.system, point):
+            warnings.warn(doubt, ModelWarning, stacklevel=4)
         point.flags.writeable = False
         return point
 
@@ -136,6 +146,9 @@ class Composition:
 
     def __setattr__(self, name: str, value: object) -> NoReturn:
         raise AttributeError("An economy is immutable: replace and with_parameters give a new one.")
+
+    def __delattr__(self, name: str) -> NoReturn:
+        self.__setattr__(name, None)
 
     def __repr__(self) -> str:
         system = self._model.system

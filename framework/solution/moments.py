@@ -80,9 +80,10 @@ class Process:
     def autocovariances(self, lags: int) -> list[Array]:
         """E y(t) y(t-k)' for k = 0..lags. Rows and columns of drifting variables mean nothing."""
         stable = self._split[0]
-        state = lyapunov(stable.T, stable.R @ stable.R.T)
-        found = [stable.Z @ state @ stable.Z.T + stable.D @ stable.D.T]
-        cross = stable.T @ state @ stable.Z.T + stable.R @ stable.D.T
+        root = _variance_root(stable.T, stable.R)
+        seen = np.hstack([stable.Z @ root, stable.D])
+        found = [seen @ seen.T]
+        cross = np.hstack([stable.T @ root, stable.R]) @ seen.T
         for _ in range(lags):
             found.append(stable.Z @ cross)
             cross = stable.T @ cross
@@ -93,8 +94,23 @@ class Process:
         stable = self._split[0]
         parts = stable.D**2
         for number, column in enumerate(stable.R.T):
-            parts[:, number] += np.sum((stable.Z @ lyapunov(stable.T, np.outer(column, column))) * stable.Z, axis=1)
-        return parts.clip(0)
+            parts[:, number] += np.sum((stable.Z @ _variance_root(stable.T, column[:, None])) ** 2, axis=1)
+        return parts
+
+
+def _variance_root(transition: Array, impact: Array) -> Array:
+    """S with S S' = V = T V T' + R R', by doubling on S itself.
+
+    The gap between two equal states then has a standard deviation of rounding size, not the square root of that.
+    """
+    root, power = impact, transition
+    for _ in range(60):
+        if np.abs(power).max(initial=0) < 1e-18:
+            break
+        root, power = np.hstack([root, power @ root]), power @ power
+        if root.shape[1] > len(root):
+            root = np.transpose(np.linalg.qr(root.T, mode="r"))
+    return root
 
 
 def lyapunov(transition: Array, noise: Array) -> Array:

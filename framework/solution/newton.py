@@ -1,13 +1,17 @@
 """Solve one block of steady-state equations within its bounds."""
 
 from collections.abc import Callable, Iterator
+from copy import copy
 
 import numpy as np
+import symengine as se
 
-from framework.system.function import Array
+from framework.modelling import symbols
+from framework.solution.misfit import TOLERANCE, holds, misfit, scaled_jacobian, scales, spans, within_bounds
+from framework.system.function import Array, Function, differentiate
 from framework.system.static import Subsystem
+from framework.system.system import System
 
-TOLERANCE = 1e-10  # of a residual, against the size of its equation's terms
 _SPARSE = 250  # unknowns, from which on sparse LU is faster
 _RESTARTS = 8
 
@@ -18,11 +22,16 @@ class Search:
     It writes each trial into `point`, which holds the solution once a method has returned True.
     """
 
+    longest_step = 3.0  # in a coordinate with a bound
+
     def __init__(self, block: Subsystem, point: Array, *, bounded: bool = True) -> None:
-        self.block, self.point = block, point
+        self.block, self.point, self.bounded = block, point, bounded
         self.low = np.isfinite(block.above) & bounded
         self.high = np.isfinite(block.below) & bounded
         self.free = ~(self.low | self.high)
+        floors = 100 * spans(block.statics.system, np.zeros_like(point))[block.slots]
+        self._least_units = np.where(floors > 0, floors, 0.1)
+        self._far = 1e4 * np.fmax(np.abs(point[block.slots]), 1)
 
     def coordinates(self) -> Array:
         """Those of the point, with any value that is out of bounds or undefined put inside."""
@@ -47,9 +56,13 @@ class Search:
         self.place(z)
         return self.block.residuals(self.point)
 
+    def slopes(self, z: Array) -> Array:
+        """The derivatives of `residuals`, at the block's rows and columns."""
+        return self.place(z)[self.block.columns] * self.block.slopes(self.point)
+
     def units(self, z: Array) -> Array:
         """What a step in each coordinate is small against."""
-        return np.where(self.free, np.maximum(np.abs(z), 0.1), 1.0)
+        return np.where(self.free, np.maximum(np.abs(z), self._least_units), 1.0)
 
     def newton(self, z: Array, offset: Array | float = 0.0, *, steps: int = 60) -> Array | None:
         """Solve F(z) = offset by damped Newton.
@@ -60,7 +73,7 @@ class Search:
         gap, damping = self.residuals(z) - offset, 1.0
         for _ in range(steps):
             units = self.units(z)
-            slopes = (self.place(z) * units)[self.block.columns] * self.block.slopes(self.point)
+            slopes = units[self.block.columns] * self.slopes(z)
             if not (np.isfinite(gap).all() and np.isfinite(slopes).all()):
                 return None
             correction = _factorised(self.block, slopes)
@@ -68,7 +81,7 @@ class Search:
             longest = np.abs(step).max()
             if longest < 1e-9:
                 return z - units * step
-            damping = min(1.0, 4 * damping, 3 / max(np.abs(step[~self.free]).max(initial=0), 1e-9))
+            damping = min(1.0, 4 * damping, self.longest_step / max(np.abs(step[~self.free]).max(initial=0), 1e-9))
             while True:
                 trial = z - damping * units * step
                 gap = self.residuals(trial) - offset
@@ -80,11 +93,69 @@ class Search:
             z = trial
         return None
 
+    def solved(self) -> bool:
+        """Whether the point is a solution, and not just so far out that rounding hides what is left."""
+        block, point = self.block, self.point
+        if (self.bounded and not within_bounds(block, point)) or not (
+            holds(block, point, TOLERANCE) or self._rounded()
+        ):
+            return False
+        far = ~(np.abs(point[block.slots]) < self._far)
+        return not far.any() or np.linalg.svd(scaled_jacobian(block, point)[:, far], compute_uv=False)[-1] > 1e-12
+
+    def _rounded(self) -> bool:
+        """Whether all that is amiss is rounding: inherited, or in unknowns that should be zero and are then made so."""
+        block, point = self.block, self.point
+        before = point[block.slots]
+        for _ in range(5):
+            if not (failing := misfit(block, point) > TOLERANCE).any():
+                return True
+            columns = block.columns[failing[block.rows]]
+            faint = self.free[columns] & (np.abs(before[columns]) < 1e-8 * self._least_units[columns])
+            if not point[block.slots[columns[faint]]].any():
+                break
+            point[block.slots[columns[faint]]] = 0
+        point[block.slots] = before
+        return False
+
     def by_newton(self, z: Array, *, steps: int = 60) -> bool:
-        found = self.newton(z, steps=steps)
-        if found is not None:
-            self.place(found)
-        return found is not None and bool(np.all(misfit(self.block, self.point) <= TOLERANCE))
+        if (found := self.newton(z, steps=steps)) is None:
+            return False
+        self.place(found)
+        if self.solved():
+            return True
+        # An unknown may be far smaller than its guess, so that steps which seemed small were not.
+        finer = copy(self)
+        finer._least_units = np.where(found == 0, self._least_units, 0)
+        if (finer_found := finer.newton(found, steps=20)) is not None:
+            self.place(finer_found)
+        return finer_found is not None and self.solved()
+
+    def by_staying(self, z: Array) -> bool:
+        """Under a unit root the guess may be as good as any, while Newton would chase the rounding."""
+        self.place(z)
+        return self.solved()
+
+    def by_ratios(self, z: Array) -> bool:
+        self.place(z)
+        found = _RatioSearch(self.block, self.point, bounded=self.bounded).newton(z)
+        return found is not None and self.by_newton(found)
+
+    def by_scanning(self, z: Array) -> bool:
+        """For one unknown: look outwards from z for a change of sign, and close in on it by bisection."""
+        steps = self.units(z) * np.geomspace(0.05, 1e15 if self.free[0] else 70, 100 if self.free[0] else 40)
+        ends = [(z, self.residuals(z)[0])] * 2
+        for step in steps:
+            for side, far in enumerate((z + step, z - step)):
+                (near, before), after = ends[side], self.residuals(far)[0]
+                ends[side] = far, after
+                if before * after < 0:
+                    for _ in range(20):
+                        middle = (near + far) / 2
+                        near, far = (middle, far) if self.residuals(middle)[0] * before > 0 else (near, middle)
+                    if self.by_newton(near, steps=10):
+                        return True
+        return False
 
     def by_homotopy(self, z: Array) -> bool:
         """Follow F(z) = (1 - t) F(start) from t = 0 to t = 1."""
@@ -99,11 +170,11 @@ class Search:
         block, size = self.block, len(z)
         if size > _SPARSE or not np.isfinite(self.residuals(z)).all():
             return False
-        weights = 1 / np.nan_to_num(_scales(block, self.point), nan=1, posinf=1).clip(1e-8)
+        weights = np.nan_to_num(1 / scales(block, self.point, floors=True), nan=1, posinf=1)
 
         def jacobian(z: Array) -> Array:
             matrix = np.zeros((size, size))
-            matrix[block.rows, block.columns] = self.place(z)[block.columns] * block.slopes(self.point)
+            matrix[block.rows, block.columns] = self.slopes(z)
             return np.nan_to_num(weights[:, None] * matrix, posinf=0, neginf=0)
 
         try:
@@ -116,17 +187,69 @@ class Search:
         return solved
 
 
+class _Terms:
+    """The summands of a block's equations, and their derivatives."""
+
+    def __init__(self, block: Subsystem) -> None:
+        summands = [(row, term) for row, tree in enumerate(block.trees) for term in symbols.terms(tree)]
+        trees, slots = [term for _, term in summands], block.statics.system.slots
+        self.rows = np.array([row for row, _ in summands])
+        self.of, columns, slopes = differentiate(trees, {x: n for n, x in enumerate(block.unknowns)})
+        self.values, self.slopes = Function(trees, slots), Function(slopes, slots)
+        entry = {pair: n for n, pair in enumerate(zip(block.rows.tolist(), block.columns.tolist(), strict=True))}
+        places = zip(self.rows[self.of].tolist(), columns.tolist(), strict=True)
+        self.entries = np.array([entry.get(place, len(entry)) for place in places], dtype=np.intp)
+        self.in_logs = np.array([bool(tree.atoms(se.log)) for tree in block.trees])
+
+
+def _terms_by_block(system: System) -> dict[Subsystem, _Terms]:
+    return {}
+
+
+class _RatioSearch(Search):
+    """Each equation as log(P/N) = 0, for the sums P and N of its positive and negative terms.
+
+    Products and powers are then linear in the coordinates, so guesses may be wrong by many orders of magnitude. An
+    equation that holds a log already, or has terms of one sign at the start, stays as it is.
+    """
+
+    longest_step = 12.0
+
+    def __init__(self, block: Subsystem, point: Array, *, bounded: bool) -> None:
+        super().__init__(block, point, bounded=bounded)
+        known = block.statics.system.derived(_terms_by_block)
+        self.terms = known[block] if block in known else known.setdefault(block, _Terms(block))
+        self.logged = np.all(self._sums() > 0, axis=0) & ~self.terms.in_logs
+
+    def _sums(self) -> Array:
+        values, size = self.terms.values(self.point), len(self.block.trees)
+        return np.array([np.bincount(self.terms.rows, (sign * values).clip(0), size) for sign in (1, -1)])
+
+    def residuals(self, z: Array) -> Array:
+        self.place(z)
+        plus, minus = self._sums()
+        return np.where(self.logged, np.log(plus / minus), plus - minus)
+
+    def slopes(self, z: Array) -> Array:
+        stretch, terms, count = self.place(z), self.terms, len(self.block.rows)
+        sums = np.where(self.logged, self._sums(), 1)[(terms.values(self.point) < 0).astype(int), terms.rows]
+        entries = np.bincount(terms.entries, terms.slopes(self.point) / sums[terms.of], count + 1)
+        return stretch[self.block.columns] * entries[:count]
+
+
 def solve_block(block: Subsystem, point: Array, *, bounded: bool = True) -> bool:
     """Solve in place. On failure the point holds the best fit that was seen."""
     with np.errstate(all="ignore"):
-        if holds(block, point):
+        if within_bounds(block, point) and holds(block, point):
             return True
         search = Search(block, point, bounded=bounded)
+        if not len(block.rows):
+            return search.solved()
         best, best_misfit = point[block.slots], np.inf
         for method, z in _attempts(search):
             if method(z):
                 return True
-            if (total := _norm(misfit(block, point))) < best_misfit and method == search.by_least_squares:
+            if method == search.by_least_squares and (total := _norm(misfit(block, point, floors=True))) < best_misfit:
                 best, best_misfit = point[block.slots], total
         point[block.slots] = best
         return False
@@ -140,6 +263,10 @@ def _attempts(search: Search) -> Iterator[tuple[Callable[[Array], bool], Array]]
     yield search.by_newton, start
     if not np.array_equal(start, guessed):
         yield search.by_newton, guessed
+    yield search.by_staying, start
+    yield search.by_ratios, start
+    if len(start) == 1:
+        yield search.by_scanning, start
     yield search.by_least_squares, start
     yield search.by_homotopy, start
     random = np.random.default_rng(0)
@@ -149,6 +276,7 @@ def _attempts(search: Search) -> Iterator[tuple[Callable[[Array], bool], Array]]
             scattered = np.where(search.free & (start == 0), random.uniform(0.2, 1.2, len(start)), scattered)
         yield search.by_newton, scattered
         if attempt < 2:
+            yield search.by_ratios, scattered
             yield search.by_least_squares, scattered
 
 
@@ -175,31 +303,6 @@ def follow(start: Array, solve: Callable[[Array, float], Array | None], *, attem
         else:
             start, done, stride = found, share, 2 * stride
     return None
-
-
-def misfit(block: Subsystem, point: Array) -> Array:
-    """Each residual against the size of its equation; infinite where it is undefined."""
-    residuals = np.abs(block.residuals(point))
-    with np.errstate(all="ignore"):
-        return np.nan_to_num(np.where(residuals == 0, 0, residuals / _scales(block, point)), nan=np.inf, posinf=np.inf)
-
-
-def holds(block: Subsystem, point: Array) -> bool:
-    """Whether the point solves the block to rounding, within its bounds."""
-    x = point[block.slots]
-    if not np.all((block.above < x) & (x < block.below)):
-        return False
-    return not block.residuals(point).any() or bool(np.all(misfit(block, point) <= 1e-13))
-
-
-def _scales(block: Subsystem, point: Array) -> Array:
-    """The size of the terms, plus how far the residual moves when each unknown moves by its own size."""
-    x = np.abs(point[block.slots])
-    x = np.where(np.isfinite(block.above), x, np.maximum(x, 1e-3))
-    reach = np.nan_to_num(np.abs(block.slopes(point)) * x[block.columns], nan=0, posinf=0)
-    # A lone term may be the log of one, which has no size of its own.
-    floor = np.where(np.bincount(block.rows, reach, len(x)) > 0, 0, 1e-3)
-    return block.sizes(point) + np.bincount(block.rows, reach, len(x)) + floor
 
 
 def _norm(vector: Array) -> float:

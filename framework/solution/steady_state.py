@@ -1,14 +1,17 @@
 """Find the steady state from the sectors' guesses, and verify it."""
 
 import warnings
+from collections.abc import Iterator
+from contextlib import suppress
 
 import numpy as np
 from attrs import evolve
 
-from framework.errors import ModelWarning, SteadyStateError, listing
+from framework.errors import ModelError, ModelWarning, SteadyStateError, listing
 from framework.modelling import symbols
 from framework.modelling.expressions import text
-from framework.solution.newton import TOLERANCE, Search, follow, follow_definitions, holds, misfit, solve_block
+from framework.solution.misfit import holds, misfit, within_bounds
+from framework.solution.newton import Search, follow, follow_definitions, solve_block
 from framework.system.function import Array, Function
 from framework.system.model import Model
 from framework.system.static import Statics, Subsystem
@@ -20,28 +23,84 @@ _WHOLE_LIMIT = 400  # unknowns, up to which a failed system is tried again as a 
 def find_steady_state(model: Model) -> Array:
     """The point (parameters, then steady state) that solves every equation and target.
 
-    The blocks are solved in turn. If one fails, the steady state is carried over from the parameter values that the
-    economy was built with. The result depends on the model alone, never on earlier calls.
+    The result depends on the model alone, never on earlier calls.
+    """
+    refusals: list[SteadyStateError] = []
+    for point, failed in attempts(model):
+        if failed is not None and (given := _given_by_a_file(model)) is not None:
+            point, failed = given, None
+        try:
+            if failed is None:
+                return verified(model.system, point)
+            refusals.append(SteadyStateError(_failure(failed, point)))
+        except SteadyStateError as error:
+            refusals.append(error)
+    raise refusals[0]
+
+
+def attempts(model: Model) -> Iterator[tuple[Array, Subsystem | None]]:
+    """Solutions, which may not be admissible, and the search from the guesses with the block that failed, if one did.
+
+    Equations can have several solutions. So that a change of parameters does not land on another, the steady state
+    is first carried over from the values that the economy was built with, unless closed forms say which is meant.
     """
     model.require_values()
     statics = model.system.derived(Statics)
+    prescribed = statics.mostly_given or any(block.start for block in model.system.blocks)
+    if not prescribed and (carried := _from_home(model)) is not None:
+        yield carried, None
     point = _start(model)
-    failed = _solve_blocks(statics, point)
-    if failed is None:
-        return verified(model.system, point)
-    if not np.array_equal(model.values, model.home, equal_nan=True):
-        home = _start(evolve(model, values=model.home))
-        if _solve_blocks(statics, home) is None and (carried := _carry(statics, home, model.values)) is not None:
-            return verified(model.system, carried)
-    raise SteadyStateError(_failure(failed, point))
+    failed = solve_blocks(statics, point)
+    yield point, failed
+    if prescribed and failed and (carried := _from_home(model)) is not None:
+        yield carried, None
 
 
-def move_steady_state(system: System, anchor: Array, values: Array) -> Array:
+def home_of(model: Model) -> tuple[Array, Array] | None:
+    """Other values, with their solution: those that the economy was built with, or else its sectors' own."""
+    solved = model.system.derived(_solved_homes)
+    for values in (model.home, Model.of(model.system).values):
+        if np.array_equal(values, model.values, equal_nan=True):
+            continue
+        if (key := values.tobytes()) not in solved:
+            solved[key] = None
+            with suppress(ModelError):
+                (home := evolve(model, values=values)).require_values()
+                point = _start(home)
+                solved[key] = None if solve_blocks(model.system.derived(Statics), point) else point
+        if (found := solved[key]) is not None:
+            return values, found
+    return None
+
+
+def _solved_homes(system: System) -> dict[bytes, Array | None]:
+    return {}
+
+
+def _from_home(model: Model) -> Array | None:
+    statics, home = model.system.derived(Statics), home_of(model)
+    carried = None if home is None else _carry(statics, home[1], model.values)
+    return None if carried is None or solve_blocks(statics, carried) else carried
+
+
+def _given_by_a_file(model: Model) -> Array | None:
+    """Dynare keeps values with residuals below 6e-6. Files with a unit root and rounded parameters rely on that."""
+    if not any(block.yields for block in model.system.blocks):
+        return None
+    point = _start(model)
+    if not np.abs(model.system.derived(Statics).whole.residuals(point)).max() < 1e-5:
+        return None
+    message = "No exact steady state was found. The file's values solve the equations to 1e-5, and are kept."
+    warnings.warn(message, ModelWarning, stacklevel=3)
+    return point
+
+
+def move_steady_state(system: System, anchor: Array, values: Array, *, tries: int = 25) -> Array:
     """The steady state at other parameter values, starting from the solved point `anchor`.
 
     For searches over parameters: it is quick, and it gives up sooner than `find_steady_state`.
     """
-    point = _carry(system.derived(Statics), anchor, values)
+    point = _carry(system.derived(Statics), anchor, values, tries)
     if point is None:
         raise SteadyStateError("The steady state cannot be carried over to these parameter values.")
     return verified(system, point)
@@ -63,9 +122,9 @@ def _start(model: Model) -> Array:
     return own(model) if own else model.system.derived(Statics).start(model.values)
 
 
-def _solve_blocks(statics: Statics, point: Array) -> Subsystem | None:
+def solve_blocks(statics: Statics, point: Array) -> Subsystem | None:
     """Solve in place; return the block that fails, if one does."""
-    if statics.system.formulas and _all_given(statics.system) and holds(statics.whole, point):
+    if statics.mostly_given and _given(statics, point):
         return None
     start = point.copy()
     for block in statics.blocks:
@@ -80,32 +139,43 @@ def _solve_blocks(statics: Statics, point: Array) -> Subsystem | None:
     return None
 
 
-def _all_given(system: System) -> bool:
-    """Whether formulas give most of the steady state, so that checking it is quicker than splitting it."""
-    return 2 * len(system.formulas) >= len(system.variables)
+def _given(statics: Statics, point: Array) -> bool:
+    """Whether the formulas' point solves everything to rounding."""
+    return within_bounds(statics.whole, point) and bool(np.all(misfit(statics.whole, point, floors=True) <= 1e-13))
 
 
 def _newton(statics: Statics, point: Array, steps: int) -> bool:
+    whole = statics.whole
     with np.errstate(all="ignore"):
-        search = Search(statics.whole, point)
-        return holds(statics.whole, point) or search.by_newton(search.coordinates(), steps=steps)
+        search = Search(whole, point)
+        return (within_bounds(whole, point) and holds(whole, point)) or search.by_newton(
+            search.coordinates(), steps=steps
+        )
 
 
-def _carry(statics: Statics, anchor: Array, values: Array) -> Array | None:
-    """Continuation along the straight line from the anchor's parameters to `values`."""
+def _carry(statics: Statics, anchor: Array, values: Array, tries: int = 25) -> Array | None:
+    """Continuation along the straight line from the anchor's parameters to `values`, with a secant as predictor."""
     whole, origin = statics.whole, anchor[: len(values)]
+    passed = [(0.0, anchor[whole.slots])]
 
     def solve(known: Array, share: float) -> Array | None:
-        point = statics.start(
-            values if share == 1 else np.where(np.isnan(origin), values, origin + share * (values - origin))
-        )
-        if _all_given(statics.system) and holds(whole, point):
+        between = values if share == 1 else np.where(np.isnan(origin), values, origin + share * (values - origin))
+        point = statics.start(between)
+        if statics.mostly_given and _given(statics, point):
             return point
-        point[whole.slots] = known[whole.slots]
-        return point if _newton(statics, point, steps=12) else None
+        x = known[whole.slots]
+        if len(passed) > 1:
+            (first, before), (second, after) = passed[-2:]
+            ahead = after + (after - before) * (share - second) / (second - first)
+            x = np.where((whole.above < ahead) & (ahead < whole.below), ahead, x)
+        point[whole.slots] = x
+        if not _newton(statics, point, steps=12):
+            return None
+        passed.append((share, point[whole.slots]))
+        return point
 
     direct = solve(anchor, 1)
-    return follow(anchor, solve, attempts=25) if direct is None else direct
+    return follow(anchor, solve, attempts=tries) if direct is None else direct
 
 
 class Admissibility:
@@ -113,6 +183,11 @@ class Admissibility:
 
     def __init__(self, system: System) -> None:
         self.limits = [equation for equation in system.stated if equation.multiplier is not None]
+        # A zero multiplier carries rounding in proportion to the others of its sector.
+        self.peers = [
+            [n for n, other in enumerate(self.limits) if other.sector == limit.sector and other is not limit]
+            for limit in self.limits
+        ]
         self.requirements = [requirement for block in system.blocks for requirement in block.requirements]
         self.multipliers = Function([system.at_rest(limit.multiplier) for limit in self.limits], system.slots)
         self.margins = Function([system.at_rest(-each.residual) for each in self.requirements], system.slots)
@@ -135,8 +210,9 @@ def verified(system: System, point: Array) -> Array:
                 f"The steady state is not admissible: {requirement.sector!r} requires {requirement.label}, "
                 f"but {text(requirement.left)} exceeds {text(requirement.right)} by {-margin:.6g}."
             )
-    for limit, multiplier in zip(checks.limits, checks.multipliers(point), strict=True):
-        if not multiplier > -1e-12:
+    multipliers = checks.multipliers(point)
+    for limit, multiplier, peers in zip(checks.limits, multipliers, checks.peers, strict=True):
+        if not multiplier >= 0 and not multiplier > -1e-12 * min(np.abs(multipliers[peers]).max(initial=0) or 1, 1):
             raise SteadyStateError(
                 f"The inequality {str(limit)!r} does not bind in the steady state: its multiplier, "
                 f"{text(limit.multiplier)}, is {multiplier:.6g}. Change the parameters so that it binds, or drop it."
@@ -144,28 +220,7 @@ def verified(system: System, point: Array) -> Array:
     return point
 
 
-def warn_if_implausible(system: System, point: Array) -> None:
-    for slot, setter in system.derived(Admissibility).calibrated:
-        parameter = system.parameters[slot]
-        if not parameter.hidden and not parameter.plausible.admits(point[slot]):
-            message = (
-                f"{setter!r} sets {parameter.name} to {point[slot]:.4g}; a plausible value is {parameter.plausible}."
-            )
-            warnings.warn(message, ModelWarning, stacklevel=3)
-
-
 def _failure(block: Subsystem, point: Array) -> str:
-    names = [symbols.atom(symbol).name for symbol in block.unknowns]
-    lines = [f"No steady state was found. The block that failed decides {listing(names)}."]
-    outside = point.copy()
-    if solve_block(block, outside, bounded=False):
-        lines += [
-            f"There is a solution with {name} = {value:.6g}, but it must be {bounds}."
-            for name, bounds, value in zip(names, block.bounds, outside[block.slots], strict=True)
-            if not bounds.admits(value)
-        ]
-    errors, residuals = misfit(block, point), block.residuals(point)
-    worst = [row for row in np.argsort(-errors)[:6] if errors[row] > TOLERANCE]
-    lines += ["At the best fit these equations do not hold:"]
-    lines += [f"  {block.equations[row]} (residual {residuals[row]:.3g})" for row in worst]
-    return "\n".join(lines)
+    names = listing(symbols.atom(symbol).name for symbol in block.unknowns)
+    worst = int(misfit(block, point).argmax())
+    return f"No steady state was found. The block that decides {names} failed, most of all {block.equations[worst]}."

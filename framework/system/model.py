@@ -60,6 +60,23 @@ class Model:
             raise ParameterError(f"The equations need a value for {listing(missing)}. Give it with with_parameters.")
 
 
+def is_zero(system: System, point: Array) -> Array:
+    """Which entries of a point are zero up to rounding. A positive variable never is; a small guess lowers the bar."""
+    return ~(np.abs(point) > system.derived(_rounding))
+
+
+def magnitudes(system: System, point: Array) -> Array:
+    """The size of each entry of a point in its own units: its value, or one where that is zero."""
+    return np.where(is_zero(system, point), 1.0, np.abs(point))
+
+
+def _rounding(system: System) -> Array:
+    limits = {v.name: 0 if v.bounds.above >= 0 else 1e-10 * min(abs(v.guess or 1), 1) for v in system.variables}
+    for name, meaning in system.helpers.items():
+        limits[name] = min((limits.get(a.name, 1e-10) for a in symbols.atoms(meaning)), default=1e-10)
+    return np.array([*(0 if p.bounds.above >= 0 else 1e-10 for p in system.parameters), *limits.values()])
+
+
 def shock_factor(system: System, point: Array) -> Array:
     """The lower-triangular L with L L' the covariance of the shocks, in the order of their declaration."""
     std = point[system.std_slots]

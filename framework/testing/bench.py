@@ -1,6 +1,7 @@
 """The bench: one sector, with its inputs held at levels that the test chooses."""
 
 import re
+import warnings
 from collections.abc import Collection, Mapping, Sequence
 from functools import cached_property
 from numbers import Real
@@ -10,7 +11,7 @@ import numpy as np
 from attrs import evolve
 
 from framework.economy import Economy
-from framework.errors import ModelError, SteadyStateError, WiringError, listing, nearest
+from framework.errors import ModelError, ModelWarning, SteadyStateError, WiringError, listing, nearest
 from framework.modelling import symbols
 from framework.modelling.block import Block, Bounds
 from framework.modelling.calibration import Target
@@ -126,7 +127,7 @@ class Bench:
 
     def steady_state(self) -> "Series":
         """The sector's own steady state, and its inputs."""
-        return self._economy.steady_state()
+        return self._resting.steady_state()
 
     def response(self, paths: Mapping[str, Sequence[float]], periods: int = 40) -> "DataFrame":
         """The nonlinear path in levels, periods 1..n, when inputs or shocks follow `paths`, foreseen in period 1.
@@ -141,7 +142,7 @@ class Bench:
             values = [Bounds().check(name, x) for x in np.ravel(path).tolist()]
             shocks[shift_of(name) if name in self._held else name] = np.subtract(values, self._held.get(name, 0.0))
         horizon = max([labelled.count("periods", periods), *map(len, shocks.values())]) + _SETTLING
-        return self._economy.transition(shocks, periods=horizon).iloc[:periods]
+        return self._resting.transition(shocks, periods=horizon).iloc[:periods]
 
     def check_conditions(self, problem: Problem | None = None, *, vary: Collection[str] | None = None) -> "Series":
         """Assert that wherever the sector's equations hold, no choice can improve its objective to first order.
@@ -211,6 +212,15 @@ class Bench:
         free = {name: self._guesses.get(name, guess) for name, guess in self._free.items()}
         block = evolve(self._block, variables=variables, formulas=formulas)
         return Economy(**{_KEY: Ready(block), HELD: Ready(holder(block, self._held, free))})
+
+    @property
+    def _resting(self) -> Economy:
+        """The economy. If `calibrated` has picked one of many steady states, that needs no warning."""
+        with warnings.catch_warnings():
+            if self._guesses:
+                warnings.filterwarnings("ignore", "Nothing pins down", ModelWarning)
+            self._economy.steady_state()
+        return self._economy
 
     @property
     def _wired(self) -> Block:

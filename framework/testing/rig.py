@@ -34,8 +34,8 @@ def shift_of(name: str) -> str:
 
 
 def alone(block: Block) -> Block:
-    """With no other sector to pay into a market, its proceeds are an input."""
-    return evolve(block, variables=tuple(variable for variable in block.variables if variable.market is None))
+    """With no other sector to pay into a market, its proceeds are an input. Others may lag its stocks."""
+    return evolve(block, variables=tuple(evolve(v, stock=False) for v in block.variables if v.market is None))
 
 
 def inputs_of(block: Block) -> list[str]:

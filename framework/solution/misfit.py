@@ -1,0 +1,116 @@
+"""How well a point solves a block of steady-state equations, whatever the units of its variables."""
+
+import numpy as np
+
+from framework.modelling.symbols import Tree
+from framework.system.function import Array
+from framework.system.model import magnitudes
+from framework.system.static import Subsystem
+from framework.system.system import System
+
+TOLERANCE = 1e-10  # of a residual, against the size of its equation
+_DENSE = 1000  # unknowns, up to which a Jacobian's rank is examined
+
+
+def misfit(block: Subsystem, point: Array, *, floors: bool = False) -> Array:
+    """Each residual against the size of its equation; infinite where it is undefined."""
+    return _against(block.residuals(point), scales(block, point, floors=floors))
+
+
+def within_bounds(block: Subsystem, point: Array) -> bool:
+    x = point[block.slots]
+    return bool(np.all((block.above < x) & (x < block.below)))
+
+
+def holds(block: Subsystem, point: Array, tolerance: float = 1e-13) -> bool:
+    """Whether each residual is small against its own terms. A tiny value does not pass for zero here."""
+    residuals = block.residuals(point)
+    if not residuals.any() or not np.isfinite(residuals).all():
+        return not residuals.any()
+    with np.errstate(all="ignore"):
+        sizes = block.sizes(point) + _own_reach(block, point, np.abs(point[block.slots]))
+    return bool(np.all(_against(residuals, sizes) <= tolerance))
+
+
+def scales(block: Subsystem, point: Array, *, floors: bool = False) -> Array:
+    """The size of the terms, plus how far the residual moves when each of its arguments moves by its own size.
+
+    With `floors`, an unknown near zero has the size that `spans` gives it.
+    """
+    sizes = spans(block.statics.system, point)
+    own = (sizes if floors else np.abs(point))[block.slots]
+    with np.errstate(all="ignore"):
+        return block.sizes(point) + _own_reach(block, point, own) + _outer_reach(block, point, sizes)
+
+
+def spans(system: System, point: Array) -> Array:
+    """The size of each entry of a point. One that may be zero has a floor: a thousandth of its guess, or of one."""
+    return np.maximum(np.abs(point), system.derived(_floors))
+
+
+def scaled_jacobian(block: Subsystem, point: Array) -> Array:
+    """The relative change of each equation for a relative change of each unknown."""
+    matrix = np.zeros((len(block.trees), len(block.slots)))
+    matrix[block.rows, block.columns] = block.slopes(point)
+    with np.errstate(all="ignore"):
+        matrix *= spans(block.statics.system, point)[block.slots] / scales(block, point, floors=True)[:, None]
+    return np.nan_to_num(matrix, nan=0, posinf=1, neginf=-1)
+
+
+def loose_unknowns(block: Subsystem, point: Array) -> list[Tree]:
+    """The unknowns that can move together without disturbing the block, those that move most first."""
+    system, size, slopes = block.statics.system, len(block.slots), block.slopes(point)
+    if size > _DENSE or not np.isfinite(slopes).all():
+        return []
+    # A slope such as 1 - βR may be zero but for rounding. It is then tiny against what a nudge does to it.
+    nudged = block.slopes(point + 1e-4 * spans(system, point) * system.derived(_weights))
+    matrix = np.zeros((size, size))
+    matrix[block.rows, block.columns] = np.where(np.abs(slopes) < 1e-9 * np.abs(nudged - slopes), 0, slopes)
+    # Whether a tiny value is a zero cannot be told, so the block must be singular on either reading.
+    x = np.abs(point[block.slots])
+    for units in (magnitudes(system, point)[block.slots], np.where(x > 0, x, 1)):
+        if np.linalg.svd(_levelled(matrix * units), compute_uv=False)[-1] > 1e-12:
+            return []
+    _, strengths, directions = np.linalg.svd(_levelled(matrix * magnitudes(system, point)[block.slots]))
+    moves = np.linalg.norm(directions[strengths <= 1e-12], axis=0)
+    return [block.unknowns[n] for n in np.argsort(-moves.round(6), kind="stable") if moves[n] > 1e-7]
+
+
+def _levelled(matrix: Array) -> Array:
+    for axis in (1, 0, 1):
+        matrix = matrix / np.abs(matrix).max(axis=axis, keepdims=True).clip(1e-300)
+    return matrix
+
+
+def _against(residuals: Array, sizes: Array) -> Array:
+    with np.errstate(all="ignore"):
+        return np.nan_to_num(np.where(residuals == 0, 0, np.abs(residuals) / sizes), nan=np.inf, posinf=np.inf)
+
+
+def _own_reach(block: Subsystem, point: Array, sizes: Array) -> Array:
+    reach = np.nan_to_num(np.abs(block.slopes(point)) * sizes[block.columns], nan=0, posinf=0)
+    return np.bincount(block.rows, reach, len(block.trees))
+
+
+def _outer_reach(block: Subsystem, point: Array, sizes: Array) -> Array:
+    """The same for parameters and earlier unknowns, whose rounding the block inherits, by one nudge either way."""
+    nudge = 1e-4 * sizes * block.statics.system.derived(_weights)
+    nudge[block.slots] = 0
+    now = block.residuals(point)
+    up, down = (np.abs(block.residuals(point + sign * nudge) - now) for sign in (1, -1))
+    return np.nan_to_num(np.fmin(up, down) / 1e-4, nan=0, posinf=0)
+
+
+def _weights(system: System) -> Array:
+    """Uneven, so that the nudges of two arguments do not cancel."""
+    return np.random.default_rng(0).uniform(0.1, 1, len(system.slots))
+
+
+def _floors(system: System) -> Array:
+    floors = np.zeros(len(system.slots))
+    known = [(system.offset + n, v.bounds, v.guess) for n, v in enumerate(system.variables)]
+    freed = [system.slots[symbol] for symbol, _ in system.targets]
+    known += [(slot, system.parameters[slot].bounds, system.parameters[slot].value) for slot in freed]
+    for slot, bounds, guess in known:
+        floors[slot] = 0 if bounds.above >= 0 else 1e-3 * min(1, abs(guess or 1))
+    return floors
