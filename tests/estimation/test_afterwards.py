@@ -38,12 +38,12 @@ def conditioned(law, data, more=()):
 def test_smoothing_and_decomposition_equal_a_regression_on_the_data():
     law, history = joint_law(20), ECONOMY.smooth(DATA)
     shocks, _ = conditioned(law, DATA)
-    np.testing.assert_allclose(history.shocks, shocks.reshape(-1, 3)[-20:] * [0.01, 0.005, 0.003], atol=1e-11)
-    np.testing.assert_allclose(history.variables.rate, law["rate"] @ shocks, atol=1e-11)
+    np.testing.assert_allclose(history.shocks, shocks.reshape(-1, 3)[-20:] * [0.01, 0.005, 0.003], rtol=0, atol=1e-11)
+    np.testing.assert_allclose(history.variables.rate, law["rate"] @ shocks, rtol=0, atol=1e-11)
     parts = (law["output"] * shocks).reshape(20, -1, 3)
     expected = np.column_stack([parts[:, -20:].sum(axis=1), parts[:, :-20].sum(axis=(1, 2))])
     table = history.decomposition("output")
-    np.testing.assert_allclose(table, 100 * expected / 2, atol=1e-9)
+    np.testing.assert_allclose(table, 100 * expected / 2, rtol=0, atol=1e-9)
     assert list(table) == [*ECONOMY.shocks, "initial state"]
     assert table.index.equals(DATA.index)
 
@@ -66,7 +66,7 @@ def test_a_forecast_is_the_conditional_normal(given):
     for name in ECONOMY.variables:
         mean, std = STEADY[name] + law[name][20:] @ shocks, np.linalg.norm(law[name][20:] @ factor, axis=1)
         expected = mean[:, None] + np.outer(std, norm.ppf([0.5, 0.05, 0.16, 0.5, 0.84, 0.95]))
-        np.testing.assert_allclose(forecast[name], expected, atol=1e-10)
+        np.testing.assert_allclose(forecast[name], expected, rtol=0, atol=1e-10)
 
 
 def test_a_chosen_shock_does_all_the_steering():
@@ -97,9 +97,9 @@ def test_decomposition_and_forecasts_match_dynare(tmp_path):
         shocks="oo_.SmoothedShocks",
     )
     history, forecast = ECONOMY.smooth(data), ECONOMY.forecast(data, 6).output
-    np.testing.assert_allclose(history.decomposition("output", units="level"), dynare["parts"], atol=1e-9)
-    np.testing.assert_allclose(history.shocks, pd.DataFrame(dynare["shocks"])[list(ECONOMY.shocks)], atol=1e-9)
-    np.testing.assert_allclose(forecast["mean"], dynare["mean"], atol=1e-9)
+    np.testing.assert_allclose(history.decomposition("output", units="level"), dynare["parts"], rtol=0, atol=1e-9)
+    np.testing.assert_allclose(history.shocks, pd.DataFrame(dynare["shocks"])[list(ECONOMY.shocks)], rtol=0, atol=1e-9)
+    np.testing.assert_allclose(forecast["mean"], dynare["mean"], rtol=0, atol=1e-9)
     # Dynare 5.3's later bands leave out what the shocks of the period before carry over.
     assert forecast["95%"].iloc[0] == pytest.approx(dynare["high"][0], abs=1e-9)
 
@@ -109,7 +109,7 @@ def test_response_bands_are_quantiles_of_each_draws_response():
     each = [ECONOMY.with_parameters(row).solve().irf("e_demand") for _, row in pd.DataFrame(draws).iterrows()]
     table = Given(**draws).irf("e_demand", quantiles=[0.25, 0.5])
     for statistic, expected in {"mean": np.mean(each, 0), "25%": np.quantile(each, 0.25, 0)}.items():
-        np.testing.assert_allclose(table.xs(statistic, axis=1, level=1), expected, atol=1e-9)
+        np.testing.assert_allclose(table.xs(statistic, axis=1, level=1), expected, rtol=0, atol=1e-9)
     assert table.attrs["units"] == each[0].attrs["units"]
 
 
