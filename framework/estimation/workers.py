@@ -12,6 +12,7 @@ import signal
 import sys
 import threading
 import time
+import warnings
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack
@@ -19,7 +20,7 @@ from functools import lru_cache, partial
 from numbers import Integral
 from typing import Any
 
-from framework.errors import ModelError, optional
+from framework.errors import ModelError, ModelWarning, optional
 
 Task = Callable[[Any, Any], Any]
 
@@ -131,6 +132,8 @@ class Workers:
                 client = stack.enter_context(distributed.Client(client, timeout=_CONNECT_SECONDS, set_as_default=False))
             except (OSError, ValueError) as error:
                 raise ModelError(f"No Dask scheduler answers at {self._workers}: {error}") from error
+        if not client.nthreads():
+            warnings.warn("The Dask cluster has no workers yet. The run waits for some.", ModelWarning, stacklevel=2)
         # The result of a task, unlike scattered data, comes back when the workers that held it are lost.
         parcel = client.submit(bytes, _pack(self._shared), pure=False)
         self._submit = partial(client.get_executor(pure=False).submit, _run_remotely, parcel)
@@ -161,9 +164,10 @@ def _unpack(parcel: bytes) -> Any:
 
 
 def _begin(shared: Any, parent: int) -> None:
-    """Set a local worker up. Its parent handles Ctrl-C, and it ends when the parent is killed."""
+    """Set a local worker up. It ends at once and in silence on Ctrl-C, and when its parent is killed."""
     global _shared
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
     threading.Thread(target=_follow_parent, args=(parent,), daemon=True).start()
     _shared = _unpack(shared) if isinstance(shared, bytes) else shared
 
