@@ -25,7 +25,8 @@ TAKEN_KEYS = ("model", "file", "estimation", "planner")
 def assemble(declarations: Declarations, script: Script, line: Callable[[int], int]) -> dict[str, Member]:
     """The member "model", and one for each equation with a name. Raises the `Unknown` of a value that they need."""
     names, values = declarations.names, dict(script.values)
-    levelled = dict.fromkeys(name for name in declarations.of_kind(SHOCK) if values[name] != 0)
+    shocks = dict.fromkeys(declarations.of_kind(SHOCK))
+    levelled = dict.fromkeys(name for name in shocks if values[name] != 0)
     numbers = {id(written): number for number, written in enumerate(declarations.equations, start=1)}
 
     def label(written: Written) -> str:
@@ -42,7 +43,7 @@ def assemble(declarations: Declarations, script: Script, line: Callable[[int], i
     hidden = {constant(name) for name in (*recipe.steps, *model.constants)}
     formulas, needed = _worth_running(
         [*recipe.formulas, *((constant(name), value) for name, value in model.constants.items())]
-        + [(equation.left, symbols.at_rest(equation.right, set(declarations.of_kind(SHOCK)))) for equation in helpers],
+        + [(equation.left, symbols.at_rest(equation.right, shocks)) for equation in helpers],
         [tree for e in (*(equation for _, equation in stated), *helpers) for tree in (e.left, e.right, e.static)]
         + ([] if payoff is None else [payoff, constant(PLANNER_DISCOUNT)]),
         unset,
@@ -76,8 +77,7 @@ def assemble(declarations: Declarations, script: Script, line: Callable[[int], i
         ),
         parameters=tuple(parameters),
         shocks=tuple(
-            Shock(name, script.shocks.stds.get(name, 0.0), names[name].label, names[name].tex)
-            for name in declarations.of_kind(SHOCK)
+            Shock(name, script.shocks.stds.get(name, 0.0), names[name].label, names[name].tex) for name in shocks
         ),
         equations=(*(equation for written, equation in stated if not written.tags.get("name", "").strip()), *helpers),
         formulas=tuple(formulas),

@@ -4,6 +4,7 @@ import re
 
 from attrs import Factory, define, frozen
 
+from framework.dynare import limits
 from framework.dynare.keywords import DECLARATIONS
 from framework.dynare.source import Fault, Passage, brief
 from framework.dynare.statements import Statement
@@ -123,6 +124,8 @@ class Declarations:
 
     def _declare(self, name: str, kind: str, at: int) -> Name:
         declared = self.names.setdefault(name, Name(kind, at))
+        if len(self.names) > limits.NAMES:
+            raise Fault(at, f"The file declares more than the limit of {limits.NAMES:,} names.")
         if declared.kind != kind or name in self.locals:
             earlier = "model-local variable" if name in self.locals else declared.kind
             raise Fault(at, f"{name!r} is already a {earlier}, so it cannot be a {kind}.")

@@ -33,7 +33,6 @@ class ModelBlock(Translator):
         self.trends: dict[str, float] = {}  # today's level of each trend, where it is not 1 (in logarithms, 0)
         self.constants: dict[str, Tree] = {}  # the long model-local ones
         self.expectations: dict[Tree, tuple[str, int]] = {}  # each with its helper variable and its position
-        self._locals: dict[tuple[str, Date], tuple[Tree, int, int]] = {}
         self._reach: dict[tuple[str, bool], int] = {}
         self._extra = len(declarations.of_kind(VARIABLE))
         self._open: list[str] = []
@@ -70,7 +69,7 @@ class ModelBlock(Translator):
                 continue
             ratios = []
             for step in (0.01, 0.017):
-                point = {x.symbol: values.get(x.name, 0.5 + step * (i % 29)) for i, x in enumerate(atoms)}
+                point = {x.symbol: values.get(x.name, 0.5 + step * (1 + i % 29)) for i, x in enumerate(atoms)}
                 try:
                     ratios.append(complex((c - d).subs(point).n()) / complex((a - b).subs(point).n()))
                 except (ArithmeticError, RuntimeError, TypeError):
@@ -111,7 +110,7 @@ class ModelBlock(Translator):
         value = symbols.resting(name) if date.resting else self._dated(name, date.shift, node.at)
         if declared.growth is None:
             return value
-        deflator = self.tree(declared.growth, date._replace(final=True))
+        deflator = self.reused(declared.growth, date._replace(final=True), node.at)[0]
         return value + deflator if declared.additive else value * deflator
 
     def special(self, node: Node, date: Date) -> Tree | None:
@@ -125,7 +124,8 @@ class ModelBlock(Translator):
         if word == "steady_state" and single:
             return self.tree(node.parts[0], date._replace(resting=True))
         if word == "diff" and single:
-            return functions.settled(self.tree(node.parts[0], date) - self.tree(node.parts[0], date.later(-1)))
+            now, before = (self.reused(node.parts[0], each, node.at)[0] for each in (date, date.later(-1)))
+            return functions.settled(now - before)
         if word == "expectation" and node.kind == "operator" and all(len(part.parts) == 1 for part in node.parts):
             return self._expectation(node, date)
         return None
@@ -151,21 +151,14 @@ class ModelBlock(Translator):
     def _local(self, name: str, use: Node, date: Date) -> Tree:
         if name in self.constants:
             return constant(name)
-        if (name, date) in self._locals:
-            value, size, depth = self._locals[name, date]
-            self.count(size, depth, use.at)
-            return value
         if name in self._open:
             raise Fault(use.at, f"The model-local variable {name} is defined by itself.")
-        size, deepest, self.deepest = self.size, self.deepest, self.depth
         self._open.append(name)
-        value = self.tree(self.declarations.locals[self._open[-1]], date)
+        value, size, depth = self.reused(self.declarations.locals[name], date, use.at)
         self._open.pop()
-        size, depth, self.deepest = self.size - size, self.deepest - self.depth, max(deepest, self.deepest)
         if (size > LONG or depth > limits.NESTING // 3) and all(a.kind == CONSTANT for a in symbols.atoms(value)):
             self.constants[name] = value
             return constant(name)
-        self._locals[name, date] = value, size, depth
         return value
 
     def stored(self, value: Tree) -> Tree | None:
@@ -179,7 +172,9 @@ class ModelBlock(Translator):
         declared = self.declarations.names[node.word]
         assert declared.growth is not None
         periods = range(1, date.shift + 1) if date.shift > 0 else range(date.shift + 1, 1)
-        factors = [self.tree(declared.growth, Date(period, date.resting, final=True)) for period in periods]
+        factors = [
+            self.reused(declared.growth, Date(period, date.resting, final=True), node.at)[0] for period in periods
+        ]
         today = functions.literal(self.trends.get(node.word, float(not declared.additive)))
         sign = ("+-" if declared.additive else "*/")[date.shift < 0]
         return functions.combine((sign,) * len(factors), [today, *factors]) if factors else today

@@ -26,6 +26,7 @@ class Translator:
 
     def __init__(self) -> None:
         self.size = self.depth = self.deepest = 0
+        self._reused: dict[tuple[int, Date], tuple[Tree, int, int]] = {}
 
     def name(self, node: Node, date: Date) -> Tree:
         raise NotImplementedError
@@ -58,6 +59,7 @@ class Translator:
                 operand = self.tree(node.parts[0], date)
                 return -operand if node.word == "-" else operand
             if node.kind == "chain":
+                self.count(0, len(node.words) * (node.word in functions.RELATIONS), node.at)  # comparisons nest
                 return functions.combine(node.words, [self.tree(part, date) for part in node.parts])
             special = self.special(node, date)
             return self._function(node, date) if special is None else special
@@ -65,6 +67,17 @@ class Translator:
             raise Fault(node.at, "This is not a finite real number, whatever the parameters are.") from None
         finally:
             self.depth -= 1
+
+    def reused(self, node: Node, date: Date, at: int) -> tuple[Tree, int, int]:
+        """For what is put in many times: translated once and counted each time. Also gives its size and depth."""
+        key = id(node), date
+        if key in self._reused:
+            self.count(*self._reused[key][1:], at)
+        else:
+            size, deepest, self.deepest = self.size, self.deepest, self.depth
+            self._reused[key] = self.tree(node, date), self.size - size, self.deepest - self.depth
+            self.deepest = max(deepest, self.deepest)
+        return self._reused[key]
 
     def _function(self, node: Node, date: Date) -> Tree:
         name = function_name(node.word)

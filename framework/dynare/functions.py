@@ -35,10 +35,10 @@ def _by_cases(condition: Tree, chosen: Tree, otherwise: Tree) -> Tree:
 
 def _power(base: Tree, exponent: Tree) -> Tree:
     # SymEngine raises a whole factor to a whole power exactly, and powers of powers would soon fill the memory.
-    factor = base.args[0] if isinstance(base, se.Mul) else exponent
-    if exponent.is_Integer and factor.is_Rational and max(abs(int(factor.p)), int(factor.q)) > 1:
-        huge = abs(int(exponent)) * max(abs(int(factor.p)), int(factor.q)).bit_length() > 256
-        exponent = se.RealDouble(float(exponent)) if huge and isinstance(base, se.Mul) else exponent
+    factor = base.args[0] if isinstance(base, se.Mul) else base
+    if exponent.is_Integer and factor.is_Rational:
+        bits = max(abs(int(factor.p)), int(factor.q)).bit_length() - 1
+        exponent = se.RealDouble(float(exponent)) if abs(int(exponent)) * bits > 256 else exponent
     return base**exponent
 
 
@@ -47,6 +47,10 @@ def combine(signs: tuple[str, ...], operands: list[Tree]) -> Tree:
     result, *others = operands
     if signs[0] in "+-" and not all(operand.is_Number for operand in operands):
         return settled(se.Add(result, *(x if sign == "+" else -x for sign, x in zip(signs, others, strict=True))))
+    if signs[0] in "*/" and sum(not operand.is_Number for operand in operands) > 2:
+        if any(sign == "/" and x.is_zero for sign, x in zip(signs, others, strict=True)):
+            raise ArithmeticError
+        return settled(se.Mul(result, *(x if sign == "*" else 1 / x for sign, x in zip(signs, others, strict=True))))
     for sign, other in zip(signs, others, strict=True):
         if result.is_Number and other.is_Number:
             result = literal(compute(OPERATORS[sign], float(result), float(other)))
@@ -74,10 +78,11 @@ def _normal_pdf(x: Tree, mean: Tree = 0, std: Tree = 1) -> Tree:
 
 
 def normal_quantile(probability: Tree, stored: Callable[[Tree], Tree]) -> Tree:
-    """By Halley's method from a logistic guess; `stored` names each step, so that the expressions stay short."""
-    odds = se.log(probability / (1 - probability))
-    z = stored(0.6 * odds / (1 + 0.012 * odds**2) ** se.Rational(1, 4))
-    for _ in range(6):
+    """By Halley's method from Winitzki's approximation; `stored` names each step, so that expressions stay short."""
+    tail = stored(se.log(4 * probability * (1 - probability)))
+    centre = 4.33 + tail / 2
+    z = stored(se.sign(probability - 0.5) * se.sqrt(2 * se.Abs(se.sqrt(centre**2 - tail / 0.147) - centre)))
+    for _ in range(3):
         step = (_normal_cdf(z) - probability) / _normal_pdf(z)
         z = stored(z - step / (1 + z * step / 2))
     return z

@@ -59,7 +59,7 @@ HARMLESS = words("""
     figure subplot plot plot3 semilogx semilogy loglog bar area hist histogram scatter surf mesh line fill text title
     sgtitle xlabel ylabel zlabel xlim ylim axis legend hold grid box set drawnow print saveas savefig orient colormap
     resid write_latex_definitions write_latex_parameter_table write_latex_prior_table collect_latex_files
-    print_bytecode_dynamic_model print_bytecode_static_model model_diagnostics check_model
+    steady check print_bytecode_dynamic_model print_bytecode_static_model model_diagnostics check_model
     send_endogenous_variables_to_workspace send_exogenous_variables_to_workspace
 """)
 

@@ -9,22 +9,25 @@ import math
 import re
 import sys
 from collections.abc import Callable
+from functools import cache
 from pathlib import Path
 
 from attrs import define
 
+from framework.dynare import limits
 from framework.dynare.arithmetic import FUNCTIONS, OPERATORS, compute, function_name
 from framework.dynare.keywords import FAR_REACHING, HARMLESS, words
 from framework.dynare.source import Fault, ModFileError, Passage, brief, read_text
-from framework.dynare.statements import QUOTED, WORD
+from framework.dynare.statements import QUOTED, WORD, opening_word
 from framework.dynare.syntax import Node, number, parse
 
 WAY_ROUND = "Put plain assignments in its place, or remove it and give the values with with_parameters() or --set."
 CONSTANTS = {"pi": math.pi, "e": math.e, "eps": sys.float_info.epsilon, "true": 1.0, "false": 0.0}
 OPENERS = words("if for parfor while switch try function do unwind_protect")
 CLOSERS = words("end endif endfor endwhile endswitch end_try_catch endfunction until end_unwind_protect")
+INDEX = r"\((?:[^()]|\([^()]*+\)){0,200}+\)|\{[^{}]*+\}|\.\w+"
 TARGET = re.compile(  # x =, x.field(i) = or [x, y] =
-    r"(?<![\w.])([A-Za-z_][\w.]*+)\s*+([({][^=]{0,200}+)?[-+*/^]?=(?!=)|\[([^\[\]=]*+)\]\s*+=(?!=)", re.ASCII
+    rf"(?<![\w.])([A-Za-z_][\w.]*+)[ \t]*+((?:{INDEX})*+)\s*+[-+*/^]?=(?!=)|\[([^\[\]=]*+)\]\s*+=(?!=)", re.ASCII
 )
 DYNARES_OWN = re.compile(
     r"(M_|oo_|estim_params_)$|M_\.(params|Sigma_e|Correlation_matrix|H)\b|oo_\.(exo_|exo_det_)?steady_state\b"
@@ -75,6 +78,21 @@ def evaluate(node: Node, lookup: Callable[[Node], Held]) -> float:
     raise _unknown(node.at, f"{brief(node.word)}(...) is an external function")
 
 
+def _writes(code: str) -> bool:
+    """Whether a statement assigns, through an index of any depth or by Octave's increments."""
+    return bool(re.search(r"[)}][\w.]*+\s*+[-+*/^]?=(?!=)|^(\+\+|--)|(\+\+|--)$", code))
+
+
+def _sets_globals(function: Path) -> bool:
+    """Whether a function beside the file reaches outside its own variables."""
+    try:
+        code = re.sub(r"%.*", "", read_text(function))
+    except ModFileError:
+        return False
+    writes = "global" in code and any(DYNARES_OWN.match(match[1] or "") for match in TARGET.finditer(code))
+    return writes or bool(re.search(r"\b(assignin|evalin|set_param_value)\b", code))
+
+
 @define
 class Control:
     """An open `if`, loop or the like. Its present branch runs, does not, or may (None)."""
@@ -103,6 +121,7 @@ class Matlab:
         )
         self.workspace: dict[str, dict[str, Held]] = {}  # by name, then by field: "" or ".beta"
         self.controls: list[Control] = []
+        self._sets_globals = cache(_sets_globals)
 
     @property
     def runs(self) -> bool | None:
@@ -151,13 +170,16 @@ class Matlab:
         if self.runs is False:
             return "in a branch that is not taken"
         if word == "set_param_value":
-            return self._set_param_value(statement)
+            self._set_param_value(statement)
+            return None
         self._refuse_far_reaching(statement, code)
         plain = TARGET.match(code)
         if plain and plain[1] and not plain[2] and code[: plain.end() - 1].strip() == plain[1]:
             return self._assign(plain[1], statement.cut(plain.end()), statement)
-        if plain or (word not in HARMLESS and TARGET.search(code) and code[len(word) : len(word) + 1] in "({."):
+        if plain:
             self._forget(statement, code)
+        elif word not in HARMLESS and (target := re.match(r"[-+]*([A-Za-z_][\w.]*)", code)) and _writes(code):
+            self._forget(statement, f"{target[1]}=")
         elif word in ("break", "continue") or word in self.workspace or (word == "error" and not self.runs):
             pass
         elif word and word not in HARMLESS and word not in ("M_", "oo_", "options_", *FUNCTIONS):
@@ -211,47 +233,36 @@ class Matlab:
 
     def _refuse_far_reaching(self, statement: Passage, code: str) -> None:
         for name in dict.fromkeys(WORD.findall(code)):
-            if name not in self.workspace and (name in FAR_REACHING or self._sets_globals(name)):
+            if name not in self.workspace and (name in FAR_REACHING or self._sets_globals(self.folder / f"{name}.m")):
                 raise Fault(statement.position(), f"MATLAB is not run, and {name} could set any value. {WAY_ROUND}")
-
-    def _sets_globals(self, name: str) -> bool:
-        """Whether a function beside the file reaches outside its own variables."""
-        try:
-            code = re.sub(r"%.*", "", read_text(self.folder / f"{name}.m"))
-        except ModFileError:
-            return False
-        writes = "global" in code and any(DYNARES_OWN.match(match[1] or "") for match in TARGET.finditer(code))
-        return writes or bool(re.search(r"\b(assignin|evalin|set_param_value)\b", code))
 
     def _control(self, word: str, rest: Passage, statement: Passage, code: str) -> str | None:
         if word in CLOSERS:
             return None if self.controls and self.controls.pop() else "MATLAB"
         if word in OPENERS:
-            if len(self.controls) >= 40:
-                raise Fault(statement.position(), "MATLAB's conditions and loops are nested beyond 40 levels.")
+            if len(self.controls) >= limits.MACRO_NESTING:
+                raise Fault(
+                    statement.position(), f"MATLAB is nested beyond the limit of {limits.MACRO_NESTING} levels."
+                )
             self.controls.append(Control(word, statement.position(), None))
         if not self.controls:
             raise Fault(statement.position(), f"This `{word}` belongs to no open MATLAB statement.")
         control = self.controls[-1]
         if control.word == "if" and word in ("if", "elseif", "else"):
-            control.taken = control.taken if word == "if" else control.taken or self._either(control)
+            if word != "if" and not control.taken and control.runs is not False:
+                control.taken = control.runs
             condition = 1.0 if word == "else" else self._value(rest, statement)
             holds = condition != 0 if isinstance(condition, float) else None
             control.runs = False if control.taken or holds is False else None if control.taken is None else holds
             if control.runs is not None and word != "else":
                 return None
         if word in ("else", "otherwise", "try") and rest.text:
-            if WORD.match(rest.text) and WORD.match(rest.text)[0] in OPENERS | {"else", "otherwise"} - {"if"}:  # type: ignore[index]
+            if opening_word(rest)[0] in ("else", "otherwise", "try"):
                 raise Fault(rest.position(), "Put this MATLAB statement on a line of its own.")
             return self.follow(rest)
         if self.runs is not False:
             self._refuse_far_reaching(statement, code)
             if re.search(r"\b(load|run)\b", code):
                 self.require_certainty("a load or a script")
-            self._forget(statement, code.replace("(", " ", 1) if word in ("for", "parfor") else code)
+            self._forget(statement, code)
         return "MATLAB" if self.runs is None else None
-
-    @staticmethod
-    def _either(control: Control) -> bool | None:
-        """Whether the branch that now ends, or one before it, ran."""
-        return True if control.runs else None if None in (control.runs, control.taken) else False

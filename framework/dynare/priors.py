@@ -45,12 +45,8 @@ NOT_FOLLOWED = {
     "dsge_var": "the likelihood is the model's own",
     "prior_trunc": "priors are cut only at their bounds",
 }
+CORRELATED = "measurement errors cannot be correlated"
 AS_HERE = {("first_obs", "1"), ("lik_init", "1"), ("lik_init", "2"), ("order", "1"), ("prior_trunc", "0")}
-
-
-def correlation_name(first: str, second: str, order: list[str]) -> str:
-    """The parameter that correlates two shocks, which are named in the order of their declaration."""
-    return "corr({},{})".format(*sorted((first, second), key=order.index))
 
 
 @define
@@ -96,10 +92,18 @@ class Estimated:
         self.lines: dict[str, Line] = {}
         self.pairs: set[tuple[str, str]] = set()  # of shocks whose correlation is estimated
         self.from_calibration = False
-        self.initialised: set[str] = set()
         self.options: dict[str, str] = {}
         self.skipped: list[tuple[Passage, str]] = []
-        self.obstacle = ""  # why no estimation can be attached
+        self.obstructed = False
+
+    def obstruct(self, text: Passage, reason: str) -> None:
+        """What spoils only the estimation is listed, and the economy is read without one."""
+        self.obstructed = True
+        self.skipped.append((text, f"no estimation is attached: {reason.rstrip('.')}"))
+
+    def correlation_name(self, *pair: str) -> str:
+        """The parameter that correlates two shocks, which are named in the order of their declaration."""
+        return "corr({},{})".format(*sorted(pair, key=lambda name: (self.declarations.names[name].at, name)))
 
     def read(self, block: Statement, value: Callable[[Node], float]) -> None:
         self.from_calibration |= "use_calibration" in block.options()[0]
@@ -146,7 +150,7 @@ class Estimated:
             self.declarations.expect,
         )
         if word == "dsge_prior_weight":
-            self.obstacle = "a DSGE-VAR is not supported"
+            self.obstruct(entry, "a DSGE-VAR is not supported")
             return word, fields[1:]
         if not marked:
             return expect(fields[0], PARAMETER, at=at), fields[1:]
@@ -157,13 +161,12 @@ class Estimated:
         if first == second:
             raise Fault(at, "A correlation is between two different names.")
         if self.declarations.kind(first) == VARIABLE:
-            self.obstacle = "measurement errors cannot be correlated"
+            self.obstruct(entry, CORRELATED)
         else:
             self.pairs.add((min(first, second), max(first, second)))
-        return correlation_name(first, second, list(self.declarations.names)), fields[2:]
+        return self.correlation_name(first, second), fields[2:]
 
     def attachment(self, stds: Mapping[str, float], calibrated: Mapping[str, float]) -> Estimation | None:
-        """Priors that are no distributions spoil only the estimation, so they are listed and the file is read."""
         observables = [
             Observable(
                 name,
@@ -179,9 +182,8 @@ class Estimated:
             try:
                 priors[errors.get(name, name)] = self._prior(name, line, calibrated)
             except ModelError as error:
-                self.obstacle = str(error).rstrip(".")
-                self.skipped.append((line.text, f"no estimation is attached: {self.obstacle}"))
-        if self.obstacle or not (priors or observables):
+                self.obstruct(line.text, str(error))
+        if self.obstructed or not (priors or observables):
             return None
         presample = re.fullmatch("[0-9]{1,9}", self.options.get("presample", ""))
         initial = "wide" if self.options.get("lik_init") == "2" else "stationary"

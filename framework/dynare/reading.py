@@ -19,7 +19,10 @@ from framework.dynare.statements import Splitter, Statement
 from framework.dynare.syntax import Node
 from framework.economy.economy import Economy
 from framework.modelling.calibration import Correlation
-from framework.modelling.wiring import Member
+from framework.modelling.wiring import Member, wire
+from framework.solution.steady_state import find_steady_state
+from framework.system.model import Model
+from framework.system.system import System
 
 # What the first computing command can ask for that the economy does not carry.
 OPTIONS = {
@@ -60,9 +63,8 @@ class Reader:
 
     def _declare(self, text: Passage) -> list[Statement]:
         """Read the declarations, and give the other statements. Past a computing command, MATLAB may be anything."""
-        others, computed = [], False
-        splitter = Splitter(text, self.declarations.names)
-        statements = iter(splitter)
+        others: list[Statement] = []
+        statements, computed = iter(Splitter(text, self.declarations.names)), False
         while True:
             statement = None
             try:
@@ -92,8 +94,7 @@ class Reader:
             if statement.keyword in ("model_remove", "model_replace", "var_remove"):
                 raise Fault(statement.at, f"{statement.keyword} is not followed. {REFUSED[statement.keyword]}")
             if statement.keyword in ("observation_trends", "heteroskedastic_shocks"):
-                self.estimated.obstacle = f"{statement.keyword} is not supported"
-                self.skipped.append((statement.whole, "it would change the likelihood, so no estimation is attached"))
+                self.estimated.obstruct(statement.whole, "it would change the likelihood, and is not supported")
             elif statement.keyword in priors.BLOCKS and (
                 estimation is None or statement.at < estimation.at or command is None
             ):
@@ -118,15 +119,14 @@ class Reader:
         except Fault as fault:
             if not late and not isinstance(fault, Unknown):
                 raise
-            self.estimated.obstacle = fault.message.rstrip(".")
-            self.skipped.append((block.whole, f"no estimation is attached: {self.estimated.obstacle}"))
+            self.estimated.obstruct(block.whole, fault.message)
 
     def _line(self, at: int) -> int:
         return self.sources.locate(at)[1]
 
     def _steady_state(self) -> dict[str, float]:
-        economy = Economy(**assemble(self.declarations, self.script, self._line))
-        return {name: float(value) for name, value in economy.steady_state().items()}
+        model = Model.of(System(wire(assemble(self.declarations, self.script, self._line))))
+        return dict(zip(model.system.names, find_steady_state(model)[model.system.offset :].tolist(), strict=True))
 
     def _require_square(self, command: Statement | None) -> None:
         if command and command.keyword == "discretionary_policy":
@@ -155,22 +155,22 @@ class Reader:
             raise Fault(
                 self.declarations.model_at or 0,
                 f"Dynare takes this model's steady state, and perhaps parameters, from {name}, and MATLAB is not run. "
-                f"Move its formulas into a steady_state_model block, or give the parameters that it sets and guesses in "
-                "initval; then remove or rename that file.",
+                "Move its formulas into a steady_state_model block, or give the parameters that it sets and "
+                "guesses in initval; then remove or rename that file.",
             )
 
     def _with_estimation(self, members: dict[str, Member]) -> dict[str, Member]:
         """Add the correlations of shocks, including those that are only estimated, and the priors and observables."""
-        shocks, order = self.script.shocks, list(self.declarations.names)
+        shocks = self.script.shocks
         calibrated = {name: value for name, value in self.script.values.items() if isinstance(value, float)}
         calibrated |= {f"{name}.{kind}": std for name, std in shocks.stds.items() for kind in ("std", "error")}
         for pair, value in (dict.fromkeys(sorted(self.estimated.pairs), 0.0) | shocks.correlations()).items():
             if self.declarations.kind(pair[0]) != SHOCK:
-                self.estimated.obstacle = "measurement errors cannot be correlated"
+                self.estimated.obstruct(Passage("the covariance", shocks.covariances[pair][1]), priors.CORRELATED)
             elif math.isnan(value):
                 raise Fault(shocks.covariances[pair][1], "This covariance rests on a parameter that has no value.")
             else:
-                name = priors.correlation_name(*pair, order)
+                name = self.estimated.correlation_name(*pair)
                 members[name], calibrated[name] = Correlation(pair[0], pair[1], value), value
         if estimation := self.estimated.attachment(shocks.stds, calibrated):
             members["estimation"] = estimation

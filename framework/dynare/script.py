@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping
 from contextlib import suppress
 from pathlib import Path
 
+from framework.dynare import limits
 from framework.dynare.declarations import PARAMETER, PLANNER_DISCOUNT, SHOCK, VARIABLE, Declarations
 from framework.dynare.keywords import BARE, COMPUTING, REFUSED
 from framework.dynare.matlab import Held, Matlab, Unknown, evaluate
@@ -34,7 +35,7 @@ class Script:
         self._homotopy: dict[str, tuple[float | None, float]] = {}
         self._steady: int | None = None  # the position of a `steady` whose search is put off until something needs it
         self._failure: Unknown | None = None
-        self._searches = 0
+        self._searches = self._terms = 0
 
     def lookup(self, node: Node) -> Held:
         """What a name means in a Dynare statement: a declared name is Dynare's, and any other is MATLAB's."""
@@ -192,8 +193,10 @@ class Script:
         def lookup(node: Node) -> Held:
             return 0.0 if node.kind == "call" else temporaries.get(node.word, self.values.get(node.word, math.nan))
 
-        self._searches += 1
-        for target, expression in (self.declarations.recipe or []) if self._searches < 40 * SEARCHES else []:
+        for target, expression in self.declarations.recipe or []:
+            self._terms += sum(1 for _ in expression.walk())
+            if self._terms > limits.TERMS // 4:
+                raise Fault(target.at, f"steady runs these formulas beyond the limit of {limits.TERMS // 4:,} terms.")
             try:
                 value: float | Unknown = evaluate(expression, lookup)
             except Unknown as unknown:

@@ -22,6 +22,7 @@ class Shocks:
         self.covariances: dict[Pair, tuple[float, int]] = {}
         self.stated: dict[Pair, float] = {}  # correlations as given, for shocks that have no size yet
         self.paths: dict[str, dict[int, float]] = {}
+        self._periods = 0.0
 
     def read(self, block: Statement, levels: Callable[[Node], float]) -> list[Passage]:
         """Take in a block, and give the entries whose values only MATLAB knows and that shape no equation."""
@@ -118,9 +119,14 @@ class Shocks:
         if len(periods.parts) != len(values.parts):
             raise Fault(values.at, f"There are {len(periods.parts)} periods or ranges and {len(values.parts)} values.")
         path: dict[int, float] = {}
+        reached = 1.0
         for span, value in zip(periods.parts, values.parts, strict=True):
             first, last = number(span.parts[0]), number(span.parts[1] or span.parts[0])
-            if not (first.is_integer() and last.is_integer() and first <= last <= limits.PERIODS):
-                raise Fault(span.at, f"Periods are whole numbers in rising order, up to {limits.PERIODS:,}.")
+            if not (first.is_integer() and last.is_integer() and first <= last):
+                raise Fault(span.at, "Periods are whole numbers, and a range of them rises.")
+            self._periods += last - first + 1 + max(first - reached, 0)
+            reached = max(reached, last + 1)
+            if self._periods > limits.PERIODS:
+                raise Fault(span.at, f"The known shocks span more than the limit of {limits.PERIODS:,} periods in all.")
             path.update(dict.fromkeys(range(int(first), int(last) + 1), scale * self.value(value)))
         return path

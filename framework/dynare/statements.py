@@ -75,6 +75,9 @@ class Splitter:
                 yield from self._matlab_line(len(self.text))
                 continue
             head = self._through_semicolon(may_end_file=keyword in COMPUTING)
+            while keyword == "sigma_e" and "]" not in head.text[-1:]:  # its rows too end in semicolons
+                row, end = self._through_semicolon(), head.start + len(head.text)
+                head = Passage(f"{head.text};{' ' * (row.start - end - 1)}{row.text}", head.start, head.expansion)
             if keyword == "verbatim":
                 yield from self._verbatim(head)
             else:

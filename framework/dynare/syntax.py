@@ -10,10 +10,10 @@ from framework.dynare import limits
 from framework.dynare.source import Fault, Passage, brief
 
 STARTS = {
-    "dynare": ["expression", "assignment", "equation", "declarations", "fields", "variance", "periods", "values", "matrix"],
-    "macro": ["expression", "definition", "loop"],
-    "matlab": ["expression"],
-}  # fmt: skip
+    "dynare": "expression assignment equation declarations fields variance periods values matrix",
+    "macro": "expression definition loop",
+    "matlab": "expression",
+}
 
 
 class Node(NamedTuple):
@@ -39,7 +39,7 @@ class Node(NamedTuple):
 
 def _node(kind: str, children: list[Any]) -> Node:
     if kind == "chain" and len(children) == 1:
-        return children[0]  # type: ignore[no-any-return]
+        return children[0]
     words = [child for child in children if isinstance(child, str)]
     parts = [child for child in children if not isinstance(child, str)]
     if kind == "call":
@@ -60,7 +60,7 @@ def _parser(language: str) -> Any:
     kinds = "group chain unary call operator declaring number name text range index tuple array filter mapping"
     builders: dict[str, Callable[[list[Any]], Node]] = {kind: partial(_node, kind) for kind in kinds.split()}
     grammar = (Path(__file__).parent / "grammars" / f"{language}.lark").read_text(encoding="utf-8")
-    return Lark(grammar, parser="lalr", start=STARTS[language], transformer=SimpleNamespace(**builders))  # type: ignore[arg-type]
+    return Lark(grammar, parser="lalr", start=STARTS[language].split(), transformer=SimpleNamespace(**builders))
 
 
 def parse(passage: Passage, start: str = "expression", language: str = "dynare") -> Node:

@@ -13,7 +13,7 @@ from framework.dynare.naming import comment, one_line, quoted, safe_names, tex, 
 from framework.dynare.printing import Printer, number
 from framework.dynare.source import ModFileError
 from framework.economy.economy import Economy
-from framework.estimation import Estimation
+from framework.estimation import Estimation, Observable
 from framework.files import write_whole
 from framework.modelling import symbols
 from framework.modelling.block import Block, Equation, Parameter, Shock, Variable
@@ -51,7 +51,11 @@ class Writer:
         self.parameters = {
             block.key: [p for p in block.parameters if self._belongs(p, block)] for block in self.system.blocks
         }
-        named = (*self.system.variables, *self.system.shocks, *self.attached.observables)
+        named: tuple[Variable | Shock | Observable, ...] = (
+            *self.system.variables,
+            *self.system.shocks,
+            *self.attached.observables,
+        )
         self.names, self.parameter_names = safe_names(
             list(dict.fromkeys(item.name for item in named)),
             [parameter.name for group in self.parameters.values() for parameter in group],
@@ -77,8 +81,8 @@ class Writer:
             yield "// --+ options: nostrict +--"
             yield "// The line above lets Dynare accept a shock that no equation has."
         yield from comment(
-            f"Written by sectorwise: {len(system.variables)} variables and {len(system.shocks)} shocks. Stocks are dated "
-            "at the end of the period."
+            f"Written by sectorwise: {len(system.variables)} variables and {len(system.shocks)} shocks. "
+            "Stocks are dated at the end of the period."
         )
         if renamed := [f"{new} is {old}" for old, new in self.names.items() if old != new]:
             yield from comment(f"Renamed for Dynare: {'; '.join(renamed)}.")
@@ -171,8 +175,9 @@ class Writer:
 
     def commands(self) -> Iterator[str]:
         yield "steady(nocheck);" if self.unchecked else "steady;"
-        if any(atom.date for equation in self.system.stated for atom in symbols.atoms(equation.residual)):
-            yield "check;"
+        if not any(atom.date for equation in self.system.stated for atom in symbols.atoms(equation.residual)):
+            return  # Dynare does not simulate a static model
+        yield "check;"
         if any(equation.multiplier is not None for equation in self.system.stated):
             yield "// Inequalities bind here. perfect_foresight_solver(lmmcp) lets those with an mcp tag go slack."
         if self.system.shocks:

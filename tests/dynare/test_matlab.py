@@ -1,0 +1,97 @@
+"""MATLAB lines: followed, skipped and listed, or refused. Never executed."""
+
+import math
+
+import pytest
+
+from framework.dynare import ModFileError
+
+
+@pytest.mark.parametrize(
+    ("lines", "value"),
+    [
+        ("h = 2^3^2\na = h;", 64),
+        ("h = 2^-1^2; g = -2.^2, f = h*g\na = f;", -1),
+        ("h = pi/2 % no semicolon\na = sin(h) + pi;", 1 + math.pi),
+        ("h = 1 + ... more\n 2; // and /* more\na = h;", 3),
+        ("b = 2; h = b + 1;\nb = 0; a = h;", 3),
+        ("a = 1;\nh = 1; a = 5;", 1),
+        ("a = 1;\nverbatim;\na = 5;\nend;", 1),
+        ("p.rate = 4; h = p.rate/2\na = h;", 2),
+        ("a = 1;\nset_param_value('a', 2*get_param_by_name('a') + a)", 3),
+        ("h = 2\nif h == 1\na = 1;\nelseif h > 1 && ~(h > 2)\na = 2;\nelse\na = 3;\nend", 2),
+        ("where = 'here'\nif strcmp(where, 'there'), h = 1; else h = 2; end\na = h;", 2),
+        ("if 0\nif 1\nload values\nend\na = 1;\nstoch_simul;\nend\na = 2;", 2),
+        ("a = 1; m = [1 2\n 3 4]'; t = 'it''s; 100%';\nb = m(2);", 1),
+        ("a = 1;\nfor i = 1:3\n disp(i)\nend\nif isoctave, warning off, end", 1),
+        ("a = 1;\nunused = load('values.mat');\n[x, z] = size(unused);", 1),
+        ("h = fzero(@cos, 1);\na = h;\na = 2;", 2),
+        ("a = 1;\nfor i = 1:3\nstoch_simul;\na = 2;\nend", 1),
+        ("a = 1;\nresid; steady; check;", 1),
+    ],
+)
+def test_what_is_followed(calibrated, lines, value):
+    assert calibrated(lines) == pytest.approx(value)
+
+
+@pytest.mark.parametrize(
+    ("lines", "line", "cause"),
+    [
+        ("a = 1;\nload values", 4, "reads values from another file"),
+        ("a = 1;\nclc; load('values.mat');", 4, "reads values from another file"),
+        ("s = load('values.mat');\nh = s.a;\na = h;", 3, "load"),
+        ("a = 1;\nmy_calibration", 4, "could change the answer"),
+        ("a = 1;\nfor i = 1:3\na = a/2;\nend", 4, "`for` loop"),
+        ("a = 1;\nfor i = 1:3, a = a/2; end", 4, "`for` loop"),
+        ("h = 1;\nwhile h > 0.1\nh = h/2;\nend\na = h;", 5, "`while`"),
+        ("i = 1;\nfor i = 1:3\nend\na = i;", 4, "`for`"),
+        ("a = 1;\nif exist('x')\nset_param_value('a', 2)\nend", 4, "`if`"),
+        ("a = 1;\nif exist('x')\nelse\nshocks; var e = 1; end;\nend", 4, "`if`"),
+        ("h = 1;\nswitch h\ncase 1\nh = 2;\nend\na = h;", 6, "`switch`"),
+        ("h = 1;\nh(1) = 2;\na = h;", 4, "more than arithmetic"),
+        ("h = 1;\nh(((1))) = 2;\na = h;", 4, "more than arithmetic"),
+        ("h = 1;\nif (x) h(1) = 2; end\na = h;", 4, "`if`"),
+        ("h = 1;\nh += 2;\na = h;", 4, "more than arithmetic"),
+        ("h = 1;\nh++;\na = h;", 4, "more than arithmetic"),
+        ("h = 1;\n[h, g] = deal(2, 3);\na = h;", 4, "more than arithmetic"),
+        ("exp_ = [1 2];\na = exp_(1);", 3, "more than arithmetic"),
+        ("gamma = [5 6];\na = gamma(2);", 3, "more than arithmetic"),
+        ("a = mine(2);", 3, "external function"),
+        ("a = 1;\nh = mine(2);\ninitval; y = h; end;", 4, "external function"),
+        ("a = 1;\nh = mine(2);\nshocks; var e = h; end;", 4, "external function"),
+        ("a = 1;\nM_.params(1) = 2;", 4, "Dynare's own M_.params"),
+        ("a = 1;\nverbatim;\nM_.Sigma_e = 1;\nend;", 5, "Dynare's own M_.Sigma_e"),
+        ("a = 1;\ndisp(eval('1'))", 4, "eval could set any value"),
+        ("a = 1;\nh = setter(2);", 4, "setter could set any value"),
+    ],
+)
+def test_what_could_change_the_answer_is_refused(calibrated, lines, line, cause):
+    beside = {"setter.m": "function y = setter(x)\nglobal M_\nM_.params(1) = x;"}
+    with pytest.raises(ModFileError, match=rf"model.mod, line {line}, .*{cause}.*with_parameters"):
+        calibrated(lines, beside)
+
+
+def test_a_steady_state_file_is_refused(calibrated):
+    with pytest.raises(ModFileError, match=r"model_steadystate.m.*steady_state_model block"):
+        calibrated("a = 1;", {"model_steadystate.m": ""})
+
+
+def test_nothing_is_executed(calibrated, tmp_path):
+    mark = tmp_path / "mark"
+    for lines in (f"system('touch {mark}')", f"a = __import__('os').mkdir('{mark}');", f'@{{open("{mark}", "w")}}'):
+        with pytest.raises(ModFileError):
+            calibrated(lines)
+    assert not mark.exists()
+
+
+def test_skipped_statements_are_listed(read):
+    economy = read(
+        "close all\nvar y; parameters a;\nmodel; y = 1; end;\nh = 1; a = 2;\ncheck;\nstoch_simul(loglinear);\nforecast;"
+        "\nvar(y) % not Dynare\n"
+    )
+    file = economy.sectors["file"]
+    assert file.command == "stoch_simul"
+    assert [skipped.line for skipped in file.skipped] == [1, 4, 5, 6, 7, 8]
+    assert "model.mod, line 1: close all (MATLAB)" in str(file)
+    assert "does not set the parameter a" in str(file)
+    assert "results are in levels" in str(file)
