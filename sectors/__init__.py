@@ -45,6 +45,7 @@ from sectors.rules.monetary import (
     PenaltySchedule,
     StrictInflationTarget,
     TaylorRule,
+    TaylorRuleWithFloor,
     TaylorRuleWithSpread,
 )
 
@@ -123,6 +124,7 @@ __all__ = [
     "StrictInflationTarget",
     "TaxShare",
     "TaylorRule",
+    "TaylorRuleWithFloor",
     "TaylorRuleWithSpread",
     "UtilisedCapital",
     "WorkingCapital",

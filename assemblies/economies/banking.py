@@ -110,7 +110,7 @@ def _sectors() -> dict[str, Any]:
         "savers": Household(
             beta=0.98,
             preferences=preferences,
-            holds=(*saving, Ownership(), Proceeds("frozen assets", "frozen_asset_sales")),
+            holds=(*saving, Ownership(), Proceeds("frozen assets", "frozen_asset_sales", symbol="Z")),
             names=_of_type("patient"),
         ),
         "borrowers": Household(

@@ -2,6 +2,7 @@
 
 from assemblies.economies.common import output_gap, process, trend_inflation
 from framework import Economy, Frequency, Target, Twin
+from framework.report import Study
 from sectors import (
     Calvo,
     Capital,
@@ -27,6 +28,12 @@ def rbc() -> Economy:
         technology=process("productivity", "productivity", rho=0.95, std=0.007, symbol="a"),
         hours_ss=Target("hours", 1 / 3, frees="labour_weight"),
         frequency=Frequency(4),
+        study=Study(
+            "A real business cycle",
+            shipped=rbc,
+            headline=("output", "consumption", "investment", "hours", "wage", "real_rate"),
+            annualised="real_rate",
+        ),
     )
 
 
@@ -46,4 +53,10 @@ def new_keynesian() -> Economy:
         surprise=process("policy_shock", "rate", rho=0.5, std=0.0025, symbol="v"),
         inflation_ss=trend_inflation(1.0),
         frequency=Frequency(4),
+        study=Study(
+            "The textbook New Keynesian economy",
+            shipped=new_keynesian,
+            headline=("output", "output_gap", "hours", "inflation", "policy_rate", "real_rate"),
+            annualised=("inflation", "policy_rate", "real_rate"),
+        ),
     )

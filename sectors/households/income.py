@@ -1,6 +1,6 @@
 """Lump sums: what a household receives or pays whatever it does."""
 
-from attrs import frozen
+from attrs import field, frozen
 
 from framework import Declaration, Eq, Expression, given, proceeds, variable
 from sectors.flows import Flows
@@ -39,9 +39,10 @@ class Proceeds(Position):
 
     market: str
     name: str
+    symbol: str = field(default="", kw_only=True)
 
     def declarations(self) -> dict[str, Declaration]:
-        return {self.name: proceeds(self.market, unit="goods")}
+        return {self.name: proceeds(self.market, unit="goods", symbol=self.symbol)}
 
     def receipts(self) -> Flows:
         return {self.market: self.read(self.name)}

@@ -6,7 +6,7 @@ instrument, and `target_shift` moves the inflation target; both are factors of m
 
 from attrs import field, frozen
 
-from framework import Eq, Expression, Scalar, Sector, given, log, parameter, steady, variable
+from framework import Eq, Expression, Inequality, Scalar, Sector, given, log, maximum, parameter, steady, variable
 from sectors.parts import as_tuple
 from sectors.processes import Responses, deviation, responses
 
@@ -39,10 +39,30 @@ class TaylorRule(MonetaryRule):
     def reaction(self) -> Expression:
         return self.phi_inflation * self.inflation_gap() + self.phi_output * self.output_gap + responses(self.responds)
 
+    def rule_for(self, rate: Expression) -> Eq:
+        stance = deviation(1 + rate)
+        return Eq(stance, self.rho_rate * stance[-1] + (1 - self.rho_rate) * self.reaction() + log(self.policy_shock))
+
     def equations(self) -> dict[str, Eq]:
-        stance = deviation(1 + self.policy_rate)
-        smoothed = self.rho_rate * stance[-1] + (1 - self.rho_rate) * self.reaction()
-        return {"Taylor rule": Eq(stance, smoothed + log(self.policy_shock))}
+        return {"Taylor rule": self.rule_for(self.policy_rate)}
+
+
+@frozen
+class TaylorRuleWithFloor(TaylorRule):
+    """The rule sets a shadow rate, which the policy rate follows down to `floor`. Only a nonlinear path meets it."""
+
+    floor: Scalar = parameter(0.0, above=-1, label="Lower bound on the policy rate", symbol=r"\underline{R}")
+
+    shadow_rate = variable(guess=0.06, unit="per period", symbol="R^s", rate=True)
+
+    def equations(self) -> dict[str, Eq]:
+        return {
+            "Taylor rule": self.rule_for(self.shadow_rate),
+            "lower bound": Eq(self.policy_rate, maximum(self.shadow_rate, self.floor)),
+        }
+
+    def requires(self) -> dict[str, Inequality]:
+        return {"a steady-state rate above its floor": self.policy_rate > self.floor}
 
 
 @frozen

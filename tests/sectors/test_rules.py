@@ -22,6 +22,7 @@ from sectors import (
     Response,
     StrictInflationTarget,
     TaylorRule,
+    TaylorRuleWithFloor,
     TaylorRuleWithSpread,
     read,
 )
@@ -40,6 +41,12 @@ def test_the_taylor_rule_moves_the_gross_rate_by_its_smoothed_coefficients():
     shocked = {"policy_rate": 0.03, "inflation[0]": 1.02 * np.exp(0.01), "output_gap[0]": 0.02}
     assert not holds(rule, TREND | {"output_gap": 0.0}, shocked)
     assert holds(rule, TREND | {"output_gap": 0.0}, shocked | {"policy_rate[0]": 1.03 * np.exp(0.2 * 0.025) - 1})
+
+
+def test_a_floor_stops_the_rate_but_not_its_shadow():
+    deflation = {"policy_rate": 0.03, "shadow_rate": 0.03, "inflation[0]": 1.02 * np.exp(-0.1)}
+    bounded = deflation | {"shadow_rate[0]": 1.03 * np.exp(-0.15) - 1, "policy_rate[0]": 0.001}
+    assert holds(TaylorRuleWithFloor(floor=0.001), TREND | {"output_gap": 0.0}, bounded)
 
 
 def test_a_spread_term_cuts_the_rate_in_a_crunch():
