@@ -81,7 +81,7 @@ class Pegged:
                 left = fit(pegs)[1]
             except SteadyStateError:
                 return np.full(len(weights), np.nan)  # the trust region shrinks
-            tried.append((left @ left, pegs.copy()))
+            tried.append((float(left @ left), pegs.copy()))
             return left
 
         if np.abs(misfit(first)).max() > 1e-13:

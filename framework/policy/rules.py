@@ -95,7 +95,7 @@ class Landscape:
     def minima(self, weights: Array, known: Sequence[Array] = ()) -> list[Array]:
         """Local minima, best first, from the best starts among the sample and the `known` points."""
         cost = self.cost(weights)
-        starts = sorted([*known, *self.sample], key=cost)[: self.starts]
+        starts = search.promising(cost, [*known, *self.sample], self.starts)
         return sorted((search.descend(cost, start, self.spread(cost)) for start in starts), key=cost)
 
     def warn_if_recalibrated(self, *rules: Array) -> list[str]:
@@ -113,17 +113,16 @@ class Landscape:
     def _feasible_sample(self, seed: int) -> list[Array]:
         trials, size = self.trials, len(self.trials.names)
         current = np.nan_to_num((trials.current - trials.low) / (trials.high - trials.low), nan=0.5).clip(0, 1)
-        count, tried = 4 * (size + self.starts), 1
-        found = [current] if np.isfinite(self.losses(current)).all() else []
+        count = 4 * (size + self.starts)
+        found = [x for x in (current, *search.corners(size, seed)) if np.isfinite(self.losses(x)).all()]
         for attempt in range(8):  # a small determinate region takes more draws
             found += [x for x in search.scatter(size, count, seed + attempt) if np.isfinite(self.losses(x)).all()]
-            tried += count
             if len(found) > self.starts:
                 break
         if not found:
             raise DeterminacyError(
-                f"None of {tried} trial values of {listing(trials.names)} within their bounds gives a unique solution "
-                f"with a finite loss. At the last: {self._failure}"
+                f"None of {len(self._seen)} trial values of {listing(trials.names)} within their bounds gives a "
+                f"unique solution with a finite loss. At the last: {self._failure}"
             )
         return found
 

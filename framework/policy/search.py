@@ -1,10 +1,11 @@
 """Minimise a function on the unit cube that is infinite wherever the economy has no unique solution.
 
-A quasi-random sample picks the starts. From each, L-BFGS-B descends, and lands exactly on any bound that binds. A
+The starts are the best of a sample. From each, L-BFGS-B descends, and lands exactly on any bound that binds. A
 gradient method stalls against the edge of the feasible region, so a descent that ends there goes on by Nelder-Mead.
 """
 
 from collections.abc import Callable, Iterable, Iterator
+from itertools import product
 
 import numpy as np
 
@@ -20,6 +21,20 @@ def scatter(size: int, count: int, seed: int) -> Array:
     """A Latin hypercube: `count` points, one in each slice of each coordinate."""
     random = np.random.default_rng(seed)
     return (random.permuted(np.tile(np.arange(count), (size, 1)), axis=1).T + random.random((count, size))) / count
+
+
+def corners(size: int, seed: int) -> Array:
+    """The corners of the cube, where costless instruments tend to end up; beyond five coordinates, 32 of them."""
+    return np.array(list(product((0.0, 1.0), repeat=size))) if size <= 5 else scatter(size, 32, seed).round()
+
+
+def promising(cost: Cost, points: Iterable[Array], count: int) -> list[Array]:
+    """The lowest points, those first that have no lower start close by, so that the starts reach different basins."""
+    apart: list[Array] = []
+    close: list[Array] = []
+    for x in sorted(points, key=cost):
+        (close if any(np.abs(x - start).max() < 0.25 for start in apart) else apart).append(x)
+    return [*apart, *close][:count]
 
 
 def descend(cost: Cost, start: Array, spread: float) -> Array:
@@ -49,8 +64,8 @@ def descend(cost: Cost, start: Array, spread: float) -> Array:
         stalled = np.abs(np.clip(result.x - result.jac, 0, 1) - result.x).max() > 1e-3
         if not stalled and not blocked(cost, best):
             break
-        corners = best + np.diag(np.where(best > 0.5, -0.05, 0.05))
-        simplex = {"initial_simplex": np.vstack([best, corners]), "xatol": 1e-7, "fatol": 1e-10, "adaptive": True}
+        vertices = best + np.diag(np.where(best > 0.5, -0.05, 0.05))
+        simplex = {"initial_simplex": np.vstack([best, vertices]), "xatol": 1e-7, "fatol": 1e-10, "adaptive": True}
         minimize(scaled, best, method="Nelder-Mead", bounds=box, options=simplex)
         if before - lowest < 1e-7:
             break

@@ -16,7 +16,7 @@ from assemblies.studies.crisis import (
     regimes,
 )
 from framework import log, steady
-from framework.policy import Welfare
+from framework.policy import SquaredPath, Welfare
 from sectors import deviation, read
 from tests.support import needs_dynare, reference_mod, run_dynare
 
@@ -76,6 +76,7 @@ def test_other_credit_policies_match_the_reference(economy):
     assert losses == pytest.approx([0.057, 2.25], rel=0.01)
 
 
+@pytest.mark.filterwarnings("ignore:.*a plausible value")
 def test_verdicts_follow_the_economy(economy):
     # With leverage below one there is no financial accelerator, and the spread falls in a crisis.
     claims = crisis_claims(economy.with_parameters({"leverage_ss": 0.76}))
@@ -93,6 +94,16 @@ def test_verdicts_follow_the_economy(economy):
 def test_other_measures_of_the_gaps_match_the_reference(economy, key, equals, losses):
     other = economy.replace(**{key: attrs.evolve(economy.sectors[key], equals=equals)})
     assert [each.loss(THREE_GOALS) for each in regimes(other).values()] == pytest.approx(losses, abs=6e-4)
+
+
+def test_the_search_finds_the_lower_of_two_corners(economy):
+    # With output measured from its steady state, (5, 2, 100) is a local minimum with a wide basin, at 2.166.
+    loss = SquaredPath({"inflation": 1, "output": 0.5, "stability_gap": 1}, SHOCK, size=SIZE)
+    bounds = {name: BOUNDS[name] for name in ("phi_inflation", "phi_output", "credit_response")}
+    best = economy.with_parameters({"rho_rate": 0}).optimize(loss, bounds)
+    assert best.coefficients.tolist() == [1.01, 2, 100]
+    assert best.loss == pytest.approx(2.139, abs=5e-4)
+    assert "ended at a higher loss" in best.notes[-1]
 
 
 @needs_dynare

@@ -140,6 +140,7 @@ def test_the_map_tells_explosion_and_a_missing_steady_state():
         (lambda e: e.determinacy_map({"phi_gap": (0, 1)}), ModelError, "two parameters"),
     ],
 )
+@pytest.mark.filterwarnings("ignore:Nothing pins down")
 def test_bad_requests_name_their_cause(call, error, message):
     with pytest.raises(error, match=message):
         call(linear())
