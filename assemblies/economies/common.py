@@ -14,6 +14,11 @@ def process(name: str, tag: str, **options: Any) -> AR1:
     return AR1(name, names=names, **options)
 
 
+def policy_surprise(shock: str, *, rho: float, std: float) -> AR1:
+    """The process that every monetary rule reads as `policy_shock`."""
+    return AR1("policy_shock", rho=rho, std=std, symbol="v^p", names={"rho": "rho_surprise", "e_policy_shock": shock})
+
+
 def trend_inflation(value: float) -> Constant:
     return Constant(value, above=0, label="Trend inflation, gross", symbol=r"\bar\pi")
 

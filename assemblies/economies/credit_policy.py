@@ -2,12 +2,11 @@
 
 from attrs import evolve
 
-from assemblies.economies.common import gross_nominal_rate, output_gap, process, trend_inflation
+from assemblies.economies.common import gross_nominal_rate, output_gap, policy_surprise, process, trend_inflation
 from assemblies.priors import CREDIT_POLICY
 from assemblies.studies.credit_policy import STUDY
 from framework import Economy, Frequency, Target, Twin
 from sectors import (
-    AR1,
     BalancedBudget,
     Calvo,
     CapitalProducer,
@@ -57,9 +56,7 @@ def credit_policy() -> Economy:
         technology=process("productivity", "productivity", rho=0.92, std=0.0023, symbol="a"),
         quality=process("capital_quality", "capital_quality", rho=0.43, std=0.0018, symbol=r"\xi"),
         spending=process("government_spending", "spending", mean=0.2, rho=0.44, std=0.0014, unit="goods", symbol="g"),
-        surprise=AR1(
-            "policy_shock", rho=0, std=0.0049, symbol="v^R", names={"rho": "rho_surprise", "e_policy_shock": "e_rate"}
-        ),
+        surprise=policy_surprise("e_rate", rho=0, std=0.0049),
         lending=process("credit_shift", "credit", rho=0.31, std=0.0024, symbol=r"\Omega"),
         bank_wealth=process("net_worth_shift", "net_worth", rho=0, std=0.0004, symbol="z"),
         tastes=process("habit", "habit", mean=0.79, rho=0.33, std=0.0138, unit="share", symbol="h"),

@@ -2,12 +2,11 @@
 
 from attrs import evolve
 
-from assemblies.economies.common import gross_nominal_rate, output_gap, process, trend_inflation
+from assemblies.economies.common import gross_nominal_rate, output_gap, policy_surprise, process, trend_inflation
 from assemblies.priors import FISCAL_MONETARY
 from assemblies.studies.fiscal_monetary import STUDY
 from framework import Economy, Frequency, Target
 from sectors import (
-    AR1,
     BalancedBudget,
     BalancedTrade,
     Capital,
@@ -53,9 +52,7 @@ def fiscal_monetary() -> Economy:
         technology=process("productivity", "productivity", rho=0.892, std=0.0615, symbol="a"),
         spending=process("government_spending", "spending", mean=0.17, rho=0.583, std=0.0615, unit="goods", symbol="g"),
         oil_market=process("oil_revenue", "oil", mean=0.12, rho=0.265, std=0.317, unit="goods", symbol="O"),
-        surprise=AR1(
-            "policy_shock", rho=0, std=0.337, symbol="v", names={"rho": "rho_surprise", "e_policy_shock": "e_money"}
-        ),
+        surprise=policy_surprise("e_money", rho=0, std=0.337),
         balances=Definition("money", read("monetary_base"), label="Real money", symbol="M"),
         gross_rate=gross_nominal_rate(),
         gap=output_gap(),

@@ -4,7 +4,7 @@ from typing import Any
 
 from attrs import evolve
 
-from assemblies.economies.common import output_gap, process, trend_inflation
+from assemblies.economies.common import output_gap, policy_surprise, process, trend_inflation
 from assemblies.priors import OPEN_OIL
 from assemblies.studies.open_oil import STUDY
 from framework import Constant, Economy, Frequency, Target, steady
@@ -142,9 +142,7 @@ def _processes() -> dict[str, AR1]:
             "npl_share", "npl", mean=0.12, rho=0.7181, std=0.1, label="Default share", unit="share", symbol=r"\varsigma"
         ),
         "oil_market": process("oil_revenue", "oil", mean=0.2, rho=0.55, std=0.1, unit="foreign goods", symbol="O"),
-        "surprise": AR1(
-            "policy_shock", rho=0.3, std=0.03, symbol="v", names={"rho": "rho_surprise", "e_policy_shock": "e_money"}
-        ),
+        "surprise": policy_surprise("e_money", rho=0.3, std=0.03),
         "technology": process("productivity", "productivity", rho=0.76, std=0.01, symbol="a"),
         "target": process(
             "target_shift", "target", rho=0.7, std=0.01, label="Shift in the inflation target", symbol=r"v^\pi"

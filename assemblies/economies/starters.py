@@ -1,6 +1,6 @@
 """Two small economies to start from."""
 
-from assemblies.economies.common import output_gap, process, trend_inflation
+from assemblies.economies.common import output_gap, policy_surprise, process, trend_inflation
 from framework import Economy, Frequency, Target, Twin
 from framework.report import Study
 from sectors import (
@@ -50,7 +50,7 @@ def new_keynesian() -> Economy:
         natural=Twin("_flex", pricing=FlexiblePrices(), monetary=StrictInflationTarget(), gap=None),
         technology=process("productivity", "productivity", rho=0.9, std=0.01, symbol="a"),
         markup=process("home_markup", "markup", rho=0.5, std=0.01, label="Markup shock", symbol="u"),
-        surprise=process("policy_shock", "rate", rho=0.5, std=0.0025, symbol="v"),
+        surprise=policy_surprise("e_rate", rho=0.5, std=0.0025),
         inflation_ss=trend_inflation(1.0),
         frequency=Frequency(4),
         study=Study(
