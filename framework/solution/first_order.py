@@ -7,6 +7,8 @@ y_f(t) = G y_s(t-1). With F = B + A_f G on the states' columns,
     y(t) = -F⁻¹ C_s y_s(t-1) - F⁻¹ D e(t).
 """
 
+from collections.abc import Iterator
+
 import numpy as np
 from attrs import frozen
 
@@ -50,18 +52,34 @@ def solve_first_order(system: System, point: Array) -> FirstOrder:
     if not np.isfinite(entries).all():
         equations = dict.fromkeys(str(system.equations[row]) for row in linear.rows[~np.isfinite(entries)])
         raise NoUniqueSolution(f"A derivative is undefined at the steady state, in: {listing(equations)}.")
-    (lead, now, lag, shock), forward, states = linear.matrices(entries), linear.forward, linear.states
-    rows, columns = equilibrate(np.abs(lead) + np.abs(now) + np.abs(lag))
-    a, b, c = (rows[:, None] * matrix * columns for matrix in (lead, now, lag))
-    rule = by_doubling(a[:, forward], b, c[:, states], rows[:, None] * shock, forward, states, 1 + UNIT_MARGIN)
-    return by_qz(lead, now, lag, shock, forward, states) if rule is None else _unscaled(rule, columns, states)
+    return by_either(*linear.matrices(entries), linear.forward, linear.states)
+
+
+def by_either(lead: Array, now: Array, lag: Array, shock: Array, forward: Indices, states: Indices) -> FirstOrder:
+    for rows, columns in _scalings(np.abs(lead) + np.abs(now) + np.abs(lag)):
+        a, c = (rows[:, None] * matrix[:, kept] * columns[kept] for matrix, kept in ((lead, forward), (lag, states)))
+        rule = by_doubling(a, rows[:, None] * now * columns, c, rows[:, None] * shock, forward, states, 1 + UNIT_MARGIN)
+        if rule is not None:
+            return _unscaled(rule, columns, states)
+    return by_qz(lead, now, lag, shock, forward, states)
 
 
 def by_qz(lead: Array, now: Array, lag: Array, shock: Array, forward: Indices, states: Indices) -> FirstOrder:
+    """The solution, or why there is none. A system counts as singular only if it is so under every scaling."""
+    for rows, columns in _scalings(np.abs(lead) + np.abs(now) + np.abs(lag)):
+        a, b, c = (rows[:, None] * matrix * columns for matrix in (lead, now, lag))
+        try:
+            return _unscaled(_qz(a, b, c, rows[:, None] * shock, forward, states), columns, states)
+        except NoUniqueSolution as error:
+            if error.verdict != "singular":
+                raise
+            failure = error
+    raise failure
+
+
+def _qz(lead: Array, now: Array, lag: Array, shock: Array, forward: Indices, states: Indices) -> Array:
     from scipy.linalg import ordqz
 
-    rows, columns = equilibrate(np.abs(lead) + np.abs(now) + np.abs(lag))
-    lead, now, lag = (rows[:, None] * matrix * columns for matrix in (lead, now, lag))
     later, earlier = pencil(lead, now, lag, forward, states)
     count = len(states)
     if len(later):
@@ -79,10 +97,9 @@ def by_qz(lead: Array, now: Array, lag: Array, shock: Array, forward: Indices, s
             )
         now[:, states] += lead[:, forward] @ np.linalg.solve(basis[:count, :count].T, basis[count:, :count].T).T
     try:
-        rule = -np.linalg.solve(now, np.hstack([lag[:, states], rows[:, None] * shock]))
+        return -np.linalg.solve(now, np.hstack([lag[:, states], shock]))
     except np.linalg.LinAlgError as error:
         raise NoUniqueSolution(_SINGULAR) from error
-    return _unscaled(rule, columns, states)
 
 
 def _unscaled(rule: Array, columns: Array, states: Indices) -> FirstOrder:
@@ -90,14 +107,35 @@ def _unscaled(rule: Array, columns: Array, states: Indices) -> FirstOrder:
     return FirstOrder(states, transition / columns[states], impact)
 
 
-def equilibrate(size: Array) -> tuple[Array, Array]:
-    """Powers of two for rows and columns that bring the largest entry of each near one, whatever the units."""
-    rows, columns = np.ones(len(size)), np.ones(len(size))
+def equilibrate(size: Array, *, unit_free: bool = False) -> tuple[Array, Array]:
+    """Powers of two for rows and columns that bring the largest entry of each near one.
+
+    Many scalings do that. `unit_free` starts from the one that brings all entries nearest one, in the least squares of
+    their logarithms (Curtis and Reid). That is the same in any units, but an entry that is mere rounding misleads it.
+    """
+    i, j = np.nonzero(size)
+    logs, (rows, columns) = np.log2(size[i, j]), np.zeros((2, len(size)))
+    if unit_free:
+        n, pattern = len(size), (size != 0).astype(float)
+        shares = pattern / np.maximum(pattern.sum(axis=1), 1)[:, None]
+        normal = np.diag(pattern.sum(axis=0) + 1e-9) - pattern.T @ shares
+        columns = np.linalg.solve(normal, np.bincount(i, logs, n) @ shares - np.bincount(j, logs, n)).round()
+        rows = -np.bincount(i, shares[i, j] * (logs + columns[j]), n).round()
     for _ in range(6):
-        scaled = rows[:, None] * size * columns
-        for factors, largest in ((rows, scaled.max(axis=1)), (columns, scaled.max(axis=0))):
-            factors *= 2.0 ** -np.round(np.log2(np.where(largest > 0, largest, 1)) / 2)
-    return rows, columns
+        scaled = logs + rows[i] + columns[j]
+        for powers, index in ((rows, i), (columns, j)):
+            largest = np.full(len(size), -np.inf)
+            np.maximum.at(largest, index, scaled)
+            powers -= np.round(np.where(np.isfinite(largest), largest, 0) / 2)
+    return 2.0**rows, 2.0**columns
+
+
+def _scalings(size: Array) -> Iterator[tuple[Array, Array]]:
+    """The usual scaling, and then the unit-free one if the usual leaves an entry tiny."""
+    rows, columns = equilibrate(size)
+    yield rows, columns
+    if (rows[:, None] * size * columns).min(where=size > 0, initial=1) < 1e-6:
+        yield equilibrate(size, unit_free=True)
 
 
 def pencil(lead: Array, now: Array, lag: Array, forward: Indices, states: Indices) -> tuple[Array, Array]:

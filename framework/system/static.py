@@ -2,14 +2,14 @@
 
 from collections.abc import Sequence
 from functools import cached_property
-from graphlib import TopologicalSorter
 
 import numpy as np
 
 from framework.modelling import symbols
 from framework.modelling.block import Bounds, Equation
 from framework.modelling.symbols import DATED, Tree, dated
-from framework.system.function import Array, Function, Program, differentiate
+from framework.system.function import Array, Function, Indices, Program, differentiate
+from framework.system.graph import components, matching
 from framework.system.system import System
 
 
@@ -49,28 +49,12 @@ class Statics:
         Each equation is matched to an unknown, and the blocks are the strongly connected components of the graph
         that results (Dulmage and Mendelsohn). What cannot be matched, as under a unit root, is paired off.
         """
-        from scipy.sparse import csr_array
-        from scipy.sparse.csgraph import connected_components, maximum_bipartite_matching
-
-        size = len(self.unknowns)
         column = {symbol: number for number, symbol in enumerate(self.unknowns)}
-        links = sorted(
-            (row, column[x]) for row, tree in enumerate(self.residuals) for x in tree.free_symbols if x in column
-        )
-        rows, columns = np.array(links, dtype=np.int32).reshape(-1, 2).T
-        incidence = csr_array((np.ones(len(rows)), (rows, columns)), shape=(size, size))
-        decides = maximum_bipartite_matching(incidence, perm_type="column")
-        decides[decides < 0] = np.setdiff1d(np.arange(size), decides)
-        needs = csr_array((np.ones(len(rows)), (decides[rows], columns)), shape=(size, size))
-        count, block_of = connected_components(needs, connection="strong")
-        before: dict[int, set[int]] = {block: set() for block in range(count)}
-        members: dict[int, list[int]] = {block: [] for block in range(count)}
-        for later, earlier in zip(block_of[decides[rows]].tolist(), block_of[columns].tolist(), strict=True):
-            before[later] |= {earlier} - {later}
-        for row, block in enumerate(block_of[decides].tolist()):
-            members[block].append(row)
-        order = TopologicalSorter(before).static_order()
-        return [Subsystem(self, members[block], sorted(decides[members[block]].tolist())) for block in order]
+        links = [sorted(column[x] for x in tree.free_symbols if x in column) for tree in self.residuals]
+        decides = matching(links)
+        decided_by = {unknown: row for row, unknown in enumerate(decides)}
+        needs = [[decided_by[unknown] for unknown in unknowns] for unknowns in links]
+        return [Subsystem(self, rows, sorted(decides[row] for row in rows)) for rows in components(needs)]
 
     @cached_property
     def definitions(self) -> dict[Tree, Tree]:
@@ -105,10 +89,15 @@ class Subsystem:
         self.residuals = Function(self.trees, slots)
         self.slopes = Function(self.slope_trees, slots)  # the Jacobian's entries at (rows, columns)
 
-    @cached_property
-    def sizes(self) -> Function:
+    def sizes(self, point: Array) -> Array:
         """The sum of each equation's terms in absolute value: what its residual is small against."""
-        return Function([sum(map(abs, symbols.terms(tree))) for tree in self.trees], self.statics.system.slots)
+        rows, terms = self._terms
+        return np.bincount(rows, np.abs(terms(point)), len(self.trees))
+
+    @cached_property
+    def _terms(self) -> tuple[Indices, Function]:
+        terms = [(row, term) for row, tree in enumerate(self.trees) for term in symbols.terms(tree)]
+        return np.array([row for row, _ in terms]), Function([term for _, term in terms], self.statics.system.slots)
 
     @cached_property
     def definitions(self) -> list[tuple[int, Bounds, Function]]:

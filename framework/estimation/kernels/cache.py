@@ -9,6 +9,7 @@ import pickle
 import sys
 from collections.abc import Callable
 from contextlib import suppress
+from functools import cache
 from hashlib import sha256
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -20,8 +21,9 @@ from framework.files import write_whole
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_SOURCES = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
-_EDITION = sha256(_SOURCES + f"{numba.__version__} {sys.version}".encode()).digest()
+_SOURCES = [path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py"))]
+_COMPILED = b"".join(source for source in _SOURCES if b"@kernel" in source or b"@intrinsic" in source)
+_EDITION = sha256(_COMPILED + f"{numba.__version__} {sys.version}".encode()).digest()
 
 
 class _SealedFiles:
@@ -40,6 +42,7 @@ class _SealedFiles:
             seal, content = stored[:32], stored[32:]
             if seal == self.seal(key, content):
                 return pickle.loads(content)
+        _announce()
         return None
 
     def save(self, key: tuple, code: object) -> None:
@@ -50,6 +53,12 @@ class _SealedFiles:
         return sha256(_EDITION + self.path(key).name.encode() + content).digest()
 
 
+@cache
+def _announce() -> None:
+    if sys.stderr and (sys.stderr.isatty() or "ipykernel" in sys.modules):
+        print("Compiling the likelihood's kernels, once. This takes about half a minute.", file=sys.stderr, flush=True)
+
+
 def _cache(function: Callable[..., Any]) -> object:
     from numba.core.caching import FunctionCache
 
@@ -58,9 +67,9 @@ def _cache(function: Callable[..., Any]) -> object:
             with suppress(OSError, ModelError):
                 super().save_overload(signature, code)
 
-    cache = Cache(function)
-    cache._cache_file = _SealedFiles(cache.cache_path, function.__name__)
-    return cache
+    kept = Cache(function)
+    kept._cache_file = _SealedFiles(kept.cache_path, function.__name__)
+    return kept
 
 
 def kernel(signature: str) -> Callable[[Function], Function]:

@@ -4,8 +4,10 @@ import math
 
 import numpy as np
 
+from framework.errors import SteadyStateError
 from framework.estimation.state_space import SINGULAR, StateSpace
 from framework.solution.first_order import UNIT_MARGIN, FirstOrder
+from framework.solution.newton import follow
 from framework.system.function import Array
 from framework.system.linear import Linearisation
 from framework.system.static import Statics
@@ -27,7 +29,8 @@ class FastSystem:
         self.guesses, self.unknowns, self.closed_form = statics.guesses, whole.slots, statics.mostly_given
         self.formulas = record(list(system.slots), system.slots, statics.assignments)
         tape = record([*whole.trees, *whole.slope_trees], system.slots)
-        self.statics = (tape, whole.rows, whole.columns, whole.slots, whole.above, whole.below)
+        self.above, self.below = whole.above, whole.below
+        self.statics = (tape, whole.rows, whole.columns, self.unknowns, self.above, self.below)
 
         self.slopes = record(linear.trees, system.slots)
         self.states, self.forward = linear.states, linear.forward
@@ -35,24 +38,37 @@ class FastSystem:
         self.no_guess = np.zeros((len(self.forward), len(self.states)))
 
     def steady_state(self, values: Array, anchor: Array | None) -> Array | None:
-        """The point that the formulas give, or that Newton's method reaches from the anchor, at once or in stages."""
+        """The point that the formulas give, or that Newton's method reaches from the anchor, at once or in stages.
+
+        If it cannot be reached from a regular anchor, that is final: the twin would take 100 times as long to agree.
+        """
         start = self._start(values)
-        if (self.closed_form or anchor is None) and newton(*self.statics, start, 0):
+        if (self.closed_form or anchor is None) and newton(*self.statics, start, 0, 0):
             return start
         if anchor is None:
             return None
-        origin = anchor[: len(values)]
-        for stages in (1, 4, 16):
-            known = anchor
-            for stage in range(1, stages + 1):
-                point = start if stage == stages else self._start(origin + stage / stages * (values - origin))
-                point[self.unknowns] = known[self.unknowns]
-                if not newton(*self.statics, point, 12):
-                    break
-                known = point
-            else:
-                return point
-        return None
+        start[self.unknowns] = anchor[self.unknowns]
+        if newton(*self.statics, start, 0, 12):
+            return start
+        if not newton(*self.statics, anchor.copy(), 1, 1):  # singular, as under a unit root
+            return None
+        origin, passed = anchor[: len(values)], [(0.0, anchor[self.unknowns])] * 2
+
+        def stage(_: Array, share: float) -> Array | None:
+            point = self._start(values if share == 1 else origin + share * (values - origin))
+            (first, before), (second, x) = passed[-2:]
+            if second > first:  # go on along the secant
+                ahead = x + (x - before) * (share - second) / (second - first)
+                x = np.where((self.above < ahead) & (ahead < self.below), ahead, x)
+            point[self.unknowns] = x
+            if not newton(*self.statics, point, 0, 12):
+                return None
+            passed.append((share, point[self.unknowns]))
+            return point
+
+        if (point := follow(anchor, stage)) is None:
+            raise SteadyStateError("The steady state cannot be carried over to these parameter values.")
+        return point
 
     def first_order(self, point: Array, nearby: FirstOrder | None) -> FirstOrder | None:
         """The unique stable solution. One `nearby` helps where the current-period block is singular."""

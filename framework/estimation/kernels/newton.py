@@ -7,7 +7,7 @@ from .cache import kernel
 from .tape import TAPE, Tape, play
 
 
-@kernel(f"b1({TAPE}, intp[::1], intp[::1], intp[::1], f8[::1], f8[::1], f8[::1], intp)")
+@kernel(f"b1({TAPE}, intp[::1], intp[::1], intp[::1], f8[::1], f8[::1], f8[::1], intp, intp)")
 def newton(
     tape: Tape,
     rows: np.ndarray,
@@ -16,15 +16,16 @@ def newton(
     above: np.ndarray,
     below: np.ndarray,
     point: np.ndarray,
-    steps: int,
+    least: int,
+    most: int,
 ) -> bool:
-    """Move point[slots] to a root, in logs or logits where there are bounds. With no steps, only test the point.
+    """Move point[slots] to a root in `least` to `most` steps, which are in logs or logits where there are bounds.
 
     The tape gives the residuals and then the Jacobian at (`rows`, `columns`). Each step must be shorter than the one
     before it, so that the root is the one nearest the start; otherwise the answer is False.
     """
     n, previous = len(slots), 6.0
-    for step in range(steps + 1):
+    for step in range(most + 1):
         values = play(tape, point)
         # What a change in each unknown is small against, and how far such changes move each residual.
         units, reach = np.empty(n), np.zeros(n)
@@ -40,7 +41,7 @@ def newton(
         tolerance, solved = 1e-10 if previous < 1e-8 else 1e-13, True
         for i in range(n):
             solved &= values[i] == 0.0 or abs(values[i]) <= tolerance * reach[i] < np.inf
-        if solved or step == steps:
+        if (solved and step >= least) or step == most:
             return solved
 
         system, floors = padded(n, n + 1), np.zeros(n)

@@ -70,7 +70,7 @@ class _Recorder:
 
     def _new(self, tree: Tree) -> int:
         parts = tree.args
-        if not parts:
+        if not parts or isinstance(tree, se.Number):
             return self._step(NUMBER, number=_real(tree))
         if isinstance(tree, se.Add):
             total = self.register(parts[0])

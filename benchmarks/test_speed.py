@@ -1,0 +1,224 @@
+"""Each race checks that both sides give the same numbers, and records the best CPU time of each.
+
+A ratio below its goal is printed as such but fails nothing, since it also depends on what else the machine is doing.
+"""
+
+import json
+import re
+import resource
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import numpy as np
+import pytest
+from scipy.io import loadmat, savemat
+
+from assemblies import oil_banking
+from examples.regions import regions
+from framework.dynare import write_mod
+from tests.estimation.cases import CONTEXT, LOG_LIKELIHOOD, LOG_POSTERIOR, oil, smets_wouters, smets_wouters_reference
+from tests.support import ROOT, needs_dynare, reference_mod, run_dynare
+
+
+def cpu():
+    """Seconds of this process and of its finished children."""
+    children = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return time.process_time() + children.ru_utime + children.ru_stime
+
+
+pytestmark = [needs_dynare, pytest.mark.benchmark(timer=cpu)]
+
+
+def in_words(seconds):
+    return f"{seconds:.3g} s" if seconds >= 0.9995 else f"{1000 * seconds:.3g} ms"
+
+
+@pytest.fixture
+def record(benchmark, show):
+    def record(work, dynare, goal, *, per=1):
+        ours = benchmark.stats.stats.min / per
+        benchmark.extra_info.update(dynare=dynare, ours=ours)
+        ratio = f"{dynare / ours:.3g}" + ("" if dynare / ours >= goal else " (short)")
+        cells = {"Dynare": in_words(dynare), "sectorwise": in_words(ours), "Times as fast": ratio}
+        show({"Work": work, **cells, "Goal": f"{goal:.2g}"})
+
+    return record
+
+
+def best_of(rounds, statement, before=""):
+    """Octave code that leaves the best CPU time of `statement` in `best`."""
+    return (
+        f"verbatim;\nbest = Inf;\nfor round_ = 1:{rounds}\n{before}\nstarted = cputime;\n{statement}\n"
+        "best = min(best, cputime - started);\nend\nend;\n"
+    )
+
+
+def timed(command, folder):
+    """The CPU time of a new process, and what it printed."""
+    started = cpu()
+    run = subprocess.run(command, cwd=folder, capture_output=True, text=True)
+    assert run.returncode == 0, run.stdout[-2000:] + run.stderr[-2000:]
+    return cpu() - started, run.stdout
+
+
+@pytest.mark.parametrize(
+    ("make", "work", "goal"),
+    [
+        (smets_wouters, "Smets-Wouters likelihood with re-solve, 230 quarters", 50),
+        (lambda: smets_wouters().with_gaps(), "The same with 5% of the data missing", 20),
+        (oil, "oil_banking likelihood with new steady state and re-solve, 100 quarters with gaps", 10),
+    ],
+    ids=["smets_wouters", "with_gaps", "oil_banking"],
+)
+def test_likelihood(benchmark, record, tmp_path, make, work, goal):
+    case = make()
+    likelihood = case.economy.likelihood(case.data, case.names)
+    vectors = likelihood.values * (1 + 0.01 * np.random.default_rng(0).uniform(-1, 1, (10, len(case.names))))
+    sizes_first = np.argsort([not name.endswith(".std") for name in case.names], kind="stable")
+    savemat(tmp_path / "vectors.mat", {"vectors": vectors[:, sizes_first].T})
+    each = "for k = 1:10, x = vectors(:, k);"
+    text = case.for_dynare(tmp_path) + "verbatim;\nload vectors.mat;\nend;\n"
+    text += best_of(10, f"{each} {LOG_POSTERIOR}; end")
+    # For the check, Dynare must not switch to a steady gain, which it does by default once the gain settles to 1e-6.
+    text += f"verbatim;\noptions_.riccati_tol = 0;\n{each} values(k) = {LOG_LIKELIHOOD}; end\nend;\n"
+    dynare = run_dynare(tmp_path, text, best="best", values="values")
+
+    values = benchmark.pedantic(lambda: [likelihood(vector) for vector in vectors], rounds=200, warmup_rounds=1)
+    assert values == pytest.approx(dynare["values"], abs=1e-6)
+    record(work, dynare["best"] / len(vectors), goal, per=len(vectors))
+
+
+def test_metropolis_hastings(benchmark, record, show, tmp_path):
+    """Ours is a whole `estimate` from a known mode, warm-up and data density included. Dynare's is the sampler."""
+    case, theirs, warmup, draws = smets_wouters(), 100, 5000, 95_000
+    prepare = f"""verbatim;
+        height = {LOG_POSTERIOR};
+        options_.mh_replic = {theirs}; options_.mh_nblck = 1;
+        [sampler, options_, bayestopt_] = check_posterior_sampler_options([], options_, bounds, bayestopt_);
+        sampler.invhess = diag((0.02 * x) .^ 2);
+        [sampler, options_, bayestopt_] = check_posterior_sampler_options(sampler, options_, bounds, bayestopt_);\nend;
+    """
+    sample = f"posterior_sampler('dsge_likelihood', sampler.proposal_distribution, x, sampler, bounds, {CONTEXT}, oo_);"
+    dynare = run_dynare(
+        tmp_path, case.for_dynare(tmp_path) + prepare + best_of(3, sample), best="best", height="height"
+    )
+
+    settings = {"presample": 0, "initial": "stationary", "progress": False}
+    peak = case.economy.estimate(case.data, sampler="mode", starts=1, workers=1, **settings)
+    vector = np.array([smets_wouters_reference()["parameters"][name] for name in peak.priors.names])
+    assert peak.likelihood(vector) + peak.priors.log_density(vector) == pytest.approx(dynare["height"], abs=1e-6)
+
+    def run(chains):
+        started, folder = time.perf_counter(), tmp_path / f"{chains} chains"
+        options = {"chains": chains, "workers": chains, "warmup": warmup, "draws": draws, "out": folder}
+        case.economy.estimate(case.data, mode=peak.mode, **options, **settings)
+        return chains * (warmup + draws) / (time.perf_counter() - started)
+
+    one = benchmark.pedantic(run, (1,))
+    record(
+        "Smets-Wouters Metropolis-Hastings draw, priors and saving included",
+        dynare["best"] / theirs,
+        40,
+        per=warmup + draws,
+    )
+    two = run(2)
+    ratio = f"{two / one:.2f}" + ("" if two / one >= 1.7 else " (short)")
+    show({"Draws a second, one chain": f"{one:,.0f}", "Two chains": f"{two:,.0f}", "Ratio": ratio, "Goal": "1.7"})
+
+
+def by_name(dynare, key, names):
+    """The rows of one of Dynare's results for the variables that both sides have, and their names."""
+    shared = [name for name in dynare["names"] if name in names]
+    return dynare[key][[list(dynare["names"]).index(name) for name in shared]], shared
+
+
+def test_second_order(benchmark, record, tmp_path):
+    """From a new parameter value to the solution, steady state included."""
+    economy = oil_banking()
+    text = (
+        reference_mod("oil_banking", {"alpha": 0.41}) + "stoch_simul(order=2, irf=0, ar=0, nodecomposition, noprint);\n"
+    )
+    text += best_of(10, "[dr, info] = resol(0, M_, options_, oo_);")
+    dynare = run_dynare(tmp_path, text, best="best", mean="oo_.mean", names="M_.endo_names")
+
+    solution = benchmark.pedantic(lambda: economy.with_parameters({"alpha": 0.41}).solve(2), rounds=20, warmup_rounds=1)
+    expected, names = by_name(dynare, "mean", economy.variables)
+    assert solution.mean()[names].to_numpy() == pytest.approx(expected, rel=1e-6, abs=1e-8)
+    record("oil_banking at second order, with new steady state", dynare["best"], 1)
+
+
+def test_nonlinear_path(benchmark, record, tmp_path):
+    economy = oil_banking()
+    text = reference_mod("oil_banking") + "steady;\nshocks;\nvar e_oil; periods 1 3; values -0.1 -0.1;\nend;\n"
+    text += "perfect_foresight_setup(periods=300);\noptions_.noprint = true;\n"
+    text += best_of(2, "perfect_foresight_solver;", before="perfect_foresight_setup;")
+    dynare = run_dynare(tmp_path, text, best="best", path="oo_.endo_simul(:, 2:301)", names="M_.endo_names")
+
+    path = benchmark.pedantic(economy.transition, ({"e_oil": [-0.1, 0, -0.1]}, 300), rounds=5, warmup_rounds=1)
+    expected, names = by_name(dynare, "path", economy.variables)
+    levels = path[names].to_numpy().T
+    assert levels == pytest.approx(expected, abs=1e-5)  # Dynare's own tolerance
+    record("oil_banking nonlinear path, 300 periods", dynare["best"], 1)
+
+
+def test_new_process(benchmark, record, tmp_path):
+    """Both sides give 40 periods of responses to every shock. Dynare skips its moments, and prints nothing."""
+    text = reference_mod("oil_banking") + "stoch_simul(order=1, irf=40, nograph, nomoments, noprint);\n"
+    (tmp_path / "economy.mod").write_text(text)
+    best = min(timed(["octave", "--eval", "dynare economy.mod nolog"], tmp_path)[0] for _ in range(5))
+    responses = loadmat(tmp_path / "economy/Output/economy_results.mat", simplify_cells=True)["oo_"]["irfs"]
+
+    command = [Path(sys.executable).with_name("sectorwise"), "irf", "oil_banking"]
+    benchmark.pedantic(timed, (command, tmp_path), rounds=5, warmup_rounds=1)
+    ours = json.loads(timed([*command, "--shock", "e_oil", "--units", "level", "--json"], tmp_path)[1])
+    for name in ("output", "inflation", "deposits"):
+        assert ours[name] == pytest.approx(responses[f"{name}_e_oil"], rel=1e-6, abs=1e-10)
+    record("New process to printed responses, `sectorwise irf oil_banking`", best, 1 / 1.5)
+
+
+STAGES = """
+import json, sys, time
+from examples.regions import regions
+from framework.system.linear import Linearisation
+from framework.system.static import Statics
+
+clock = [time.process_time()]
+economy = regions(int(sys.argv[1]))
+clock.append(time.process_time())
+economy._model.system.derived(Statics).blocks, economy._model.system.derived(Linearisation)
+clock.append(time.process_time())
+economy._point
+clock.append(time.process_time())
+solution = economy.solve()
+clock.append(time.process_time())
+print(json.dumps({
+    "seconds": [later - earlier for earlier, later in zip(clock, clock[1:])],
+    "output": solution.irf("e_productivity_1", units="level")["output_2"].tolist(),
+    "peak": [line.split()[1] for line in open("/proc/self/status") if line.startswith("VmHWM")],
+}))
+"""
+
+
+def test_regions(benchmark, record, show, tmp_path):
+    """A new process on each side. Dynare's file starts from the solved steady state, and asks for one response."""
+
+    def solved(count):
+        return json.loads(timed([sys.executable, "-c", STAGES, str(count)], ROOT)[1])
+
+    write_mod(regions(40), tmp_path / "economy.mod")
+    text = re.split(r"^steady;", (tmp_path / "economy.mod").read_text(), flags=re.MULTILINE)[0]
+    text += "stoch_simul(order=1, irf=40, irf_shocks=(e_productivity_1), nograph, nomoments, noprint) output_2;\n"
+    (tmp_path / "economy.mod").write_text(text)
+    best = min(timed(["octave", "--eval", "dynare economy.mod nolog"], tmp_path)[0] for _ in range(2))
+    responses = loadmat(tmp_path / "economy/Output/economy_results.mat", simplify_cells=True)["oo_"]["irfs"]
+
+    runs = {count: [solved(count) for _ in range(3)] for count in (4, 12)} | {40: []}
+    benchmark.pedantic(lambda: runs[40].append(solved(40)), rounds=3)
+    assert runs[40][0]["output"] == pytest.approx(responses["output_2_e_productivity_1"], rel=1e-6, abs=1e-12)
+    record("New process to responses, 1,001 equations in 40 regions", best, 1)
+    for count, each in runs.items():
+        seconds = np.min([run["seconds"] for run in each], axis=0)
+        stages = dict(zip(("Compose", "Derive", "Steady state", "Solve"), map(in_words, seconds), strict=True))
+        show({"Equations": f"{25 * count + 1:,}", **stages, "Peak memory": f"{int(each[0]['peak'][0]) >> 10} MB"})

@@ -1,0 +1,85 @@
+"""The two estimation problems that the likelihood is tested and timed on, for sectorwise and for Dynare."""
+
+import json
+import os
+import re
+import warnings
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from attrs import evolve, frozen
+from scipy.io import savemat
+
+from assemblies import oil_banking
+from framework import Economy, ModelWarning
+from framework.dynare import read_mod
+from tests.support import ROOT, outside, reference_mod
+
+# Octave expressions at the parameter vector x, for use after `Case.for_dynare`.
+CONTEXT = "dataset_, dataset_info, options_, M_, estim_params_, bayestopt_"
+LOG_POSTERIOR = f"-dsge_likelihood(x, {CONTEXT}, bounds, oo_)"
+LOG_PRIOR = "priordens(x, bayestopt_.pshape, bayestopt_.p6, bayestopt_.p7, bayestopt_.p3, bayestopt_.p4)"
+LOG_LIKELIHOOD = f"{LOG_POSTERIOR} - {LOG_PRIOR}"
+
+
+@frozen(eq=False)
+class Case:
+    """`names` are estimated. `text` is the economy as a .mod file, up to the list of its observed variables."""
+
+    economy: Economy
+    data: pd.DataFrame
+    names: list[str]
+    text: str
+
+    def with_gaps(self, share=0.05):
+        return evolve(self, data=self.data.mask(np.random.default_rng(0).random(self.data.shape) < share))
+
+    def at(self, vector):
+        return evolve(self, economy=self.economy.with_parameters(dict(zip(self.names, vector, strict=True))))
+
+    def for_dynare(self, folder, options=""):
+        """A file that ends with `estimation` at the economy's values. Its data are saved in `folder`."""
+        savemat(folder / "observed.mat", {name: self.data[[name]].to_numpy() for name in self.data})
+        values = self.economy.likelihood(self.data, self.names).values.tolist()
+        starts = "".join(f"{in_dynare(name)}, {value!r};\n" for name, value in zip(self.names, values, strict=True))
+        return (
+            f"{self.text}\nestimated_params_init;\n{starts}end;\nvarobs {' '.join(self.data)};\n"
+            f"estimation(datafile=observed, mode_compute=0, mh_replic=0, plot_priors=0, prior_trunc=0{options});\n"
+            "verbatim;\nx = get_all_parameters(estim_params_, M_); bounds = prior_bounds(bayestopt_, 0);\n"
+            "options_.qz_criterium = 1 - 1e-6;\nend;\n"  # as inside `estimation`
+        )
+
+
+def in_dynare(name):
+    return f"stderr {name.removesuffix('.std')}" if name.endswith(".std") else name
+
+
+def smets_wouters_reference():
+    return json.loads(outside("dynare/smets_wouters.json").read_text())
+
+
+def smets_wouters():
+    """Smets and Wouters (2007) at their mode. The file may not be redistributed; DSGE_MOD says where it is."""
+    folder = Path(os.environ.get("DSGE_MOD", ROOT.parent / "DSGE_mod"))
+    path = folder / "Smets_Wouters_2007" / "Smets_Wouters_2007.mod"
+    if not path.exists():
+        pytest.skip("set DSGE_MOD to a checkout of JohannesPfeifer/DSGE_mod")
+    mode = smets_wouters_reference()["parameters"]
+    data = pd.read_csv(outside("data/us_smets_wouters.csv"), index_col=0)
+    text = re.split(r"^varobs", path.read_text(encoding="latin-1"), flags=re.MULTILINE)[0]
+    return Case(read_mod(path).with_parameters(mode), data.reset_index(drop=True), list(mode), text)
+
+
+def oil():
+    """oil_banking from its sectors, with 100 simulated quarters of five series, of which 5% are missing.
+
+    The first three parameters move the steady state and the calibrated parameters.
+    """
+    economy = oil_banking()
+    with warnings.catch_warnings(action="ignore", category=ModelWarning):  # the loan limit would go slack
+        data = economy.solve().simulate(100)[["output", "inflation", "consumption", "investment", "monetary_base"]]
+    names = ["alpha", "investment_to_output", "oil_to_output", "calvo", "penalty_slope", "rho_oil", "e_oil.std"]
+    priors = "".join(f"{in_dynare(name)}, normal_pdf, 0, 10;\n" for name in names)
+    return Case(economy, data, names, f"{reference_mod('oil_banking')}estimated_params;\n{priors}end;").with_gaps()
