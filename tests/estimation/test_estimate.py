@@ -9,7 +9,7 @@ from itertools import pairwise
 import numpy as np
 import pytest
 from attrs import frozen
-from scipy import special, stats
+from scipy import io, special, stats
 
 from framework import (
     DataError,
@@ -25,9 +25,10 @@ from framework import (
     shock,
     variable,
 )
+from framework.dynare import read_mod
 from framework.estimation import Beta, Estimation, Gamma, InverseGamma, Normal, Observable, Uniform, read_run
-from tests.estimation.small import ECONOMY, simulated
-from tests.support import ROOT
+from tests.estimation.small import ECONOMY, MOD, simulated
+from tests.support import ROOT, needs_dynare, run_dynare
 
 QUICK = {"draws": 300, "warmup": 200, "starts": 1, "workers": 1}
 
@@ -156,3 +157,24 @@ def test_estimating_needs_no_extra(tmp_path):
     assert run.returncode == 0, run.stderr
     assert "Convergence was not judged" in run.stdout
     assert "pip install" in run.stderr
+
+
+@needs_dynare
+def test_the_mode_and_laplace_density_are_dynares(tmp_path):
+    data = simulated(60)[["gap", "rate"]]
+    io.savemat(tmp_path / "series.mat", {name: data[name].to_numpy() for name in data}, oned_as="column")
+    text = f"""{MOD}
+        estimated_params;
+        stderr e_cost, inv_gamma_pdf, 0.01, inf; stderr rate, gamma_pdf, 0.002, 0.001; rho, beta_pdf, 0.6, 0.15;
+        end;
+        varobs gap rate;
+        options_.gstep = [1e-8; 1];  // the default steps of its Hessian are too long for such small shocks
+        estimation(datafile='series.mat', mode_compute=4, mh_replic=0, presample=2, plot_priors=0, nograph);
+    """
+    fields = {"mode": "oo_.posterior.optimization.mode", "height": "oo_.posterior.optimization.log_density"}
+    theirs = run_dynare(tmp_path, text, laplace="oo_.MarginalDensity.LaplaceApproximation", **fields)
+    posterior = read_mod(tmp_path / "economy.mod").estimate(data, sampler="mode", starts=1)
+    assert posterior.priors.names == ("e_cost.std", "rate.error", "rho")
+    np.testing.assert_allclose(posterior.mode.point, theirs["mode"], rtol=1e-3)
+    assert posterior.mode.log_posterior == pytest.approx(theirs["height"], abs=1e-4)
+    assert posterior.log_data_density["laplace"] == pytest.approx(theirs["laplace"], abs=1e-3)
