@@ -4,7 +4,7 @@ from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from pathlib import Path
 from typing import Any
 
-from framework.cli.loading import find_economy
+from framework.cli.loading import as_text, find_economy
 from framework.economy import Economy
 from framework.errors import ParameterError
 
@@ -52,7 +52,7 @@ def add_units(parser: ArgumentParser, default: str) -> None:
 
 def add_response(parser: ArgumentParser, periods: int) -> None:
     """--shock, --size and --periods."""
-    parser.add_argument("--shock", metavar="NAME", help="the shock (default: each in turn)")
+    parser.add_argument("--shock", metavar="NAME", type=as_text, help="the shock (default: each in turn)")
     parser.add_argument("--size", metavar="X", type=float, help="in its own units (default: one standard deviation)")
     parser.add_argument("--periods", metavar="N", type=int, default=periods, help=f"(default: {periods})")
 
@@ -69,7 +69,7 @@ def load_economy(args: Namespace, source: str | None = None) -> Economy:
 
 def settings(text: str) -> tuple[str, list[float]]:
     """`name=1,2` as a name and numbers."""
-    name, _, values = text.rpartition("=")
+    name, _, values = as_text(text).rpartition("=")
     try:
         if name.strip():
             return name.strip(), [float(value) for value in values.split(",")]
@@ -86,4 +86,4 @@ def _setting(text: str) -> tuple[str, float]:
 
 
 def _names(text: str) -> list[str]:
-    return [name.strip() for name in text.split(",")]
+    return [name.strip() for name in as_text(text).split(",")]

@@ -3,7 +3,7 @@
 from argparse import ArgumentParser, Namespace
 
 from framework.cli import arguments
-from framework.cli.loading import economy_name
+from framework.cli.loading import as_text, economy_name
 from framework.cli.output import print_frame, print_json
 from framework.economy import Economy
 from framework.errors import ModelError
@@ -46,7 +46,7 @@ def run(args: Namespace) -> None:
 
 
 def _economies(args: Namespace) -> dict[str, Economy]:
-    names = [economy_name(source) for source in args.economy]
+    names = [as_text(economy_name(source)) for source in args.economy]
     if len(set(args.economy)) < len(names):
         raise ModelError("An economy is named twice. To compare values of a parameter, use --vary name=1,2.")
     labels = names if len(set(names)) == len(names) else args.economy
@@ -56,6 +56,10 @@ def _economies(args: Namespace) -> dict[str, Economy]:
             raise ModelError("Name a second economy, or give --vary name=1,2.")
         return economies
     name, values = args.vary
+    for economy in economies.values():
+        find = economy._model.system.parameter_index.find
+        if find(name) in (find(other) for other, _ in args.set):
+            raise ModelError(f"{name} is given by both --set and --vary.")
     return {
         f"{label}, " * (len(economies) > 1) + f"{name} = {value:.10g}": economy.with_parameters({name: value})
         for label, economy in economies.items()

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import symengine as se
 
 from framework.cli.arguments import add_economy, add_json, load_economy
+from framework.cli.loading import as_text
 from framework.cli.output import print_json
 from framework.errors import ModelError, nearest
 from framework.modelling import symbols
@@ -17,7 +18,9 @@ from framework.report.text import printable
 
 def configure(parser: ArgumentParser) -> None:
     add_economy(parser)
-    parser.add_argument("--sector", metavar="KEY", action="append", help="only this sector; may be repeated")
+    parser.add_argument(
+        "--sector", metavar="KEY", type=as_text, action="append", help="only this sector; may be repeated"
+    )
     form = parser.add_mutually_exclusive_group()
     form.add_argument("--latex", action="store_true", help="print LaTeX, for a document that loads amsmath and amssymb")
     add_json(form)

@@ -55,14 +55,18 @@ def find_economy(source: str) -> Economy:
         print(printable(economy.sectors["file"]), file=sys.stderr)
         return economy
     with _users_code(str(path), path.resolve().parent):
-        return _economy(_chosen(_executed(path.resolve()), name, file), source)
+        return _economy(_chosen(_executed(path.resolve()), as_text(name), file), source)
 
 
 def economy_name(source: str) -> str:
     """A short name, for titles and folders."""
     file, name = _split(source)
-    stem = name or (Path(file).stem if file.lower().endswith((".py", ".mod")) else source)
-    return stem.encode(errors="surrogateescape").decode(errors="replace")
+    return name or (Path(file).stem if file.lower().endswith((".py", ".mod")) else source)
+
+
+def as_text(argument: str) -> str:
+    """A name from the command line, whose letters arrive as undecoded bytes if the locale is not UTF-8."""
+    return argument.encode(errors="surrogateescape").decode(errors="replace")
 
 
 def _split(source: str) -> tuple[str, str]:

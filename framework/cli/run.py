@@ -4,7 +4,7 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from framework.cli.arguments import add_economy, add_out, add_variables, load_economy
-from framework.cli.loading import economy_name
+from framework.cli.loading import as_text, economy_name
 from framework.dynare import ModFile
 from framework.report import write_report
 
@@ -20,4 +20,6 @@ def run(args: Namespace) -> None:
     notes = [str(file) for file in [economy._attachment(ModFile)] if file]
     if args.set:
         notes += ["Set on the command line: " + ", ".join(f"{key} = {value:.10g}" for key, value in args.set) + "."]
-    print(write_report(economy, args.out or Path("out", name), title=name, variables=args.variables, notes=notes))
+    print(
+        write_report(economy, args.out or Path("out", name), title=as_text(name), variables=args.variables, notes=notes)
+    )

@@ -62,7 +62,7 @@ class Typesetter:
             return self._lines(
                 body if objective.value is None else [*self._run(objective.value), *_after("{}=", 3, body)]
             )
-        weight = _joined(self._raised(discount, Piece("t", 1))).tex if is_constant(discount) else "D_{0,t}"
+        weight = _joined(self._raised(discount, Piece("t", 1))).tex if is_constant(discount) else r"\mathcal{D}_{0,t}"
         body = self._bracketed(self._run(payoff), "[]") if payoff.is_Add else self._factor(payoff)
         return self._lines(_after(verb + rf"\mathbb{{E}}_0 \sum_{{t=0}}^{{\infty}} {weight}\, ", 18, body))
 

@@ -11,8 +11,8 @@ MAX_SECTORS = 60  # that are typeset on the page; model.tex has them all
 MAX_MATRIX = 32  # sectors in the table of who reads whom
 
 READING = (
-    "An equation holds at every date t, and E is the expectation at that date. A bar marks a steady-state value, "
-    "i one agent among many alike, and ext an aggregate that an agent takes as given. "
+    "Each equation holds at every date t, and E is the expectation at that date. A bar marks a steady-state value. "
+    "The subscript i marks one agent among many alike, and “ext” an aggregate that the agent takes as given. "
     "A constraint's multiplier follows it in square brackets."
 )
 

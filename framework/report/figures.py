@@ -82,7 +82,7 @@ def panels(
     columns = columns or (count if count < 4 else 2 if count == 4 else 3 if count in (5, 6, 9) else 4)
     rows = math.ceil(count / columns)
     cell = min(WIDTH / columns, 4.5)
-    headings = [wrapped(title, int(15.5 * (cell - 0.3)), 2) for title in titles]
+    headings = [wrapped(title, int(15.5 * (cell - 0.38)), 2) for title in titles]
     head = 0.3 + 0.17 * any("\n" in heading for heading in headings) + 0.13 * (units is not None)
     tall, foot = min(0.56 * cell, 1.9), 0.22
     height = rows * (head + tall + foot) + 0.2 * bool(xlabel)
@@ -92,11 +92,11 @@ def panels(
         row, column = divmod(number, columns)
         bottom = height - (row + 1) * (head + tall) - row * foot
         axes = figure.add_axes(
-            ((column + 0.44 / cell) / columns, bottom / height, (1 - 0.56 / cell) / columns, tall / height)
+            ((column + 0.5 / cell) / columns, bottom / height, (1 - 0.6 / cell) / columns, tall / height)
         )
         axes.set_title(heading, pad=5 if units is None else 14, linespacing=1.0)
         if units is not None:
-            unit = wrapped(units[number], int(20 * (cell - 0.4)), 1)
+            unit = wrapped(units[number], int(20 * (cell - 0.42)), 1)
             axes.text(0.5, 1 + 0.05 / tall, unit, transform=axes.transAxes, ha="center", size=7.5, color="#555555")
         if number + columns >= count:
             axes.set_xlabel(printable(xlabel), size=8.5)
@@ -116,6 +116,7 @@ def legend(figure: Figure, handles: Sequence[Any] | None = None, labels: Sequenc
     width, height = figure.get_size_inches()
     labels = [wrapped(label, int(15 * (width - 0.8)), 1) for label in labels]
     columns = max(1, min(len(labels), int(width / (0.7 + max(map(len, labels), default=0) / 15))))
+    columns = len(labels) if 0 < sum(0.65 + len(label) / 17 for label in labels) < width else columns
     room = 0.1 + 0.19 * math.ceil(len(labels) / columns)
     figure.set_size_inches(width, height + room)
     for axes in figure.axes:

@@ -1,6 +1,7 @@
 """An economy's equations, symbols and parameters as LaTeX."""
 
 import os
+import re
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
@@ -56,7 +57,7 @@ def parameter_table(economy: Economy, outline: Outline, changes: Changes) -> str
         return _math(outline.meaning(CONSTANT, name).symbol)
 
     rows = [
-        (symbol(name), _name(name), as_latex(row.description), _number(row.value), as_latex(row.provenance))
+        (symbol(name), _breakable(name), _breakable(row.description), _number(row.value), _breakable(row.provenance))
         for name, row in tables.parameters(economy, changes).iterrows()
     ]
     return _table(
@@ -66,7 +67,7 @@ def parameter_table(economy: Economy, outline: Outline, changes: Changes) -> str
 
 def _variables(outline: Outline) -> str:
     meanings = (outline.meaning(DATED, name) for block in outline.blocks for name in block.owns())
-    rows = [(_math(symbol), _name(name), as_latex(label)) for symbol, name, label in meanings]
+    rows = [(_math(symbol), _breakable(name), _breakable(label)) for symbol, name, label in meanings]
     return _table("l" + _ragged(5) + _ragged(6), "Symbol Name Description", rows)
 
 
@@ -96,8 +97,9 @@ def _ragged(centimetres: float) -> str:
     return rf">{{\raggedright\arraybackslash}}p{{{centimetres}cm}}"
 
 
-def _name(name: str) -> str:
-    return as_latex(name).replace(r"\_", r"\_\allowbreak{}").replace(".", r".\allowbreak{}")
+def _breakable(text: str) -> str:
+    """Text that may break inside a long name."""
+    return re.sub(r"(\\_|[./]|\{\*\})(?=[^\W\d])", r"\1\\allowbreak{}", as_latex(text))
 
 
 def _number(value: float) -> str:

@@ -30,14 +30,13 @@ def mathml(latex: str) -> Markup:
 
 
 def _serialised(element: Element) -> str:
+    if element.tag == "mover" and unescape(element[1].text or "") in ("\u2015", "\xaf"):
+        return f'<mrow class="bar">{_serialised(element[0])}</mrow>'  # browsers misplace a bar that is a letter
     text, tag, attributes = unescape(element.text or ""), element.tag, dict(element.attrib)
     if tag == "mtext" and text.startswith(_MARK):
         text = bytes.fromhex(text.removeprefix(_MARK)).decode().replace(" ", "\xa0")
     elif tag == "mi" and re.fullmatch("[Α-Ω]", text):
         attributes["mathvariant"] = "normal"  # as in TeX
-    elif tag == "mo" and text == "\u2015":
-        text = "\u0305"  # the overline that the font can stretch
-        attributes["stretchy"] = "true"
     elif tag == "mo" and text.isalpha():
         tag, attributes = "mi", {}
     elif tag == "mo" and text in "()[]|" and "fence" not in attributes:

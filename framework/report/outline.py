@@ -88,7 +88,7 @@ class Outline:
         write = self._typesetter
         yield Formula("objective", write.objective(objective))
         if objective.discount is not None and not is_constant(objective.discount):
-            yield Formula("discounted by", write.definition("D_{t,t+1}", objective.discount))
+            yield Formula("discounted by", write.definition(r"\mathcal{D}_{t,t+1}", objective.discount))
         yield Formula("choosing", write.listing(objective.choices))
         for multiplier, constraint in objective.constraints:
             label = (
