@@ -1,6 +1,5 @@
 """An economy as a set of named members, and the ways to make another from it."""
 
-import warnings
 from collections.abc import Mapping
 from contextlib import suppress
 from functools import cached_property
@@ -8,10 +7,14 @@ from numbers import Real
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, NoReturn, Self, TypeVar
 
-from framework.errors import ModelWarning, ParameterError, SteadyStateError, WiringError, nearest
+import numpy as np
+from attrs import evolve
+
+from framework.errors import ParameterError, SteadyStateError, WiringError, nearest
 from framework.modelling import symbols
 from framework.modelling.calibration import Constant, HeldCalibration, Target
 from framework.modelling.component import Component
+from framework.modelling.doubts import warn
 from framework.modelling.twin import Twin
 from framework.modelling.wiring import Member, wire
 from framework.solution.reservations import reservations
@@ -77,6 +80,7 @@ class Composition:
         twins = [old for key in members if isinstance(old := self._members.get(key), Twin)]
         leaving = {*members, *(key + twin.suffix for twin in twins for key in twin.swaps)}
         new = self._rebuilt(kept, {name: x for name, x in self._changes.items() if owner[name] not in leaving})
+        new._set_out_from(self._model)
         added = [key for key, member in kept.items() if key not in self._members and isinstance(member, Constant)]
         if unread := [key for key in added if key not in new._read()]:
             raise WiringError(f"Nothing reads {unread[0]!r}. To change a sector's parameter, use with_parameters.")
@@ -127,7 +131,7 @@ class Composition:
         """The parameters and the steady state."""
         point = find_steady_state(self._model)
         for doubt in reservations(self._model.system, point):
-            warnings.warn(doubt, ModelWarning, stacklevel=4)
+            warn(doubt)
         point.flags.writeable = False
         return point
 
@@ -143,6 +147,15 @@ class Composition:
         system = System(wire(members))
         changes = {name: value for name, value in changes.items() if name in system.parameter_owner}
         vars(self).update(_members=members, _changes=changes, _model=Model.of(system, changes))
+
+    def _set_out_from(self, earlier: Model) -> None:
+        """A sector that gave way to one of its own class has only changed parameters: keep their earlier home."""
+        model, titles = self._model, {block.key: block.title for block in earlier.system.blocks}
+        homes = dict(zip((parameter.name for parameter in earlier.system.parameters), earlier.home, strict=True))
+        alike = [block for block in model.system.blocks if titles.get(block.key) == block.title]
+        kept = {p.name: homes[p.name] for block in alike for p in block.parameters if p.name in homes}
+        home = [kept.get(p.name, value) for p, value in zip(model.system.parameters, model.values, strict=True)]
+        vars(self).update(_model=evolve(model, home=np.array(home)))
 
     def __setattr__(self, name: str, value: object) -> NoReturn:
         raise AttributeError("An economy is immutable: replace and with_parameters give a new one.")

@@ -1,13 +1,14 @@
 """The economy: its calls come from one class for each kind of question."""
 
 from framework.economy.designing import Designing
+from framework.economy.diagnosing import Diagnosing
 from framework.economy.estimating import Estimating
 from framework.economy.inference import Inference
 from framework.economy.transitions import Transitions
 from framework.system.display import economy_html
 
 
-class Economy(Transitions, Inference, Estimating, Designing):
+class Economy(Diagnosing, Transitions, Inference, Estimating, Designing):
     """Sectors wired by name: `Economy(household=Household(), firm=Firm(), ...)`.
 
     A member may also be a `Target`, a `Correlation`, a `Twin`, or a number that sectors share. An economy is

@@ -1,17 +1,16 @@
 """Connect blocks by name: one owner for each, and every input found."""
 
-import warnings
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 
 import symengine as se
 from attrs import evolve
 
-from framework.errors import ModelWarning, ParameterError, WiringError, listing, nearest
+from framework.errors import ParameterError, WiringError, listing, nearest
 from framework.modelling import symbols
 from framework.modelling.block import Block, Equation, Parameter
 from framework.modelling.component import Attachment, Component, Extension
-from framework.modelling.doubts import doubts, misspelling
+from framework.modelling.doubts import doubts, misspelling, warn
 from framework.modelling.expressions import tree_of
 from framework.modelling.symbols import CONSTANT, Atom, Tree
 
@@ -29,7 +28,7 @@ def wire(members: Mapping[str, Member]) -> tuple[Block, ...]:
         blocks = _settle(blocks)
     wired = connect(blocks)
     for doubt in doubts(blocks):
-        warnings.warn(doubt, ModelWarning, stacklevel=4)
+        warn(doubt)
     return wired
 
 
@@ -129,7 +128,7 @@ def _settle(blocks: Sequence[Block]) -> list[Block]:
             others = [name for name, blocks in payers.items() if any(other is not block for other in blocks)]
             if market not in others and (hint := misspelling(market, set(others) - set(block.payments))):
                 message = f"{block.key!r} takes the proceeds of a market, but nobody pays into {market!r}."
-                warnings.warn(f"{message} Did you mean {hint!r}?", ModelWarning, stacklevel=5)
+                warn(f"{message} Did you mean {hint!r}?")
             paid = se.Add(*(-payment(other, market) for other in payers[market] if other is not block))
             claims.append(Equation(block.key, f"proceeds of {market}", symbols.dated(variable.name), paid))
         if claims:

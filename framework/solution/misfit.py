@@ -43,6 +43,11 @@ def scales(block: Subsystem, point: Array, *, floors: bool = False) -> Array:
         return block.sizes(point) + _own_reach(block, point, own) + _outer_reach(block, point, sizes)
 
 
+def own_scales(block: Subsystem, point: Array) -> Array:
+    """As `scales` with floors, for a block that has no earlier unknowns."""
+    return block.sizes(point) + _own_reach(block, point, spans(block.statics.system, point)[block.slots])
+
+
 def spans(system: System, point: Array) -> Array:
     """The size of each entry of a point. One that may be zero has a floor: a thousandth of its guess, or of one."""
     return np.maximum(np.abs(point), system.derived(_floors))

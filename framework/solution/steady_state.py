@@ -1,15 +1,16 @@
 """Find the steady state from the sectors' guesses, and verify it."""
 
-import warnings
 from collections.abc import Iterator
 from contextlib import suppress
 
 import numpy as np
 from attrs import evolve
 
-from framework.errors import ModelError, ModelWarning, SteadyStateError, listing
+from framework.errors import ModelError, SteadyStateError, listing
 from framework.modelling import symbols
+from framework.modelling.doubts import warn
 from framework.modelling.expressions import text
+from framework.modelling.symbols import Tree, constant
 from framework.solution.misfit import holds, misfit, within_bounds
 from framework.solution.newton import Search, follow, follow_definitions, solve_block
 from framework.system.function import Array, Function
@@ -91,7 +92,7 @@ def _given_by_a_file(model: Model) -> Array | None:
     if not np.abs(model.system.derived(Statics).whole.residuals(point)).max() < 1e-5:
         return None
     message = "No exact steady state was found. The file's values solve the equations to 1e-5, and are kept."
-    warnings.warn(message, ModelWarning, stacklevel=3)
+    warn(message)
     return point
 
 
@@ -191,33 +192,46 @@ class Admissibility:
         self.requirements = [requirement for block in system.blocks for requirement in block.requirements]
         self.multipliers = Function([system.at_rest(limit.multiplier) for limit in self.limits], system.slots)
         self.margins = Function([system.at_rest(-each.residual) for each in self.requirements], system.slots)
+        self.targets = {condition.sector for _, condition in system.targets}
         self.calibrated = [(system.parameter(name), setter) for name, setter in system.calibrated.items()]
 
 
 def verified(system: System, point: Array) -> Array:
     """Complete a solved point with its helper variables, or refuse it as inadmissible."""
     point[system.offset + len(system.variables) :] = system.derived(Statics).helpers(point)
+    for words, _ in objections(system, point):
+        raise SteadyStateError(f"The steady state is not admissible. {words}")
+    return point
+
+
+def objections(system: System, point: Array) -> Iterator[tuple[str, list[Tree]]]:
+    """Each bound, requirement and sign of a multiplier that a solved point breaks, with the symbols concerned."""
     checks = system.derived(Admissibility)
+
+    def concerned(tree: Tree) -> list[Tree]:
+        return [a.symbol for a in symbols.atoms(system.at_rest(tree))]
+
     for slot, setter in checks.calibrated:
-        parameter = system.parameters[slot]
-        if not parameter.hidden and not parameter.bounds.admits(point[slot]):
-            raise SteadyStateError(
-                f"{setter!r} sets {parameter.name} to {point[slot]:.6g}, but it must be {parameter.bounds}."
-            )
+        parameter, value = system.parameters[slot], point[slot]
+        if not parameter.hidden and not parameter.bounds.admits(value):
+            who = f"The target {setter!r} cannot be met: it needs" if setter in checks.targets else f"{setter!r} sets"
+            yield f"{who} {parameter.name} = {value:.6g}, which must be {parameter.bounds}.", [constant(parameter.name)]
     for requirement, margin in zip(checks.requirements, checks.margins(point), strict=True):
         if not margin > 0:
-            raise SteadyStateError(
-                f"The steady state is not admissible: {requirement.sector!r} requires {requirement.label}, "
-                f"but {text(requirement.left)} exceeds {text(requirement.right)} by {-margin:.6g}."
+            involved = concerned(requirement.residual)
+            values = listing(f"{symbols.atom(x).name} = {point[system.slots[x]]:.6g}" for x in involved)
+            yield (
+                f"{requirement.sector!r} requires {requirement.label}. That fails by {-margin:.6g}, at {values}.",
+                involved,
             )
     multipliers = checks.multipliers(point)
     for limit, multiplier, peers in zip(checks.limits, multipliers, checks.peers, strict=True):
         if not multiplier >= 0 and not multiplier > -1e-12 * min(np.abs(multipliers[peers]).max(initial=0) or 1, 1):
-            raise SteadyStateError(
+            words = (
                 f"The inequality {str(limit)!r} does not bind in the steady state: its multiplier, "
                 f"{text(limit.multiplier)}, is {multiplier:.6g}. Change the parameters so that it binds, or drop it."
             )
-    return point
+            yield words, concerned(limit.multiplier)
 
 
 def _failure(block: Subsystem, point: Array) -> str:
