@@ -110,11 +110,11 @@ def _worth_running(
 
 
 def _tagged(stated: Sequence[tuple[Written, Equation]]) -> dict[str, Member]:
-    """A key is the tag, with a comma for a dot, which keys cannot hold, and a number if it recurs."""
+    """A key is the tag, without dots, which keys cannot hold, and with a number if it recurs."""
     members: dict[str, Member] = {}
     counts = dict.fromkeys(TAKEN_KEYS, 1)
     for written, equation in stated:
-        key = tag = " ".join(written.tags.get("name", "").split()).replace(".", ",")
+        key = tag = " ".join(written.tags.get("name", "").split()).replace(".", "").strip()
         while key in members or key in TAKEN_KEYS:
             counts[tag] = counts.get(tag, 1) + 1
             key = f"{tag} ({counts[tag]})"

@@ -6,6 +6,7 @@ from typing import Self
 
 from attrs import evolve, field, frozen
 
+from framework.dynare.source import ModFileError
 from framework.modelling.block import Block, Equation, Parameter
 from framework.modelling.component import Attachment, Component, Extension
 from framework.modelling.symbols import atom, constant, dated
@@ -33,10 +34,18 @@ class ModFile(Attachment):
     path: Path
     command: str  # the first computing command, or "" if there is none
     skipped: tuple[Skipped, ...] = field(repr=False)
-    # Known shocks by period from 1 on, as deviations from their resting level: what `transition` takes.
-    shocks: Mapping[str, tuple[float, ...]] = field(repr=False)
+    _paths: Mapping[str, tuple[float, ...]] | None = field(repr=False)
     # Where the variables stood before an endval block, or what histval gives for period 0.
     initial: Mapping[str, float] = field(repr=False)
+
+    @property
+    def shocks(self) -> Mapping[str, tuple[float, ...]]:
+        """The known shocks from period 1 on, as deviations from their resting levels: what `transition` takes."""
+        if self._paths is None:
+            raise ModFileError(
+                f"The known shocks of {self.path.name} come from MATLAB or a data file. Give them yourself."
+            )
+        return self._paths
 
     def __str__(self) -> str:
         where = f"as it stands at {self.command}" if self.command else "to its end"

@@ -193,4 +193,5 @@ class Reader:
         for name, path in self.script.shocks.paths.items():
             if path and isinstance(level := self.script.values[name], float):
                 paths[name] = tuple(path.get(period, level) - level for period in range(1, max(path) + 1))
-        return ModFile(self.path, command.keyword if command else "", tuple(skipped), paths, self.script.initial)
+        known = paths if self.script.paths_known else None
+        return ModFile(self.path, command.keyword if command else "", tuple(skipped), known, self.script.initial)

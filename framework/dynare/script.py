@@ -31,7 +31,7 @@ class Script:
         self.shocks = Shocks(declarations, self.value)
         self.skipped: list[tuple[Passage, str]] = []
         self.initial: dict[str, float] = {}
-        self.unchecked = False
+        self.unchecked, self.paths_known = False, True
         self._homotopy: dict[str, tuple[float | None, float]] = {}
         self._steady: int | None = None  # the position of a `steady` whose search is put off until something needs it
         self._failure: Unknown | None = None
@@ -89,6 +89,7 @@ class Script:
                 self._history(statement)
             case "shocks" | "mshocks":
                 unknown = self.shocks.read(statement, self.value)
+                self.paths_known &= not unknown
                 self.skipped += [(entry, "its values come from MATLAB") for entry in unknown]
                 return "surprises are not a known path" if "surprise" in statement.options()[0] else None
             case "sigma_e":
@@ -97,6 +98,9 @@ class Script:
                 self._homotopy_setup(statement)
             case "steady":
                 self._steady_command(statement)
+            case "initval_file":
+                self.paths_known = False
+                return "data files are not opened"
             case "occbin_constraints":
                 return "each constraint is left slack; write it with max or min for transition()"
             case _:

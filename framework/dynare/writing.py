@@ -20,6 +20,8 @@ from framework.modelling.block import Block, Equation, Parameter, Shock, Variabl
 from framework.modelling.symbols import CONSTANT, DATED, RESTING, Tree, constant, dated
 from framework.system.function import Function
 
+LARGE = 300  # variables
+
 
 def write_mod(economy: Economy, path: str | os.PathLike[str]) -> Path:
     """Write the economy as a Dynare file, with its steady state, its shocks and any priors.
@@ -177,8 +179,13 @@ class Writer:
         yield "steady(nocheck);" if self.unchecked else "steady;"
         if not any(atom.date for equation in self.system.stated for atom in symbols.atoms(equation.residual)):
             return  # Dynare does not simulate a static model
-        yield "check;"
+        large = len(self.system.variables) > LARGE
+        yield (
+            f"// check and the tables of stoch_simul are left out, as they are slow beyond {LARGE} variables."
+            if large
+            else "check;"
+        )
         if any(equation.multiplier is not None for equation in self.system.stated):
             yield "// Inequalities bind here. perfect_foresight_solver(lmmcp) lets those with an mcp tag go slack."
         if self.system.shocks:
-            yield "stoch_simul(order=1, irf=40, nograph);"
+            yield f"stoch_simul(order=1, irf=40, nograph{', nomoments, nofunctions' * large});"

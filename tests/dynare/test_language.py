@@ -192,6 +192,12 @@ def test_known_shocks_are_kept_as_deviations(read):
     assert economy.sectors["file"].shocks == {"e": (-1, 0, 0.5, 0.5), "u": (0, 1)}
 
 
+def test_a_path_that_matlab_makes_is_not_given_in_part(read):
+    economy = read("var y; varexo e; model; y = e; end;\nx = [1 2]\nshocks; var e; periods 1:2; values (x); end;")
+    with pytest.raises(ModFileError, match="come from MATLAB"):
+        economy.transition(economy.sectors["file"].shocks)
+
+
 HEAD = "var y; varexo e u; parameters a;\n"
 MODEL = "model; y = e; end; "
 

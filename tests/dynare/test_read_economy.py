@@ -43,7 +43,7 @@ class Smoothing(Sector):
 
 def test_a_tagged_equation_gives_way_to_a_sector(read):
     economy = read(KEYNESIAN)
-    assert list(economy.sectors) == ["model", "Phillips curve, eq, 2", "rule", "file"]
+    assert list(economy.sectors) == ["model", "Phillips curve, eq 2", "rule", "file"]
     swapped = economy.replace(rule=Smoothing()).with_parameters({"phi": 3, "kappa": 0.2})
     edited = read(KEYNESIAN.replace("phi*pi", "0.7*i(-1) + 3*pi").replace("0.25", "0.5") + "kappa = 0.2;")
     for name in economy.shocks:
