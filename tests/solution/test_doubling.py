@@ -3,10 +3,12 @@
 import numpy as np
 import pytest
 
+from assemblies import oil_banking
 from framework.errors import DeterminacyError
 from framework.estimation import kernels
 from framework.solution.doubling import by_doubling
-from framework.solution.first_order import by_qz
+from framework.solution.first_order import by_either, by_qz
+from framework.system.linear import Linearisation
 
 UNIT = 1 + 1e-6
 
@@ -83,3 +85,15 @@ def test_a_double_unit_root_and_a_variable_that_appears_only_with_a_lead_and_a_l
     # x = y(-1) + e and E x(+1) = x/2: y has no column in B.
     planned = arguments([[0, 0], [1, 0]], [[1, 0], [-0.5, 0]], [[0, -1], [0, 0]], [[-1], [0]])
     assert solver(*planned) == pytest.approx(np.array([[1, 1], [0.5, 0.5]]))
+
+
+def test_the_units_of_variables_and_equations_do_not_matter():
+    economy, rng = oil_banking(), np.random.default_rng(0)
+    linear, expected = economy._model.system.derived(Linearisation), economy._rule
+    *square, shock = linear.matrices(linear.entries(economy._point))
+    for _ in range(10):
+        rows, units = 10 ** (rng.uniform(-12, 12, (2, linear.size)) * (rng.random((2, linear.size)) < rng.random()))
+        scaled = [rows[:, None] * matrix * units for matrix in square]
+        rule = by_either(*scaled, rows[:, None] * shock, linear.forward, linear.states)
+        assert units[:, None] * rule.impact == pytest.approx(expected.impact, abs=1e-8)
+        assert units[:, None] * rule.transition / units[linear.states] == pytest.approx(expected.transition, abs=1e-8)
