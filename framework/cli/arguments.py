@@ -7,6 +7,7 @@ from typing import Any
 from framework.cli.loading import as_text, find_economy
 from framework.economy import Economy
 from framework.errors import ParameterError
+from framework.report.responses import chosen, study_of
 
 ECONOMY = "the name of an installed economy, file.py, file.py:name or file.mod"
 
@@ -65,6 +66,13 @@ def load_economy(args: Namespace, source: str | None = None) -> Economy:
             raise ParameterError(f"--set gives {name} twice.")
     economy = find_economy(args.economy if source is None else source)
     return economy.with_parameters(values) if values else economy
+
+
+def shown_variables(args: Namespace, economy: Economy) -> list[str]:
+    """Those of --variables; or else all for --json, and for a table the headline ones if there are any."""
+    variables = economy.variables
+    headline = [name for name in study_of(economy).headline if name in variables and not args.json]
+    return chosen(economy, args.variables, headline or variables)
 
 
 def settings(text: str) -> tuple[str, list[float]]:

@@ -10,10 +10,10 @@ from framework.cli.arguments import (
     add_units,
     add_variables,
     load_economy,
+    shown_variables,
 )
 from framework.cli.output import print_json, print_table
 from framework.errors import ModelError
-from framework.report.responses import chosen, study_of
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -32,8 +32,7 @@ def run(args: Namespace) -> None:
         raise ModelError("This economy has no shocks.")
     if args.json and len(shocks) > 1:
         raise ModelError(f"--json needs --shock. The shocks are: {', '.join(shocks)}.")
-    headline = [name for name in study_of(economy).headline if name in variables and not args.json]
-    names = chosen(economy, args.variables, headline or variables)
+    names = shown_variables(args, economy)
     system, solution = economy._model.system, economy.solve(args.order)
     columns, units = [variables.index(name) for name in names], solution._unit_names(args.units)
     for shock in shocks:

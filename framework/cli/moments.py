@@ -2,33 +2,27 @@
 
 from argparse import ArgumentParser, Namespace
 
-from framework.cli.arguments import add_economy, add_hp, add_json, add_order, add_units, add_variables, load_economy
+from framework.cli import arguments
 from framework.cli.output import print_frame, print_json
-from framework.report.responses import chosen, study_of
 
 
 def configure(parser: ArgumentParser) -> None:
-    add_economy(parser)
-    add_hp(parser)
+    arguments.add_economy(parser)
+    arguments.add_hp(parser)
     parser.add_argument("--lags", metavar="N", type=int, default=5, help="of the autocorrelations (default: 5)")
-    add_units(parser, "level")
-    add_variables(parser, "the headline ones if there are any; with --json, all")
-    add_order(parser)
-    add_json(parser)
+    arguments.add_units(parser, "level")
+    arguments.add_variables(parser, "the headline ones if there are any; with --json, all")
+    arguments.add_order(parser)
+    arguments.add_json(parser)
 
 
 def run(args: Namespace) -> None:
-    economy = load_economy(args)
-    headline = [name for name in study_of(economy).headline if name in economy.variables and not args.json]
-    names, solution, hp = (
-        chosen(economy, args.variables, headline or economy.variables),
-        economy.solve(args.order),
-        args.hp,
-    )
+    economy = arguments.load_economy(args)
+    names, solution, hp = arguments.shown_variables(args, economy), economy.solve(args.order), args.hp
     mean, std = solution.mean()[names], solution.std(hp=hp, units=args.units)[names]
     autocorrelation = solution.autocorrelation(lags=args.lags, hp=hp).reindex(names)
     correlation = solution.correlation(hp=hp).reindex(index=names, columns=names)
-    shares = solution.variance_decomposition(hp=hp).reindex(names)
+    shares = economy.solve().variance_decomposition(hp=hp).reindex(names)  # shocks interact at second order
     if args.json:
         lagged = dict(zip(names, autocorrelation.to_numpy(), strict=True))
         ratios = {"autocorrelation": lagged, "correlation": correlation, "variance_decomposition": shares.T}

@@ -1,6 +1,7 @@
 """A TeX symbol for every name, such that no two names look alike."""
 
 import re
+import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Mapping
 from typing import NamedTuple
@@ -18,6 +19,14 @@ _GREEK = (
     "sigma varsigma tau upsilon phi varphi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega"
 )
 GREEK = frozenset(_GREEK.split())
+# The TeX for a Greek letter that was typed as such. Unicode spells "lamda".
+LETTERS = {
+    letter: "\\" + name
+    for letter in map(chr, (*range(0x391, 0x3A2), *range(0x3A3, 0x3AA), *range(0x3B1, 0x3CA)))
+    if (word := unicodedata.name(letter).split()[-1].replace("LAMDA", "LAMBDA"))
+    and (name := word.lower() if letter.islower() else word.title()) in GREEK
+}
+_MATH_ESCAPES |= {letter: tex + "{}" for letter, tex in LETTERS.items()}
 _SIGNS = "ell ast star prime infty cdot times log ln exp max min dagger partial nabla circ"
 _STYLES = "bar overline underline hat widehat tilde widetilde dot ddot check breve vec"
 _STYLES += " mathrm mathit mathbf mathcal mathbb mathsf boldsymbol text"
@@ -29,7 +38,7 @@ MAX_SYMBOL = 200  # characters
 
 def upright(text: str) -> str:
     """Any text, as upright letters in mathematics."""
-    runs = re.findall(r"([ -~]+)|([^ -~]+(?: [^ -~]+)*)", " ".join(text.split()))
+    runs = re.findall("([{0}]+)|([^{0}]+(?: [^{0}]+)*)".format(" -~" + "".join(LETTERS)), " ".join(text.split()))
     return "".join(
         r"\mathrm{" + "".join(_MATH_ESCAPES.get(letter, letter) for letter in plain) + "}"
         if plain
@@ -131,7 +140,7 @@ def _parsed(tex: str) -> Symbol | None:
     """A user's symbol in parts, if it is well formed and uses only the known commands."""
     if not tex.strip() or len(tex) > MAX_SYMBOL:
         return None
-    tokens = ["}", *reversed(re.findall(r"\\[A-Za-z]+|\\.|\S", tex))]
+    tokens = ["}", *(LETTERS.get(token, token) for token in reversed(re.findall(r"\\[A-Za-z]+|\\.|\S", tex)))]
     try:
         *before, last = _group(tokens)
     except (ValueError, IndexError):
@@ -140,6 +149,8 @@ def _parsed(tex: str) -> Symbol | None:
         return None
     if not before and last.core.startswith("{") and not (last.below or last.above):
         return _parsed(last.core[1:-1])
+    if before and any(part.core in "+-/" for part in before):  # one name must not read as a sum
+        before, last = [Symbol("("), *before, last], Symbol(")")
     core = "{" + " ".join([*map(str, before), last.core]) + "}" if before else last.core
     letters = re.sub(r"[{}_^\s]|\\(?:math|text|bar|hat|tilde|over)[a-z]*", "", tex)
     return last._replace(core=core, width=len(re.sub(r"\\[A-Za-z]+", "x", letters)))

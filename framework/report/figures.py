@@ -12,6 +12,7 @@ import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.rcsetup import cycler
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from framework.report.text import printable
@@ -30,7 +31,7 @@ _STYLE: dict[Any, Any] = {
     "font.size": 9,
     "mathtext.fontset": "stix",
     "text.parse_math": False,
-    "axes.prop_cycle": mpl.cycler(color=COLOURS),
+    "axes.prop_cycle": cycler(color=COLOURS),
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.linewidth": 0.5,
@@ -94,7 +95,7 @@ def panels(
         axes = figure.add_axes(
             ((column + 0.5 / cell) / columns, bottom / height, (1 - 0.6 / cell) / columns, tall / height)
         )
-        axes.set_title(heading, pad=5 if units is None else 14, linespacing=1.0)
+        axes.set_title(heading, pad=5 if units is None else 14, linespacing=1.15)
         if units is not None:
             unit = wrapped(units[number], int(20 * (cell - 0.42)), 1)
             axes.text(0.5, 1 + 0.05 / tall, unit, transform=axes.transAxes, ha="center", size=7.5, color="#555555")

@@ -8,6 +8,8 @@ from collections.abc import Iterable, Sequence
 from numbers import Integral, Real
 from typing import TYPE_CHECKING, Any
 
+from framework.modelling.notation import LETTERS
+
 if TYPE_CHECKING:
     from pandas import DataFrame, Series
 
@@ -20,9 +22,7 @@ _LATEX |= {
         "\\^~<>|", ("backslash", "asciicircum", "asciitilde", "less", "greater", "bar"), strict=True
     )
 }
-_GREEK = "alpha beta gamma delta varepsilon zeta eta theta iota kappa lambda mu nu xi - pi rho varsigma sigma tau"
-_GREEK += " upsilon varphi chi psi omega"
-_LATEX |= {chr(ord("α") + n): rf"$\{name}$" for n, name in enumerate(_GREEK.split()) if name != "-"}
+_LATEX |= {letter: f"${tex}$" for letter, tex in LETTERS.items()}
 
 
 def printable(text: object) -> str:

@@ -28,7 +28,7 @@ from framework.report.responses import (
     study_of,
 )
 
-WIDTH = 92  # letters of a formula on one line of the page
+WIDTH = 88  # letters of a formula on one line of the page
 MAX_PANELS = 72  # in the figures of all shocks together; the CSV files have every response
 SMOOTHING = {1: 100, 2: 400, 4: 1600, 12: 14400}  # Hodrick and Prescott's weight, by periods in a year
 

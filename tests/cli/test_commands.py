@@ -67,6 +67,7 @@ def test_moments(as_json, run):
     assert printed["correlation"]["output"]["capital"] == pytest.approx(1)
     assert printed["variance_decomposition"]["output"] == {"e_productivity": pytest.approx(100)}
     assert "HP-filtered with weight 1600" in run("moments growth.py --hp 1600").out
+    assert as_json("moments growth.py --order 2")["mean"]["productivity"] == pytest.approx(1 + 0.01**2 / (1 - 0.81) / 2)
 
 
 def test_an_undefined_moment_is_null(as_json, run):

@@ -10,7 +10,7 @@ from tests.growth import growth
 MARKUP = '<img src=x onerror="alert(1)"></math>'
 FORMULA = "=SUM(A1:A9)"
 PERSIAN = "تولید ناخالص"
-TEX = r"\input{x} $a_b$ 5% #1 & ^~"
+TEX = r"\input{x} $a_b$ 5% #1 & ^~ Δλ"
 
 
 def persistences(economy):

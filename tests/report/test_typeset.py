@@ -117,6 +117,14 @@ def test_names_that_share_a_symbol_are_told_apart():
     assert str(notation.symbol(Atom("p", "tax.rho"))) == r"\rho_{\mathrm{tax}}"
 
 
+@pytest.mark.parametrize(
+    "symbol, tex",
+    [(r"{\hat y}", r"\hat{y}_{t}"), ("R^k_d", "R_{d,t}^{k}"), ("π", r"\pi_{t}"), ("r-r^*", "{( r - r^{*} )}_{t}")],
+)
+def test_a_date_joins_a_users_symbol(symbol, tex):
+    assert str(Notation([Block("s", variables=(Variable("x", symbol=symbol),))]).symbol(Atom("v", "x"))) == tex
+
+
 @pytest.mark.parametrize("name", assemblies.__all__)
 def test_no_two_names_of_an_economy_look_alike(name):
     system = getattr(assemblies, name)()._model.system
