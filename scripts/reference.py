@@ -1,0 +1,150 @@
+"""Write docs/reference.md, which is the public interface, from the code: python scripts/reference.py"""
+
+import inspect
+from argparse import ArgumentParser
+from collections.abc import Iterator
+from functools import cached_property
+from importlib import import_module
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import attrs
+
+from framework.cli.command import COMMANDS
+from framework.files import write_whole
+
+PAGE = Path(__file__).parent.parent / "docs" / "reference.md"
+INTRODUCTION = """# Interface reference
+
+Everything on this page keeps working in later releases, and so do the flags of the [command line](command-line.md).
+Whatever is not here is internal, though its name may have no underscore. `python scripts/reference.py` writes this
+page from the code. `help()` on any name says more.
+"""
+PACKAGES = (
+    "framework",
+    "framework.testing",
+    "framework.data",
+    "framework.dynare",
+    "framework.estimation",
+    "framework.policy",
+    "framework.report",
+    "framework.report.policy",
+    "sectors",
+    "assemblies",
+)
+# Classes that calls return, and that users never construct.
+RESULTS = (
+    "solution.audit.Audit",
+    "economy.diagnosing.Check",
+    "economy.diagnosing.Finding",
+    "estimation.likelihood.Likelihood",
+    "estimation.mode.Mode",
+    "estimation.convergence.Convergence",
+    "estimation.afterwards.history.History",
+    "estimation.afterwards.identification.Identification",
+    "estimation.afterwards.sensitivity.Sensitivity",
+)
+RETURNED = {
+    "Solution",
+    "Posterior",
+    "Optimum",
+    "Comparison",
+    "Declaration",
+    "Expression",
+    "Inequality",
+    "Relation",
+    "ModFile",
+}
+# Members through which the layers talk to each other.
+PLUMBING = {
+    *("emit", "extend", "with_values", "late", "succeeding", "of", "tree", "describes", "default", "model", "model_at"),
+    *("state_space", "anchored", "measure", "measurement", "within_limits", "point", "heights"),
+    *("free_centre", "free_covariance"),
+}
+# The library's classes whose methods are meant to be called or overridden.
+EXTENSIBLE = {"Position", "Preferences", "Input", "Finance", "Financing", "ForeignReserves", "Market", "MonetaryRule"}
+
+
+class Entry(NamedTuple):
+    group: str
+    call: str
+    about: str
+
+
+def entries() -> Iterator[Entry]:
+    for package in PACKAGES:
+        module = import_module(package)
+        for name in module.__all__:
+            yield from _described(package, name, getattr(module, name), constructed=name not in RETURNED)
+    for path in RESULTS:
+        home, _, name = path.rpartition(".")
+        yield from _described("Results", name, getattr(import_module(f"framework.{home}"), name), constructed=False)
+
+
+def flags() -> Iterator[str]:
+    for name in COMMANDS:
+        parser = ArgumentParser(add_help=False)
+        import_module(f"framework.cli.{name}").configure(parser)
+        yield from (f"sectorwise {name} {flag}" for action in parser._actions for flag in action.option_strings)
+
+
+def _described(group: str, name: str, thing: Any, constructed: bool) -> Iterator[Entry]:
+    is_class = inspect.isclass(thing)
+    called = constructed and (inspect.isfunction(thing) or (is_class and not issubclass(thing, BaseException)))
+    yield Entry(group, name + (_signature(thing) if called else ""), _summary(thing) if callable(thing) else "")
+    if not is_class or issubclass(thing, BaseException):
+        return
+    fields = {field.name for field in attrs.fields(thing)} if attrs.has(thing) else set()
+    inherited = {member for base in thing.__mro__[1:] if _is_public(base) for member in dir(base)}
+    for member in sorted({*dir(thing), *fields} - PLUMBING - inherited):
+        found = inspect.getattr_static(thing, member, None)
+        if member.startswith("_") or (group == "sectors" and name not in EXTENSIBLE and member != "strict"):
+            continue
+        if member in fields:
+            yield from () if constructed else [Entry(group, f"{name}.{member}", "")]
+        elif isinstance(found, property | cached_property):
+            yield Entry(group, f"{name}.{member}", _summary(found))
+        elif inspect.isroutine(getattr(thing, member)):
+            yield Entry(group, f"{name}.{member}{_signature(getattr(thing, member))}", _summary(getattr(thing, member)))
+
+
+def _is_public(cls: type) -> bool:
+    """Whether its members are documented elsewhere."""
+    return cls.__module__ == "collections.abc" or any(
+        cls.__name__ in import_module(package).__all__ for package in PACKAGES
+    )
+
+
+class _Shown(str):
+    __repr__ = str.__str__
+
+
+def _signature(function: Any) -> str:
+    def bare(parameter: inspect.Parameter) -> inspect.Parameter:
+        default = parameter.default
+        if default is attrs.NOTHING or (attrs.has(type(default)) and not isinstance(default, type)):
+            default = _Shown("..." if default is attrs.NOTHING else f"{type(default).__name__}()")
+        return parameter.replace(annotation=parameter.empty, default=default)
+
+    parameters = [bare(each) for each in inspect.signature(function).parameters.values() if each.name != "self"]
+    return str(inspect.Signature(parameters))
+
+
+def _summary(thing: Any) -> str:
+    text = inspect.cleandoc((thing.__doc__ if inspect.isclass(thing) else inspect.getdoc(thing)) or "")
+    return " ".join(text.partition("\n\n")[0].split())
+
+
+def page() -> str:
+    lines, group = [INTRODUCTION.rstrip()], ""
+    for entry in entries():
+        if entry.group != group:
+            group = entry.group
+            lines += ["", f"## {group}", ""]
+        indent = "  " if "." in entry.call.partition("(")[0] else ""
+        lines.append(f"{indent}- `{entry.call}`" + (f": {entry.about}" if entry.about else ""))
+    return "\n".join(lines) + "\n"
+
+
+if __name__ == "__main__":
+    print(write_whole(PAGE, page()))
