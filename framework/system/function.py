@@ -13,14 +13,17 @@ Array = NDArray[Any]  # of floats, or a mask
 Indices = NDArray[np.intp]
 Slots = Mapping[Tree, int]  # where each symbol stands in the input vector
 
-_CHUNK = 400  # SymEngine finds a symbol by linear search, so long lists compile in pieces
+_CHUNK = 200  # SymEngine finds a symbol by linear search, so long lists compile in pieces
 
 
 class Function:
-    """Evaluates `trees` at a vector, or at each row of a matrix. An undefined value comes out as NaN or infinity."""
+    """Evaluates `trees` at a vector, or at each row of a matrix. An undefined value comes out as NaN or infinity.
 
-    def __init__(self, trees: Sequence[Tree], slots: Slots) -> None:
-        self.size = len(trees)
+    `by_cases` says that kinks are already spelt out, as in the results of `differentiate`. That saves a search.
+    """
+
+    def __init__(self, trees: Sequence[Tree], slots: Slots, *, by_cases: bool = False) -> None:
+        self.size, trees = len(trees), trees if by_cases else [piecewise(tree) for tree in trees]
         self._pieces = [_compile(trees[start : start + _CHUNK], slots) for start in range(0, self.size, _CHUNK)]
 
     def __call__(self, point: Array) -> Array:
@@ -48,7 +51,6 @@ def _compile(trees: Sequence[Tree], slots: Slots) -> tuple[Indices, Any]:
             return se.RealDouble(np.nan)
         return tree
 
-    trees = [piecewise(tree) for tree in trees]
     try:
         return taken, lambdify(trees)
     except (RuntimeError, NotImplementedError):

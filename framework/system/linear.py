@@ -27,7 +27,7 @@ class Linearisation:
         residuals = [equation.residual for equation in system.equations]
         self.rows, self.columns, self.slopes = differentiate(residuals, system.derived(dynamic_columns))
         self.trees = [system.at_rest(slope) for slope in self.slopes]
-        self.entries = Function(self.trees, system.slots)
+        self.entries = Function(self.trees, system.slots, by_cases=True)
         date, variable = np.divmod(self.columns, self.size)
         self.forward, self.states = np.unique(variable[date == 0]), np.unique(variable[date == 2])
 

@@ -87,7 +87,7 @@ class Subsystem:
             self.trees, {x: n for n, x in enumerate(self.unknowns)}
         )
         self.residuals = Function(self.trees, slots)
-        self.slopes = Function(self.slope_trees, slots)  # the Jacobian's entries at (rows, columns)
+        self.slopes = Function(self.slope_trees, slots, by_cases=True)  # the Jacobian at (rows, columns)
 
     def sizes(self, point: Array) -> Array:
         """The sum of each equation's terms in absolute value: what its residual is small against."""
