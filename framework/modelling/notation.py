@@ -179,7 +179,8 @@ def _item(tokens: list[str]) -> str:
         return "{" + re.sub(r"(?<![\\A-Za-z]) ", "", " ".join(map(str, _group(tokens)))) + "}"
     if token in _COMMANDS:
         command = r"\mathrm" if token == r"\text" else token
-        return command + "".join("{" + _item(tokens) + "}" for _ in range(_COMMANDS[token]))
+        arguments = (_item(tokens) for _ in range(_COMMANDS[token]))
+        return command + "".join(each if each.startswith("{") else "{" + each + "}" for each in arguments)
     if re.fullmatch(r"[A-Za-z0-9+\-*/,.()|]", token):
         return token
     raise ValueError(token)

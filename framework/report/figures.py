@@ -12,7 +12,9 @@ import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties
 from matplotlib.rcsetup import cycler
+from matplotlib.textpath import text_to_path
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from framework.report.text import printable
@@ -35,7 +37,6 @@ _STYLE: dict[Any, Any] = {
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.linewidth": 0.5,
-    "axes.titlesize": 10,
     "axes.titley": 1.0,
     "axes.formatter.useoffset": False,
     "lines.linewidth": 1.4,
@@ -95,10 +96,18 @@ def panels(
         axes = figure.add_axes(
             ((column + 0.5 / cell) / columns, bottom / height, (1 - 0.6 / cell) / columns, tall / height)
         )
-        axes.set_title(heading, pad=5 if units is None else 14, linespacing=1.15)
+        axes.set_title(heading, pad=5 if units is None else 14, linespacing=1.15, size=_size(heading, 10, cell - 0.5))
         if units is not None:
             unit = wrapped(units[number], int(20 * (cell - 0.42)), 1)
-            axes.text(0.5, 1 + 0.05 / tall, unit, transform=axes.transAxes, ha="center", size=7.5, color="#555555")
+            axes.text(
+                0.5,
+                1 + 0.05 / tall,
+                unit,
+                transform=axes.transAxes,
+                ha="center",
+                size=_size(unit, 7.5, cell - 0.5),
+                color="#555555",
+            )
         if number + columns >= count:
             axes.set_xlabel(printable(xlabel), size=8.5)
         axes.xaxis.set_label_coords(0.5, -0.19 / tall)  # or Matplotlib measures every tick, at every draw
@@ -156,6 +165,14 @@ def overlay(
 
 def wrapped(text: str, width: int, lines: int) -> str:
     return "\n".join(textwrap.wrap(printable(text), width, max_lines=lines, placeholder="…"))
+
+
+def _size(text: str, points: float, inches: float) -> float:
+    """`points`, or less if wide letters would not fit."""
+    font = FontProperties(size=points)
+    lines = text.splitlines()
+    widest = max((text_to_path.get_text_width_height_descent(line, font, False)[0] for line in lines), default=0)
+    return points * min(1, 72 * inches / max(widest, 1))
 
 
 def _line(axes: Axes, number: int, path: Any, band: Sequence[Any] | None) -> Any:

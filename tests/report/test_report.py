@@ -156,7 +156,7 @@ def test_text_stays_text_in_figures(odd):
 
 
 def test_no_text_leaves_a_figure():
-    long = "Borrowing of the commercial banks from the central bank, in real terms"
+    long = "BORROWING OF THE COMMERCIAL BANKS from the central bank, in real terms"
     path = pd.DataFrame(
         {f"{long} {n}": np.linspace(-1, 1, 9) * scale for n, scale in enumerate([1e-7, 2e-4, 0.3, 3e7] * 2)}
     )
