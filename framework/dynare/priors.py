@@ -107,6 +107,9 @@ class Estimated:
 
     def read(self, block: Statement, value: Callable[[Node], float]) -> None:
         self.from_calibration |= "use_calibration" in block.options()[0]
+        if block.keyword == "estimated_params":
+            self.skipped += [(line.text, "as in Dynare 5.3, a later block replaces it") for line in self.lines.values()]
+            self.lines = {}
         for entry in block.entries:
             name, fields = self._subject(entry)
             shapes = [

@@ -36,8 +36,8 @@ def write_mod(economy: Economy, path: str | os.PathLike[str]) -> Path:
 def mod_text(economy: Economy) -> str:
     writer = Writer(economy)
     parts = [writer.header(), writer.declarations(), writer.values(), writer.model(), writer.steady_state()]
-    parts += [writer.shocks(), writing_priors.priors(writer.attached, writer.system, writer.printer)]
-    parts += [writing_priors.observables(writer.attached, writer.system, writer.printer), writer.commands()]
+    parts += [writer.shocks(), writing_priors.observables(writer.attached, writer.system, writer.printer)]
+    parts += [writing_priors.priors(writer.attached, writer.system, writer.printer), writer.commands()]
     return "\n\n".join(text for part in parts if (text := "\n".join(part))) + "\n"
 
 

@@ -39,8 +39,6 @@ def observables(estimation: Estimation, system: System, printer: Printer) -> Ite
     if errors := [f"var {names[each.name]}; stderr {number(each.error)};" for each in observed if each.error]:
         yield from ["shocks;", *errors, "end;"]
     if added:
-        lines = _lines(estimation.priors, {f"{each.name}.error": f"stderr {names[each.name]}" for each in added})
-        yield from ["estimated_params;", *lines, "end;"] if lines else []
         yield "@#endif"
 
 
@@ -55,10 +53,18 @@ def priors(estimation: Estimation, system: System, printer: Printer) -> Iterator
     for name, prior in by_full_name.items():
         if name not in subjects and not name.endswith(".error"):
             yield from comment(f"No parameter of this file takes the prior of {name}: {_fields(prior)}")
-    if lines := _lines(by_full_name, subjects):
+    # One block holds them all, since in Dynare 5.3 a second would replace the first.
+    added = [each.name for each in estimation.observables if each.name != each.variable]
+    switched = _lines(by_full_name, {f"{name}.error": f"stderr {names[name]}" for name in added})
+    lines = _lines(by_full_name, subjects)
+    if lines or switched:
         if system.calibrated.keys() & printer.parameters.keys():
             yield "// Calibrated parameters do not follow the draws here, so Dynare's posterior will differ."
-        yield from ["estimated_params;", *lines, "end;"]
+        if not lines:
+            yield from ["@#ifdef estimate", "estimated_params;", *switched, "end;", "@#endif"]
+        else:
+            guarded = ["@#ifdef estimate", *switched, "@#endif"] if switched else []
+            yield from ["estimated_params;", *lines, *guarded, "end;"]
 
 
 def _lines(priors: Mapping[str, Prior], subjects: Mapping[str, str]) -> list[str]:

@@ -131,6 +131,12 @@ def test_an_estimation_that_cannot_be_honoured_is_left_off(read, lines):
     assert "no estimation is attached" in str(economy.sectors["file"])
 
 
+def test_a_later_block_of_priors_replaces_an_earlier_one(read):
+    economy = read(KEYNESIAN + "estimated_params; phi, 1; end; estimated_params; kappa, 1; end;")
+    assert list(economy.estimation.priors) == ["kappa"]
+    assert "a later block replaces it" in str(economy.sectors["file"])
+
+
 @pytest.mark.parametrize("name", PAPERS)
 def test_the_reference_files_give_dynares_stored_results(name):
     solution, stored = read_mod(REFERENCES / f"{name}.mod").solve(), reference(name)
