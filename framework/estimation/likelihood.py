@@ -149,7 +149,7 @@ class Likelihood:
 
         try:
             return self.model.system.derived(FastSystem)
-        except NotImplementedError:
+        except (NotImplementedError, RecursionError):
             return None
 
     @cached_property

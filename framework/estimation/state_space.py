@@ -16,6 +16,7 @@ STARTS = ("stationary", "wide")
 WIDE = 10.0  # the variance of a wide start, as in Dynare's lik_init=2
 UNIT_ROOT = 1 - 1e-6  # a root above this has no stationary distribution
 SINGULAR = 1e-12  # a series is redundant once its forecast variance falls to this share of its first one
+ROUNDING = 1e-12  # or once its forecast error falls to this share of its level, or of 1
 
 
 @frozen(eq=False)
@@ -119,6 +120,13 @@ class StateSpace:
         errors = np.eye(len(self.observed), len(self.rows)) * np.sqrt(self.noise)[:, None]
         return np.vstack([_root(self.covariance) @ self.impact[self.rows].T, errors[self.noise > 0]])
 
+    def floors(self, first_root: np.ndarray | None = None) -> np.ndarray:
+        """For each series, the forecast variance that is mere rounding, of its level or also of its first variance."""
+        of_level = (ROUNDING * np.maximum(np.abs(self.steady[self.observed]), 1)) ** 2
+        if first_root is None:
+            return of_level
+        return np.maximum(of_level, SINGULAR * (first_root[:, : len(self.observed)] ** 2).sum(axis=0))
+
     @property
     def rows(self) -> np.ndarray:
         """The variables in [y; s], so that W is transition[rows]."""
@@ -164,7 +172,7 @@ class StateSpace:
         if y.ndim != 2 or y.shape[1] != series:
             raise DataError(f"The data have the shape {y.shape}, but periods by {series} series were expected.")
         w, disturbance = self.transition[self.rows], self.disturbance_root()
-        mean, floor, states = np.zeros(len(w)), SINGULAR * (root**2).sum(axis=0), np.arange(series, len(w))
+        mean, floor, states = np.zeros(len(w)), self.floors(root), np.arange(series, len(w))
         upper = np.triu(np.ones((len(w), len(w))))
         for t, row in enumerate(y - self.steady[self.observed]):
             seen = np.flatnonzero(~np.isnan(row))
@@ -185,7 +193,8 @@ class StateSpace:
         shares = np.abs(np.linalg.solve(factor[:k, :k], factor[:k, k])) * np.linalg.norm(factor[:k, :k], axis=0)
         tied = [self.variables[i] for i in self.observed[others[shares > 1e-4 * shares.max(initial=0)]]]
         sources = [listing(tied)] * bool(tied) + ["earlier data"] * (t > 0)
-        cause = f"follows exactly from {' and '.join(sources)}" if sources else "is moved by no shock"
+        still = t == 0 and factor[: k + 1, k] @ factor[: k + 1, k] <= self.floors()[last]
+        cause = f"follows exactly from {' and '.join(sources)}" if sources and not still else "is moved by no shock"
         return DataError(
             f"Stochastic singularity: in period {t + 1} the model's {self.variables[self.observed[last]]} {cause}. "
             "Drop a series, give it a measurement error, or add a shock."

@@ -120,7 +120,7 @@ def equilibrate(size: Array, *, unit_free: bool = False) -> tuple[Array, Array]:
         shares = pattern / np.maximum(pattern.sum(axis=1), 1)[:, None]
         normal = np.diag(pattern.sum(axis=0) + 1e-9) - pattern.T @ shares
         columns = np.linalg.solve(normal, np.bincount(i, logs, n) @ shares - np.bincount(j, logs, n)).round()
-        rows = -np.bincount(i, shares[i, j] * (logs + columns[j]), n).round()
+        rows -= np.bincount(i, shares[i, j] * (logs + columns[j]), n).round()
     for _ in range(6):
         scaled = logs + rows[i] + columns[j]
         for powers, index in ((rows, i), (columns, j)):

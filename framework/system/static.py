@@ -80,8 +80,8 @@ class Subsystem:
         self.unknowns = [statics.unknowns[column] for column in columns]
         self.bounds = [statics.bounds[column] for column in columns]
         self.slots = np.array([slots[symbol] for symbol in self.unknowns], dtype=np.intp)
-        self.above = np.array([limit.above for limit in self.bounds])
-        self.below = np.array([limit.below for limit in self.bounds])
+        self.above = np.array([limit.above for limit in self.bounds], dtype=float)
+        self.below = np.array([limit.below for limit in self.bounds], dtype=float)
         self.trees = [statics.residuals[row] for row in rows]
         self.rows, self.columns, self.slope_trees = differentiate(
             self.trees, {x: n for n, x in enumerate(self.unknowns)}

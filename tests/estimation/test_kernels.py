@@ -10,7 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.linalg import solve_discrete_lyapunov
 
-from framework.estimation.state_space import SINGULAR, StateSpace
+from framework.estimation.state_space import StateSpace
 
 pytest.importorskip("numba")
 
@@ -100,7 +100,7 @@ def test_kalman_filter_in_both_forms(seed, states, series, extra, radius, presam
     expected = space.log_likelihood(y, presample)
     assert filters.kalman(w, v, first, y, presample) == pytest.approx(expected, abs=1e-7)
     roots = space.disturbance_root(), space.first_root()
-    assert filters.square_root(w, *roots, y, presample, SINGULAR) == pytest.approx(expected, abs=1e-7)
+    assert filters.square_root(w, *roots, y, presample, space.floors(roots[1])) == pytest.approx(expected, abs=1e-7)
 
 
 def test_inversion_filter_is_exact_or_declines():

@@ -9,6 +9,7 @@ import pandas as pd
 import pytest
 from scipy.stats import multivariate_normal, norm
 
+from assemblies import new_keynesian
 from framework import DataError, DeterminacyError, ModelError, ParameterError, SteadyStateError, Target
 from framework.dynare import read_mod
 from framework.estimation import kernels
@@ -102,6 +103,24 @@ def test_enough_shocks_can_still_leave_a_series_redundant(model, compiled):
     assert likelihood([0.7]) == -np.inf
     with pytest.raises(DataError, match="p follows exactly from x"):
         likelihood.state_space([0.7])
+
+
+@both_ways
+@pytest.mark.parametrize("start", ["stationary", "wide"])
+def test_a_series_that_only_rounding_moves_is_refused(compiled, start):
+    economy = new_keynesian()
+    data = economy.solve().simulate(20)[["output", "price_dispersion"]]
+    likelihood = Likelihood(economy._model, data, ["calvo"], start=start, compiled=compiled)
+    assert likelihood([0.7]) == -np.inf
+    with pytest.raises(DataError, match=r"price_dispersion (is moved by no shock|follows exactly)"):
+        likelihood.state_space([0.7])
+
+
+@both_ways
+def test_a_function_that_the_kernels_lack(model, compiled):
+    likelihood = Likelihood(model(AR.replace("rho*", "tanh(rho)*")), {"x": NOISE[:, 0]}, ["rho"], compiled=compiled)
+    assert likelihood([0.8]) == pytest.approx(Likelihood(model(AR), {"x": NOISE[:, 0]}, ["rho"])([np.tanh(0.8)]))
+    assert not likelihood.compiled
 
 
 @both_ways

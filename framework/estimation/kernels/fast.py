@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from framework.errors import SteadyStateError
-from framework.estimation.state_space import SINGULAR, StateSpace
+from framework.estimation.state_space import StateSpace
 from framework.solution.first_order import UNIT_MARGIN, FirstOrder
 from framework.solution.newton import follow
 from framework.system.function import Array
@@ -73,7 +73,7 @@ class FastSystem:
     def first_order(self, point: Array, nearby: FirstOrder | None) -> FirstOrder | None:
         """The unique stable solution. One `nearby` helps where the current-period block is singular."""
         slopes, count = play(self.slopes, point), len(self.states)
-        for guess in [self.no_guess] if nearby is None else [nearby.transition[self.forward], self.no_guess]:
+        for guess in [self.no_guess] if nearby is None else [nearby.transition[self.forward].copy(), self.no_guess]:
             proven, rule = doubling.first_order(slopes, *self.layout, guess, 1 + UNIT_MARGIN)
             if proven:
                 return FirstOrder(self.states, rule[:, :count], rule[:, count:])
@@ -84,12 +84,12 @@ class FastSystem:
         """As `space.log_likelihood`, but -inf for a singular forecast."""
         rows, deviations = space.rows, y - space.steady[space.observed]
         first = space.wide_covariance() if space.start == "wide" else _STATIONARY
-        matrices = (space.transition, space.impact, space.covariance, space.noise)
+        matrices = (space.transition, space.impact, space.covariance, space.noise, space.floors())
         value = filters.quick(*matrices, rows, first, deviations, presample)
         if not math.isnan(value):
             return value
         roots = space.disturbance_root(), space.first_root()
-        return filters.square_root(space.transition[rows], *roots, deviations, presample, SINGULAR)
+        return filters.square_root(space.transition[rows], *roots, deviations, presample, space.floors(roots[1]))
 
     def _start(self, values: Array) -> Array:
         return play(self.formulas, np.concatenate([values, self.guesses]))

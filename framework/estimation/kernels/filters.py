@@ -150,12 +150,13 @@ def inversion(w: np.ndarray, v: np.ndarray, first: np.ndarray, y: np.ndarray, pr
     return total
 
 
-@kernel("f8(f8[:, :], f8[:, :], f8[:, :], f8[::1], intp[::1], f8[:, ::1], f8[:, ::1], intp)")
+@kernel("f8(f8[:, :], f8[:, :], f8[:, :], f8[::1], f8[::1], intp[::1], f8[:, ::1], f8[:, ::1], intp)")
 def quick(
     transition: np.ndarray,
     impact: np.ndarray,
     covariance: np.ndarray,
     noise: np.ndarray,
+    floors: np.ndarray,
     rows: np.ndarray,
     first: np.ndarray,
     y: np.ndarray,
@@ -179,6 +180,9 @@ def quick(
         if not stationary:
             return np.nan
         first = dot_add(dot(w, p), transposed(w), v)
+    for k in range(series):
+        if not SHARE * first[k, k] > floors[k]:
+            return np.nan
     if disturbances == series and not np.isnan(norm(y)):
         value = inversion(w, v, first, y, presample)
         if not np.isnan(value):
@@ -209,16 +213,16 @@ def _reflect(root: np.ndarray, top: int, k: int) -> float:
     return abs(pivot)
 
 
-@kernel("f8(f8[:, :], f8[:, :], f8[:, :], f8[:, ::1], intp, f8)")
+@kernel("f8(f8[:, :], f8[:, :], f8[:, :], f8[:, ::1], intp, f8[::1])")
 def square_root(
-    w: np.ndarray, disturbance: np.ndarray, first: np.ndarray, y: np.ndarray, presample: int, singular: float
+    w: np.ndarray, disturbance: np.ndarray, first: np.ndarray, y: np.ndarray, presample: int, floors: np.ndarray
 ) -> float:
     """The filter on roots U of the covariances U'U, here also of V and `first`.
 
-    The result is -inf if a forecast's variance falls to the share `singular` of the series' first one.
+    The result is -inf if a forecast's variance falls to its series' entry in `floors`.
     """
     size, states = w.shape
-    series, variances, across = size - states, dot(first.T, first), transposed(w)
+    series, across = size - states, transposed(w)
     root, mean = padded(max(len(first), size + len(disturbance)), size), np.zeros((1, size))
     copy(root, first)
     total = 0.0
@@ -227,7 +231,7 @@ def square_root(
         for k in range(series):
             if not np.isnan(y[t, k]):
                 std = _reflect(root, top, k)
-                if not std**2 > singular * variances[k, k]:
+                if not std**2 > floors[k]:
                     return -np.inf
                 surprise = (y[t, k] - mean[0, k]) / root[top, k]
                 for j in range(k + 1, size):
