@@ -69,6 +69,12 @@ class Transitions(Solving):
         )
 
         self._warn_if_recalibrated(points)
+        if found.followed < 0.99:
+            message = (
+                f"The path that grows out of the steady state could be followed to {found.followed:.0%} of the "
+                "disturbance only. The one returned solves every equation, but may be one of several."
+            )
+            warnings.warn(message, ModelWarning, stacklevel=2)
         if found.unsettled:
             warnings.warn(_too_short(found.unsettled, periods), ModelWarning, stacklevel=2)
         path = labelled.by_period(found.history[1:-1, system.shown], self.variables)

@@ -20,12 +20,13 @@ def breaches(system: System, point: Array, deviations: Array, shocks: Array, fir
     if not (kinks.limits or kinks.owners):
         return []
     history = resting_history(system, point, len(shocks))
-    side = np.where(kinks.margins(point, history[:3]) > 0, 1, -1)
+    at_rest, sizes = kinks.margins(point, history[:3]), np.abs(kinks.multipliers(point, history[:3])[0])
+    side = np.where(at_rest > 0, 1, -1)
     history[1:-1] += np.hstack([deviations, shocks])
     history[-1] = history[-2]
     found = []
-    for row, values in zip(kinks.limits, kinks.multipliers(point, history)[first - 1 :].T, strict=True):
-        if (negative := values < -_ROUNDING).any():
+    for row, size, values in zip(kinks.limits, sizes, kinks.multipliers(point, history)[first - 1 :].T, strict=True):
+        if (negative := values < -_ROUNDING * (size or 1)).any():
             limit = system.equations[row]
             found.append(
                 f"The multiplier {text(limit.multiplier)} of {str(limit)!r} is below zero {_when(negative)}, "

@@ -1,13 +1,17 @@
-"""Solve a stack by damped Newton, changing regime on the way, and by continuation if that fails.
+"""Solve a stack by Newton's method, changing regime on the way, and by continuation where one leap is too far.
 
 For a given regime the stack is smooth, and each step is tested on that smooth system. The regime is then read off the
 new history. This is the primal-dual active-set method, so complementarity holds to rounding with no smoothing.
+
+Nonlinear equations may have several solutions. To stay with the one that grows out of the steady state, a Newton
+step must halve the next, or else the disturbance is cut. Damped steps, which can land elsewhere, come last.
 """
 
 from collections import Counter
 from collections.abc import Callable
 
 import numpy as np
+from attrs import frozen
 
 from framework.errors import PathError, listing
 from framework.solution.newton import follow
@@ -19,7 +23,7 @@ _ROUNDING = 1e-14
 _JACOBIANS = 15  # in one regime
 _REGIMES = 100
 _CLOSE = 1e-3  # the residual from which on multipliers are trusted to change the regime
-_CONTRACTION = 0.2  # a Jacobian is used again while it shrinks the step this fast
+_QUICK = 0.2  # a Jacobian is used again while it shrinks the step this fast
 
 
 class Stalled(Exception):
@@ -29,113 +33,130 @@ class Stalled(Exception):
         self.reason, self.period, self.row = reason, period, row
 
 
-def solve_path(stack: Stack, given: Array, start: Array, start_points: Array, elapsed: int) -> Array:
-    """The history with these pinned values. `elapsed` periods come before its first, in messages.
+def solve_path(stack: Stack, given: Array, start: Array, start_points: Array, elapsed: int) -> tuple[Array, float]:
+    """The history with these pinned values, and the share of the way to it that continuation covered.
 
     `start` is a solution for its own pinned values and for `start_points`. Continuation moves both in a straight line.
+    In messages, `elapsed` periods come before the first.
     """
     points, origin = stack.points, stack.given(start)
-    reached, stall = 0.0, Stalled("", 0, 0)
+    furthest, reached, stalls = start, 0.0, []
 
-    def solve(known: Array, share: float) -> Array | None:
-        nonlocal reached, stall
+    def solve(known: Array, share: float, *, damped: bool = False) -> Array | None:
+        nonlocal furthest, reached
         stack.points = points if share == 1 else start_points + share * (points - start_points)
         try:
-            found = _newton(stack, known, given if share == 1 else origin + share * (given - origin))
-        except Stalled as failure:
-            stall = failure
+            found = _Newton(stack, given if share == 1 else origin + share * (given - origin), damped).solve(known)
+        except Stalled as stall:
+            stalls.append(stall)
             return None
-        reached = share
+        if not damped:
+            furthest, reached = found, share
         return found
 
     with np.errstate(all="ignore"):
-        if (history := solve(start, 1)) is None:
-            history = follow(start, solve, attempts=40)
-    stack.points = points
-    if history is None:
-        equation = str(stack.system.equations[stall.row])
-        progress = f" A path exists for {reached:.1%} of the disturbance." if reached else ""
-        reason = stall.reason.replace("{}", f"{equation!r} in period {elapsed + stall.period}", 1)
-        raise PathError(f"No path was found: {reason}.{progress}")
-    return history
+        if solve(start, 1) is not None or follow(start, solve, attempts=100) is not None:
+            return furthest, reached
+        stall = stalls[-1]
+        for known in (furthest, start):
+            if (history := solve(known, 1, damped=True)) is not None:
+                return history, reached
+    equation = str(stack.system.equations[stall.row])
+    reason = stall.reason.replace("{}", f"{equation!r} in period {elapsed + stall.period}", 1)
+    progress = f" A path exists for {reached:.1%} of the disturbance." if reached else ""
+    raise PathError(f"No path was found: {reason}.{progress}")
 
 
-def _newton(stack: Stack, history: Array, given: Array) -> Array:
-    regime = stack.regime(history)
-    visits: Counter[bytes] = Counter()
-    while True:
-        history, following = _within(stack, history, regime, given)
-        if following is None:
-            return history
-        visits[following.key] += 1
-        if visits[following.key] > 3 or visits.total() > _REGIMES:
-            raise _unsettled(stack, regime, following)
-        regime = following
+@frozen
+class _Newton:
+    stack: Stack
+    given: Array
+    damped: bool
 
-
-def _within(stack: Stack, history: Array, regime: Regime, given: Array) -> tuple[Array, Regime | None]:
-    """Iterate until the history is a solution (None) or calls for another regime."""
-    gap = _defined(stack, stack.residuals(history, regime, given))
-    misfit = np.inf
-    for _ in range(_JACOBIANS):
-        linear = stack.linearised(history, regime)
-        _defined(stack, linear.scales, "a derivative of {} is undefined")
-        if (correction := linear.solver()) is None:
-            raise _singular(stack, linear.dependence())
-        step, fresh = correction(gap), True
+    def solve(self, history: Array) -> Array:
+        regime = self.stack.regime(history)
+        visits: Counter[bytes] = Counter()
         while True:
-            trial = history - linear.units * step
-            trial_gap = _residuals(stack, trial, regime, given)
-            next_step = correction(trial_gap)
-            quick = _norm(next_step) <= _CONTRACTION * _norm(step)
-            if not quick and not np.abs(trial_gap / linear.scales).max() <= TOLERANCE:
-                if not fresh:
-                    break
-                trial, trial_gap = _damped(stack, history, regime, given, linear, correction, step)
-            history, gap, step, fresh = trial, trial_gap, next_step, False
-            before, misfit = misfit, float(np.abs(gap / linear.scales).max())
-            called_for = (
-                stack.regime(history, regime.slack)
-                if misfit < _CLOSE
-                else Regime(stack.switches(history), regime.slack)
-            )
-            if called_for.key != regime.key:
-                # At a tie either side of a floor will do.
-                switched = np.abs(stack.residuals(history, called_for, given) - gap) / linear.scales
-                if not switched.max() <= 100 * _ROUNDING or not np.array_equal(called_for.slack, regime.slack):
-                    return history, called_for
-            if misfit <= _ROUNDING or before / 2 <= misfit <= TOLERANCE:
-                return history, None
-            if not quick and misfit > TOLERANCE:
+            history, following = self._within(history, regime)
+            if following is None:
+                return history
+            visits[following.key] += 1
+            if visits[following.key] > 3 or visits.total() > _REGIMES:
+                raise _cycling(self.stack, regime, following)
+            regime = following
+
+    def _within(self, history: Array, regime: Regime) -> tuple[Array, Regime | None]:
+        """Iterate until the history is a solution (None) or calls for another regime."""
+        stack, misfit = self.stack, np.inf
+        gap = _defined(stack, stack.residuals(history, regime, self.given))
+        for _ in range(_JACOBIANS):
+            linear = stack.linearised(history, regime)
+            _defined(stack, linear.scales, "a derivative of {} is undefined")
+            if (correction := linear.solver()) is None:
+                raise _singular(stack, linear.dependence())
+            step = correction(gap)
+            moved = self._advance(history, regime, linear, correction, step, fresh=True)
+            if moved is None:
                 break
-    raise _worst(stack, np.abs(gap / linear.scales), "{} cannot be met")
+            while moved is not None:
+                last, (history, gap, step) = _norm(step), moved
+                before, misfit = misfit, float(np.abs(gap / linear.scales).max())
+                if following := self._change(history, regime, gap, linear.scales, misfit):
+                    return history, following
+                if misfit <= _ROUNDING or before / 2 <= misfit <= TOLERANCE:
+                    return history, None
+                if _norm(step) > _QUICK * last and misfit > TOLERANCE:
+                    break
+                moved = self._advance(history, regime, linear, correction, step, fresh=False)
+        raise self._stuck(history, regime, linear, step)
 
+    def _advance(
+        self,
+        history: Array,
+        regime: Regime,
+        linear: Linearised,
+        correction: Callable[[Array], Array],
+        step: Array,
+        *,
+        fresh: bool,
+    ) -> tuple[Array, Array, Array] | None:
+        """The next history, its residuals and its correction, if that is short enough (Deuflhard's test)."""
+        tries = [(1.0, 0.5 if fresh else _QUICK)]
+        if fresh and self.damped:
+            tries = [(0.5**halvings, 1 - 0.5**halvings / 4) for halvings in range(6)]
+        for part, contraction in tries:
+            trial = history - part * linear.units * step
+            gap = self._residuals(trial, regime)
+            following = correction(gap)
+            if _norm(following) <= contraction * _norm(step) or np.abs(gap / linear.scales).max() <= TOLERANCE:
+                return trial, gap, following
+        return None
 
-def _damped(
-    stack: Stack,
-    history: Array,
-    regime: Regime,
-    given: Array,
-    linear: Linearised,
-    correction: Callable[[Array], Array],
-    step: Array,
-) -> tuple[Array, Array]:
-    """The longest part of a step after which the next correction is shorter (Deuflhard), and its residuals."""
-    for damping in 0.5 ** np.arange(6):
-        trial = history - damping * linear.units * step
-        gap = _residuals(stack, trial, regime, given)
-        if _norm(correction(gap)) <= (1 - damping / 4) * _norm(step):
-            return trial, gap
-    gap = _defined(stack, _residuals(stack, history - linear.units * step, regime, given))
-    raise _worst(stack, np.abs(gap / linear.scales), "{} cannot be met")
+    def _change(self, history: Array, regime: Regime, gap: Array, scales: Array, misfit: float) -> Regime | None:
+        """The regime that the history calls for, if it is another. At a tie either side of a floor will do."""
+        stack = self.stack
+        new = stack.regime(history, regime.slack) if misfit < _CLOSE else Regime(stack.switches(history), regime.slack)
+        if new.key == regime.key:
+            return None
+        effect = np.abs(stack.residuals(history, new, self.given) - gap) / scales
+        return None if effect.max() <= 100 * _ROUNDING and np.array_equal(new.slack, regime.slack) else new
 
+    def _residuals(self, history: Array, regime: Regime) -> Array:
+        """In the regime, unless a floor that it ignores is what keeps an equation defined."""
+        gap = self.stack.residuals(history, regime, self.given)
+        if regime.switches.size and not np.isfinite(gap).all():
+            return self.stack.residuals(history, Regime(self.stack.switches(history), regime.slack), self.given)
+        return gap
 
-def _residuals(stack: Stack, history: Array, regime: Regime, given: Array) -> Array:
-    """In the regime, unless a floor that it ignores is what keeps an equation defined."""
-    gap = stack.residuals(history, regime, given)
-    if regime.switches.size and not np.isfinite(gap).all():
-        return stack.residuals(history, Regime(stack.switches(history), regime.slack), given)
-    return gap
+    def _stuck(self, history: Array, regime: Regime, linear: Linearised, step: Array) -> Stalled:
+        """Blame the equation that ends within a short step, or else the one whose curvature turns the path back."""
+        part = min(1.0, 0.02 / np.abs(step).max())
+        here, there, beyond = (self._residuals(history - x * linear.units * step, regime) for x in (0, part, 1))
+        bend = np.abs(_defined(self.stack, there) - (1 - part) * here) / linear.scales
+        stall = _worst(self.stack, bend * linear.dependence(), "{} cannot be met")
+        if np.isnan(beyond[stall.period, stall.row]):
+            stall.reason = "{} is undefined"
+        return stall
 
 
 def _defined(stack: Stack, values: Array, reason: str = "{} is undefined") -> Array:
@@ -159,7 +180,7 @@ def _singular(stack: Stack, weights: Array) -> Stalled:
     return stall
 
 
-def _unsettled(stack: Stack, one: Regime, other: Regime) -> Stalled:
+def _cycling(stack: Stack, one: Regime, other: Regime) -> Stalled:
     before, kink = np.argwhere(np.hstack([one.switches != other.switches, one.slack != other.slack]))[0]
     return Stalled("{} can neither bind nor be slack", before + 1, [*stack.kinks.owners, *stack.kinks.limits][kink])
 

@@ -21,7 +21,7 @@ from framework.solution.first_order import FirstOrder, equilibrate, solve_first_
 from framework.solution.pruned_moments import PrunedProcess, quadratic_series
 from framework.system.function import Array
 from framework.system.linear import Linearisation
-from framework.system.model import shock_factor
+from framework.system.model import magnitudes, shock_factor
 from framework.system.quadratic import Hessians
 from framework.system.system import System
 
@@ -123,8 +123,7 @@ def solve_second_order(system: System, point: Array, first: FirstOrder | None = 
     news[:size] = first.impact @ factor
     spread = np.trace(hessians.along(entries, news), axis1=1, axis2=2)
     risk = -_inverse(now + lead) @ (spread + lead @ np.tensordot(curvature[:, count:, count:], factor @ factor.T))
-    levels = np.abs(point[system.offset :])
-    return SecondOrder(first, curvature, risk, factor, np.where(levels < 1e-10, 1, levels))
+    return SecondOrder(first, curvature, risk, factor, magnitudes(system, point)[system.offset :])
 
 
 def _inverse(matrix: Array) -> Array:

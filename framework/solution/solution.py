@@ -16,8 +16,9 @@ from framework.solution.first_order import FirstOrder
 from framework.solution.moments import Process
 from framework.solution.pruned_moments import PrunedProcess
 from framework.solution.schedule import Schedule, shock_table
+from framework.system.display import solution_html
 from framework.system.function import Array, Indices
-from framework.system.model import shock_factor
+from framework.system.model import is_zero, magnitudes, shock_factor
 from framework.system.system import System
 
 if TYPE_CHECKING:
@@ -135,6 +136,9 @@ class Solution:
         system = self._system
         return f"<{type(self).__name__}: {len(system.shown)} variables, {len(system.shocks)} shocks>"
 
+    def _repr_html_(self) -> str:
+        return solution_html(type(self).__name__, self._system, self._point)
+
     @property
     def _levels(self) -> Array:
         return self._point[self._system.offset :]
@@ -182,7 +186,7 @@ class Solution:
     def _in_points(self) -> Array:
         system = self._system
         rates = [variable.rate for variable in system.variables] + [True] * len(system.helpers)
-        return np.array(rates) | (np.abs(self._levels) < 1e-10)
+        return np.array(rates) | is_zero(system, self._point)[system.offset :]
 
     def _scale(self, units: str) -> Array:
         if units not in ("percent", "level"):
@@ -210,7 +214,7 @@ class Solution:
     def _varying(self, variables: Names, process: Process | PrunedProcess | None, variance: Array) -> Indices:
         """The variables asked for, or all that have ratios of moments."""
         drifting = np.zeros(len(variance), dtype=bool) if process is None else process.drifting
-        relative = np.sqrt(variance.clip(0)) / np.where(np.abs(self._levels) < 1e-10, 1, np.abs(self._levels))
+        relative = np.sqrt(variance.clip(0)) / magnitudes(self._system, self._point)[self._system.offset :]
         still = relative <= 1e-10 * min(relative.max(), 1)
         if variables is None:
             shown = self._system.shown

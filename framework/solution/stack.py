@@ -15,11 +15,11 @@ from framework.system.dynamic import Dynamics, Poles
 from framework.system.function import Array, Indices
 from framework.system.history import resting_history
 from framework.system.kinks import Kinks
+from framework.system.model import magnitudes
 from framework.system.system import System
 
 UNPINNED = -1
-# The order of time keeps the factors within a band, and their supernodes are small: 3 times faster than the defaults.
-_BANDED = {"permc_spec": "NATURAL", "relax": 1, "panel_size": 1}
+_BANDED = 150  # unknowns in a period, up to which the order of time is the quickest for the LU factors
 _MARGIN = 1e-11  # by which a multiplier or a limit must be wrong, against its size, before the regime changes
 
 
@@ -45,10 +45,8 @@ class Linearised:
 
     def solver(self) -> Callable[[Array], Array] | None:
         """The map from residuals to a Newton step in `units`, or None if J is singular."""
-        from scipy.sparse.linalg import splu
-
         try:
-            factors = splu(self.matrix, **_BANDED)
+            factors = self._factors(self.matrix)
         except RuntimeError:
             return None
         if not np.abs(factors.solve(self._probe())).max() < 1e14:
@@ -56,12 +54,17 @@ class Linearised:
         return lambda gap: factors.solve((gap / self.scales).ravel()).reshape(gap.shape)
 
     def dependence(self) -> Array:
-        """For a singular J, each residual's weight in the combination that has no slope."""
+        """For a J that is singular or nearly so, each residual's weight in the combination that has no slope."""
         from scipy.sparse import eye_array
-        from scipy.sparse.linalg import splu
 
         shifted = self.matrix + 1e-9 * eye_array(self.scales.size, format="csc")
-        return np.abs(splu(shifted, **_BANDED).solve(self._probe(), "T")).reshape(self.scales.shape)
+        return np.abs(self._factors(shifted).solve(self._probe(), "T")).reshape(self.scales.shape)
+
+    def _factors(self, matrix: Any) -> Any:
+        from scipy.sparse.linalg import splu
+
+        order = "NATURAL" if self.scales.shape[1] <= _BANDED else "COLAMD"
+        return splu(matrix, permc_spec=order, relax=1, panel_size=1)  # the supernodes are small
 
     def _probe(self) -> Array:
         return np.random.default_rng(0).uniform(0.5, 1, self.scales.size)
@@ -81,12 +84,13 @@ class Stack:
         self._pinned_entries = np.nonzero(self.pinned)[0], pins[self.pinned]
 
         rest = resting_history(system, points[-1], 1)
-        self._least = np.where(np.abs(rest[0]) < 1e-10, 1, np.abs(rest[0]).clip(1e-2))
+        sizes = np.append(magnitudes(system, points[-1])[system.offset :], np.ones(len(system.shocks)))
+        self.least = sizes * (1e-2 / sizes).clip(1, 100)  # a small rate moves by more than its own size
         bases, exponents = np.split(self.poles.at_rest(points[-1]), 2)
         self._guarded = (bases > 0) & (exponents < 0)
         self._resting_switches = self.kinks.margins(points[-1], rest) > 0
         slopes = self.dynamics.slopes(points[-1], rest, self._resting_switches)[0]
-        reach = np.abs(slopes) * np.tile(self._least, 3)[self.dynamics.columns]
+        reach = np.abs(slopes) * np.tile(self.least, 3)[self.dynamics.columns]
         self._margins = _MARGIN * np.bincount(self.dynamics.rows, reach, len(self.dynamics.equation_of))
 
     def given(self, history: Array) -> Array:
@@ -147,8 +151,8 @@ class Stack:
             row, place = np.nonzero(self.ending)
             parts.append((history.size - width + row, history.size - 3 * width + place, self.ending[row, place]))
         rows, columns, entries = map(np.concatenate, zip(*parts, strict=True))
-        units = np.maximum(np.abs(history).max(axis=0), self._least)
-        entries = entries * units[columns % width]
+        units = np.maximum(np.abs(history), self.least)
+        entries = entries * units.ravel()[columns]
         scales = np.bincount(rows, np.abs(entries), history.size)
         scales[scales == 0] = 1
         places = rows.astype(np.int32), columns.astype(np.int32)

@@ -35,6 +35,7 @@ class Transition:
     history: Array
     surprises: list[int]  # the periods in which a plan was overturned
     unsettled: Unsettled | None
+    followed: float  # the share of the disturbance up to which the path is known to grow out of the steady state
 
 
 def find_transition(
@@ -57,7 +58,8 @@ def find_transition(
     hidden = size + np.flatnonzero(unforeseen)
     surprises = [int(row) + 2 for row in np.flatnonzero(targets[2:-1, hidden].any(axis=1))]
     history = resting_history(system, points[-1], periods)
-    history[0], plan, previous, unsettled = targets[0], resting_history(system, points[-1], periods), 1, []
+    plan, history[0] = history.copy(), targets[0]
+    previous, followed, unsettled = 1, 1.0, []
     for first in (1, *surprises):
         ahead = np.arange(first - 1, first + periods + 1).clip(max=periods + 1)
         known, own_pins = targets[ahead], pins[ahead]
@@ -66,11 +68,13 @@ def find_transition(
         own_pins[periods - first + 2 : None if ending is not None else -1, :size] = UNPINNED
         stack = Stack(system, points[(ahead[1:-1] - 1).clip(max=periods - 1)], own_pins, loose, ending)
         start = plan[(np.arange(periods + 2) + first - previous).clip(max=periods + 1)]
-        plan = solve_path(stack, stack.given(known), start, points[-1] if first == 1 else stack.points, first - 1)
+        start_points = points[-1] if first == 1 else stack.points
+        plan, reached = solve_path(stack, stack.given(known), start, start_points, first - 1)
+        followed = min(followed, reached)
         history[first:], previous = plan[1 : periods - first + 3], first
         if late := _unsettled(stack, rule, plan):
             unsettled.append(late)
-    return Transition(history, surprises, max(unsettled, key=lambda late: late.share, default=None))
+    return Transition(history, surprises, max(unsettled, key=lambda late: late.share, default=None), followed)
 
 
 def _has_unit_root(rule: FirstOrder) -> bool:
@@ -92,7 +96,7 @@ def _unsettled(stack: Stack, rule: FirstOrder, plan: Array) -> Unsettled | None:
 
     def shares(ahead: Array, rest: Array) -> Array:
         moves = np.abs(levels - rest).max(axis=0)
-        moves[moves < 1e-9 * np.maximum(np.abs(rest), 1e-2)] = np.inf
+        moves[moves < 1e-9 * stack.least[: stack.size]] = np.inf
         return (np.abs(ahead) / moves)[:, : len(system.variables)]
 
     if stack.ending is None:

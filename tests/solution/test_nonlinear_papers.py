@@ -5,12 +5,11 @@ from functools import cache
 import numpy as np
 import pandas as pd
 import pytest
-from attrs import frozen
 from numpy.testing import assert_allclose
 
 import assemblies
-from framework import Eq, ModelWarning, exp, maximum, steady
-from sectors import TaylorRule
+from framework import ModelWarning
+from sectors import TaylorRuleWithFloor
 from tests.support import PAPERS, needs_dynare, reference, reference_mod, run_dynare
 
 OIL_COLLAPSE = {"e_oil": [-0.25, 0, 0, -0.10]}
@@ -34,13 +33,6 @@ output = sqrt(5/6); inflation = 1; policy_rate = 1/0.99 - 1; wage = 5/6; price_d
 calvo_revenue = output/(1 - 0.75*0.99); calvo_cost = wage*calvo_revenue; productivity = 1;
 end;
 """
-
-
-@frozen
-class FlooredRule(TaylorRule):
-    def equations(self):
-        wanted = steady(1 + self.policy_rate) * exp(self.reaction()) * self.policy_shock - 1
-        return {"Taylor rule": Eq(self.policy_rate, maximum(0, wanted))}
 
 
 @cache
@@ -88,7 +80,7 @@ def test_nonlinear_paths_match_dynare_and_their_accounts_close(name, tmp_path):
 
 @needs_dynare
 def test_the_zero_lower_bound_matches_dynare(tmp_path):
-    economy = assemblies.new_keynesian().replace(monetary=FlooredRule(phi_inflation=1.5, phi_output=0.125))
+    economy = assemblies.new_keynesian().replace(monetary=TaylorRuleWithFloor(phi_inflation=1.5, phi_output=0.125))
     shocks = {"e_productivity": [0.08, 0, 0.04]}
     path, theirs = economy.transition(shocks), dynare_path(tmp_path, NEW_KEYNESIAN, shocks)
     assert (theirs["policy_rate"].abs() < 1e-12).sum() >= 4

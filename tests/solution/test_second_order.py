@@ -99,7 +99,8 @@ def test_a_unit_root_costs_only_the_moments_that_it_reaches():
     def rules(v):
         return squares(v) | {"level": Eq(v.level, v.level[-1] + v.y + v.u), "walk": Eq(v.walk, v.walk[-1] + v.u)}
 
-    solution = typed(rules, x=0.0, y=0.0, level=0.0, walk=0.0).solve(order=2)
+    with pytest.warns(ModelWarning, match="Nothing pins down"):
+        solution = typed(rules, x=0.0, y=0.0, level=0.0, walk=0.0).solve(order=2)
     with pytest.warns(ModelWarning, match="mean of level undefined"):
         mean = solution.mean()
     with pytest.warns(ModelWarning, match="level, walk"):

@@ -51,6 +51,25 @@ def test_large_shocks_follow_the_exact_solution(size, surprise):
     assert_allclose(path["k"], saved(EXACT.steady_state()["k"], path["z"]), rtol=1e-9)
 
 
+@pytest.mark.parametrize("unit", [1e-6, 1e5])
+def test_units_do_not_matter(unit):
+    def economy(unit):
+        def rules(v):
+            output = unit * exp(v.e) * (v.k[-1] / unit) ** 0.33
+            return {
+                "utility": Eq(v.price, v.c**-3),
+                "saving": Eq(v.price, 0.96 * v.price[1] * (0.33 * output[1] / v.k + 0.9)),
+                "resources": Eq(v.c + v.k, output + 0.9 * v.k[-1]),
+            }
+
+        return typed(rules, c=1.16 * unit, k=3.5 * unit, price=0.64 / unit**3)
+
+    scaled, plain, scale = economy(unit), economy(1), [unit, unit, unit**-3]
+    assert_allclose(scaled.transition({"e": -0.5}) / scale, plain.transition({"e": -0.5}), rtol=1e-10)
+    assert_allclose(scaled.solve(2).mean() / scale, plain.solve(2).mean(), rtol=1e-10)
+    assert_allclose(scaled.solve(2).std(units="percent"), plain.solve(2).std(units="percent"), rtol=1e-10)
+
+
 def test_without_shocks_the_economy_rests():
     assert_allclose(growth().transition(periods=1).loc[1], growth().steady_state())
 
@@ -195,7 +214,8 @@ def test_under_a_unit_root_the_path_ends_in_another_steady_state():
     def rules(v):
         return {"smoothing": Eq(1 / v.c, 1 / v.c[1]), "budget": Eq(v.c + v.b, 1 + v.e + 1.05 * v.b[-1])}
 
-    path = typed(rules, c=1.0, b=0.0).transition({"e": [0, 1.0]}, 10)
+    with pytest.warns(ModelWarning, match="Nothing pins down"):
+        path = typed(rules, c=1.0, b=0.0).transition({"e": [0, 1.0]}, 10)
     assert_allclose(path["c"], 1 + 0.05 / 1.05**2)
 
 
@@ -241,6 +261,14 @@ def test_a_path_that_does_not_exist_is_an_error_with_period_and_equation(rule, b
     economy = typed(lambda v: {"x": Eq(v.x, 1 + v.e), "hard": rule(v)}, x=1.0, y=1.0)
     with pytest.raises(PathError, match=rf"'toy: hard' in period 7 .*{blame}.* (49|50)\.\d% of the disturbance"):
         economy.transition({"e": {2: 0.5, 7: -2.0}}, 20, surprise=surprise)
+
+
+def test_a_path_keeps_to_its_branch_and_says_when_it_cannot():
+    economy = typed(lambda v: {"bend": Eq(v.y * (1 - v.y) ** 2, v.e)}, y=0.0)
+    assert economy.transition({"e": 0.148}, 2)["y"][1] == pytest.approx(min(np.roots([1, -2, 1, -0.148])))
+    with pytest.warns(ModelWarning, match=r"followed to 4% .* one of several"):
+        y = economy.transition({"e": 4.0}, 2)["y"][1]
+    assert y * (1 - y) ** 2 == pytest.approx(4)
 
 
 def test_equations_that_contradict_each_other_are_named_together():
