@@ -26,9 +26,14 @@ def warn(message: str) -> None:
 
 
 def misspelling(name: str, others: Iterable[str]) -> str | None:
-    """The one of `others` that differs from `name` by a letter or so, if any does."""
-    similar = sorted(other for other in others if other[:2] == name[:2] and abs(len(other) - len(name)) < 3)
+    """The one of `others` that differs from `name` by a letter or so, if any does. Numbers tell names apart."""
+    others = (other for other in others if other[:2] == name[:2] and _digits(other) == _digits(name))
+    similar = sorted(other for other in others if abs(len(other) - len(name)) < 3)
     return next(iter(get_close_matches(name, similar, n=1, cutoff=0.9)), None)
+
+
+def _digits(name: str) -> list[str]:
+    return [letter for letter in name if letter.isdigit()]
 
 
 def _near_misses(blocks: Sequence[Block], reads: dict[str, list[str]], read: set[str]) -> Iterator[str]:

@@ -2,6 +2,7 @@
 
 import copy
 from collections.abc import Iterator, Mapping
+from functools import lru_cache
 from inspect import get_annotations
 from numbers import Real
 from types import FunctionType
@@ -46,11 +47,17 @@ class Part:
 
     def declarations(self) -> dict[str, Declaration]:
         """The variables, inputs and shocks by name. Override it where options decide what they are."""
-        members = {name: member for cls in reversed(type(self).__mro__) for name, member in vars(cls).items()}
-        if any(isinstance(member, _UNDECORATED) for member in members.values()):
-            raise WiringError(f"{type(self).__name__} has parameters, so it needs the decorator @attrs.frozen.")
-        _check_class_body(type(self), members)
-        return {name: member for name, member in members.items() if isinstance(member, Declaration)}
+        cls: type = type(self)
+        return dict(_declared_by(cls))
+
+
+@lru_cache(maxsize=1024)
+def _declared_by(cls: type) -> dict[str, Declaration]:
+    members = {name: member for base in reversed(cls.__mro__) for name, member in vars(base).items()}
+    if any(isinstance(member, _UNDECORATED) for member in members.values()):
+        raise WiringError(f"{cls.__name__} has parameters, so it needs the decorator @attrs.frozen.")
+    _check_class_body(cls, members)
+    return {name: member for name, member in members.items() if isinstance(member, Declaration)}
 
 
 def _check_class_body(cls: type[Part], members: Mapping[str, object]) -> None:
@@ -72,7 +79,13 @@ def _check_class_body(cls: type[Part], members: Mapping[str, object]) -> None:
 
 def _check_defaults(cls: type[Part], members: Mapping[str, object]) -> None:
     for attribute in fields(cls):
-        if PARAMETER in attribute.metadata and isinstance(member := members.get(name := attribute.name), Real):
+        member = members.get(name := attribute.name) if PARAMETER in attribute.metadata else None
+        if isinstance(member, Declaration):
+            raise WiringError(
+                f"{cls.__name__} cannot turn the parameter {name} into a variable or an input. Declare it under "
+                f"another name and override the methods, or tie it with names={{{name!r}: 'sector.parameter'}}."
+            )
+        if isinstance(member, Real):
             raise WiringError(
                 f"{name} = {member} in the body of {cls.__name__} has no effect. For another default, write "
                 f"{name}: Scalar = parameter({member}, ...) in a class that is decorated with @attrs.frozen."

@@ -115,6 +115,7 @@ def _settle(blocks: Sequence[Block]) -> list[Block]:
             lambda a: tree_of(absent[a.name]) if a.kind != CONSTANT and a.name in absent else None,
         )
 
+    unclaimed = set(payers) - {variable.market for block in blocks for variable in block.variables}
     claimed: dict[str, str] = {}
     settled = []
     for block in blocks:
@@ -125,8 +126,8 @@ def _settle(blocks: Sequence[Block]) -> list[Block]:
             if market in claimed:
                 raise WiringError(f"Both {claimed[market]!r} and {block.key!r} take all the proceeds of {market!r}.")
             claimed[market] = block.key
-            others = [name for name, blocks in payers.items() if any(other is not block for other in blocks)]
-            if market not in others and (hint := misspelling(market, set(others) - set(block.payments))):
+            unpaid = all(other is block for other in payers[market])
+            if unpaid and (hint := misspelling(market, unclaimed - set(block.payments))):
                 message = f"{block.key!r} takes the proceeds of a market, but nobody pays into {market!r}."
                 warn(f"{message} Did you mean {hint!r}?")
             paid = se.Add(*(-payment(other, market) for other in payers[market] if other is not block))

@@ -169,6 +169,15 @@ def a_limit_that_does_not_bind():
     return Economy(borrower=sketch({"loans": positive(), "tightness": 0.0}, problem=problem))
 
 
+@broken("steady state", "'household' has no discount, so it ignores what capital brings later")
+def a_saver_without_a_discount():
+    class Myopic(toy.Household):
+        def problem(self):
+            return evolve(super().problem(), discount=None)
+
+    return growth(household=Myopic())
+
+
 # Uniqueness
 
 

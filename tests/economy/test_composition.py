@@ -197,6 +197,13 @@ def test_proceeds_of_a_misspelt_market_draw_a_warning():
         growth(household=household, firm=Firm(alpha=0.9))
 
 
+@pytest.mark.filterwarnings("error::framework.ModelWarning")
+def test_numbered_markets_are_no_misspellings():
+    heir = sketch({"estate": proceeds("inheritance_1")})
+    payer = sketch("x", lambda s: [Eq(s.x, 1)], payments=lambda s: {"inheritance_11": -s.x})
+    assert Economy(heir=heir, payer=payer).steady_state().estate == 0
+
+
 @frozen
 class TaxedFirm(Firm):
     tax: Scalar = parameter(0.2)

@@ -190,6 +190,12 @@ def test_a_default_that_a_subclass_overrides_in_vain():
         class Unannotated(Household):
             beta = 0.5
 
+    with pytest.raises(WiringError, match="cannot turn the parameter beta into"):
+
+        @frozen
+        class Moody(Household):
+            beta = given()
+
     class Undecorated(Household):
         beta: float = 0.5
 

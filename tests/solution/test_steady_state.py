@@ -154,15 +154,20 @@ def test_a_large_simultaneous_block():
     np.testing.assert_allclose(model(dict.fromkeys(names, 1.5), equations).steady_state(), 2, rtol=1e-12)
 
 
-@for_all(st.lists(st.sampled_from([-1e300, -2.0, -1.0, 0.0, 1e-300, 0.5, 1.0, 2.0, 1e300]), min_size=3, max_size=3))
+@for_all(st.lists(st.sampled_from([-1e300, -1.0, -0.5, 0.0, 1e-300, 0.3, 0.5, 1.0, 1e300]), min_size=3, max_size=3))
 @pytest.mark.filterwarnings("ignore::framework.ModelWarning", "error::RuntimeWarning")
 def test_no_nan_is_ever_returned(values):
     economy = WILD.with_parameters(dict(zip("abc", values, strict=True)))
+    try:
+        solution = economy.solve()
+    except ModelError as error:
+        assert str(error).startswith(("No steady state", "There is no unique", "A derivative"))
+        return
     calls = [lambda s: s.steady_state, lambda s: s.irf("e"), lambda s: s.simulate(5), lambda s: s.std()]
     calls += [lambda s: s.correlation(), lambda s: s.autocorrelation(hp=100), lambda s: s.variance_decomposition()]
     for call in calls:
         try:
-            result = call(economy.solve())
+            result = call(solution)
         except ModelError as error:
             assert str(error)
         else:

@@ -19,7 +19,8 @@ from framework.solution.steady_state import find_steady_state, move_steady_state
 from framework.system.function import Array
 from framework.system.model import Model
 
-MAX_TRIALS = 400  # for up to 200 variables; beyond, in inverse proportion to the cube of their number
+MAX_TRIALS = 400  # for up to 200 variables; beyond, in inverse proportion to the cube of their number, down to 30
+_BISECTIONS = 20
 _NUDGE = 1e-3
 _LADDER = (0.01, 0.04, 0.15, 0.5, 1.5, 5.0, 20.0)  # distances, in a parameter's unit
 
@@ -46,7 +47,9 @@ def edge(works: Callable[[float], bool], bad: float, good: float, scale: float) 
     step = math.copysign(10.0**-digits, good - bad)
     low, high = math.floor(bad / step), math.ceil(good / step)
     best = good
-    while high - low > 1:
+    for _ in range(_BISECTIONS):
+        if high - low <= 1:
+            break
         middle = (low + high) // 2
         if works(value := round(middle * step, digits) + 0.0):
             high, best = middle, value
@@ -61,8 +64,9 @@ class Search:
     def __init__(self, model: Model, point: Array, suspects: Sequence[Suspects], sectors: Collection[str]) -> None:
         self.model, self.point, self.suspects = model, point, suspects
         self.system = system = model.system
-        self.trials = min(MAX_TRIALS, int(MAX_TRIALS * (200 / len(system.names)) ** 3))
+        self.trials = min(MAX_TRIALS, max(30, int(MAX_TRIALS * (200 / len(system.names)) ** 3)))
         self.complete = False  # whether every parameter that could be nearer had its turn
+        self._nudged = 0
         self.unit_roots = _count_unit_roots(Polynomial.at(system, point).roots()[0]) if suspects else 0
         owners = {
             slot: system.parameter_owner[parameter.name]
@@ -90,7 +94,7 @@ class Search:
 
     def _leads(self) -> Iterator[tuple[float, int, float, int]]:
         """For each parameter and direction: the predicted distance, the slot, the unit and the sign."""
-        self._nudged, reserve = 0, self.trials // 3
+        reserve = max(24, self.trials // 3)
         for slot in self.slots:
             if self.trials <= reserve:
                 return

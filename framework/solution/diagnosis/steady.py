@@ -7,6 +7,7 @@ from attrs import define, evolve
 
 from framework.errors import ModelError, listing
 from framework.modelling import symbols
+from framework.modelling.block import Equation
 from framework.modelling.expressions import text
 from framework.solution.audit import verdict
 from framework.solution.diagnosis.best_fit import best_fit, names_of, relative_residuals, with_ancestors
@@ -44,6 +45,7 @@ def no_steady_state(model: Model, brief: str) -> Iterator[str]:
     else:
         yield "No steady state was found."
         suspects = yield from _failure(model, failed, point, near)
+    yield from _myopic(model.system, [] if failed is None else failed.equations)
     yield from limits or _unmet_target(model, suspects)
 
 
@@ -81,6 +83,17 @@ def _failure(model: Model, block: Subsystem, point: Array, near: Array | None) -
     yield from _idle(system, fit)
     targets = {condition.sector for _, condition in system.targets}
     return [key for row in rows if (key := wider.equations[row].sector) in targets]
+
+
+def _myopic(system: System, failed: list[Equation]) -> Iterator[str]:
+    """A problem without a discount is static, so it sees no gain in carrying anything over."""
+    for block in system.blocks:
+        if (problem := block.objective) and problem.discount is None and problem.value is None:
+            sides = (side for _, limit in problem.constraints for side in (limit.left, limit.right))
+            lagged = {a.name for a in symbols.atoms(problem.payoff, *sides) if a.date < 0}
+            carried = [a.name for a in symbols.atoms(*problem.choices) if a.date == 0 and a.name in lagged]
+            if carried and any(equation.sector == block.key for equation in failed):
+                yield f"{block.key!r} has no discount, so it ignores what {listing(carried)} brings later."
 
 
 def _undefined(block: Subsystem, row: int, point: Array) -> str:
