@@ -14,7 +14,7 @@ from framework.data import read_table
 # Each paper's years, and the chains that we run.
 RUNS = {
     "fiscal_monetary": {"years": ("1978", "2015"), "chains": 5, "draws": 50_000},
-    "open_oil": {"years": ("1974", "2016"), "chains": 2, "draws": 50_000},
+    "open_oil": {"years": ("1974", "2016"), "chains": 2, "draws": 100_000},
 }
 
 # The posterior estimates as the papers print them.

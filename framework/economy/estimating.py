@@ -81,8 +81,6 @@ class Estimating(Composition):
         The run is saved as it goes in the folder `out`; the same call continues it. `workers` is a number of local
         processes, or a Dask address or client. The draws depend on the `seed` and not on the workers.
         """
-        from attrs import evolve
-
         from framework.estimation import Estimation
         from framework.estimation.fitting import estimate
         from framework.estimation.run import Options
@@ -101,13 +99,8 @@ class Estimating(Composition):
             workers=workers,
             progress=progress,
         )
-        given: dict[str, Any] = {
-            "priors": priors,
-            "observables": observables,
-            "presample": presample,
-            "initial": initial,
-        }
-        estimation = evolve(self.estimation or Estimation(), **{k: v for k, v in given.items() if v is not None})
+        carried = self.estimation or Estimation()
+        estimation = carried.updated(priors=priors, observables=observables, presample=presample, initial=initial)
         return estimate(self._model, data, estimation, options, self._per_year)
 
     @property

@@ -1,6 +1,8 @@
 """What an economy carries so that it can be estimated."""
 
-from attrs import field, frozen
+from typing import Any, Self
+
+from attrs import evolve, field, frozen
 
 from framework.estimation.observables import Observable, as_observables
 from framework.estimation.priors import Priors
@@ -23,3 +25,11 @@ class Estimation(Attachment):
     observables: tuple[Observable, ...] = field(default=(), converter=_observables)
     presample: int = field(default=0, kw_only=True)
     initial: str = field(default="stationary", kw_only=True)
+
+    def updated(self, **changes: Any) -> Self:
+        """With the changes that are not None. The prior of a measurement error leaves with its observable."""
+        new = evolve(self, **{name: value for name, value in changes.items() if value is not None})
+        if changes.get("priors") is not None:
+            return new
+        gone = {f"{each.name}.error" for each in self.observables} - {f"{each.name}.error" for each in new.observables}
+        return evolve(new, priors={name: prior for name, prior in self.priors.items() if name not in gone})

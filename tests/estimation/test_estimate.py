@@ -107,6 +107,12 @@ def test_measurement_errors_are_estimated_and_kept_apart_from_parameters():
     assert list(posterior.data.columns) == ["inflation", "rate", "gap", "output_obs"]
 
 
+def test_the_prior_of_a_measurement_error_leaves_with_its_observable():
+    carried = Estimation({"rho": Beta(0.5, 0.1), "price.error": Gamma(1, 1)}, ["price"])
+    assert carried.updated(observables=["dividend"], priors=None).priors.names == ("rho",)
+    assert carried.updated(observables=["dividend", "price"]).priors == carried.priors
+
+
 def test_doubts_are_warned_of_and_kept_as_notes():
     priors = {"e_cost.std": Uniform(0, 1), "level": Normal(2, 0.1)}
     with pytest.warns(ModelWarning) as caught:
