@@ -5,6 +5,7 @@ from functools import cached_property
 import numpy as np
 from attrs import frozen
 
+from framework.errors import ModelError
 from framework.solution.first_order import UNIT_MARGIN
 from framework.system.function import Array
 
@@ -77,25 +78,33 @@ class Process:
         """Which of y have no finite variance."""
         return self._split[1]
 
+    @np.errstate(over="ignore", invalid="ignore")
     def autocovariances(self, lags: int) -> list[Array]:
         """E y(t) y(t-k)' for k = 0..lags. Rows and columns of drifting variables mean nothing."""
         stable = self._split[0]
         root = _variance_root(stable.T, stable.R)
         seen = np.hstack([stable.Z @ root, stable.D])
-        found = [seen @ seen.T]
+        found = [_finite(seen @ seen.T)]
         cross = np.hstack([stable.T @ root, stable.R]) @ seen.T
         for _ in range(lags):
             found.append(stable.Z @ cross)
             cross = stable.T @ cross
         return found
 
+    @np.errstate(over="ignore", invalid="ignore")
     def variances_by_shock(self) -> Array:
         """Variables by shocks."""
         stable = self._split[0]
         parts = stable.D**2
         for number, column in enumerate(stable.R.T):
             parts[:, number] += np.sum((stable.Z @ _variance_root(stable.T, column[:, None])) ** 2, axis=1)
-        return parts
+        return _finite(parts)
+
+
+def _finite(variances: Array) -> Array:
+    if not np.isfinite(variances).all():
+        raise ModelError("The variances are too large to represent.")
+    return variances
 
 
 def _variance_root(transition: Array, impact: Array) -> Array:
