@@ -20,6 +20,6 @@ def speed_advice() -> str | None:
     if available():
         return None
     return (
-        "Without Numba the likelihood is 10 to 50 times slower. "
+        "Without Numba the likelihood is 6 to 60 times slower. "
         'For speed, run in the sectorwise folder: pip install ".[fast]"'
     )
