@@ -38,7 +38,9 @@ def by_doubling(
                 if not (_roots_within(rule[states, :count], unit) and _roots_within(ahead[:, width:], 1 / unit)):
                     return None
                 residual = lead @ (rule[forward, :count] @ rule[states]) + now @ rule + given
-                if np.all(np.abs(residual) <= 1e-13 * np.abs(rule).max(axis=0)):
+                # Where the rank condition fails, rounding gives a huge rule, against which any residual is small.
+                sizes = np.abs(rule).max(axis=0)
+                if np.all(np.abs(residual) <= 1e-13 * sizes) and np.all(sizes[:count] < 1e7):
                     return rule
         except np.linalg.LinAlgError:
             continue

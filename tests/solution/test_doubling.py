@@ -97,3 +97,21 @@ def test_the_units_of_variables_and_equations_do_not_matter():
         rule = by_either(*scaled, rows[:, None] * shock, linear.forward, linear.states)
         assert units[:, None] * rule.impact == pytest.approx(expected.impact, abs=1e-8)
         assert units[:, None] * rule.transition / units[linear.states] == pytest.approx(expected.transition, abs=1e-8)
+
+
+def rank_failure(rng):
+    """An explosive backward block beside an indeterminate forward one: the count of roots is right, in vain."""
+    a, b, c = np.zeros((6, 6)), np.eye(6), np.zeros((6, 6))
+    c[:3, :3] = np.diag([-rng.choice([1, 0.9]), -rng.choice([1, 0.5]), rng.choice([-1, 1]) * rng.uniform(1.1, 9)])
+    c[1, 2], b[3, :3] = rng.normal(), 30 * rng.normal(size=3)
+    a[4, 4], a[5, 5] = -rng.choice([1, 1.5, 3]), -rng.choice([0, 0.5])
+    b[4:, :3] = rng.normal(size=(2, 3)) * rng.integers(2)
+    mixed = np.eye(6) + rng.normal(size=(6, 6)) * rng.integers(2)
+    return arguments(mixed @ a, mixed @ b, mixed @ c, np.ones((6, 1)))
+
+
+@solvers
+def test_no_answer_where_the_rank_condition_fails(solver):
+    """Rounding couples the two blocks, and the coupled system has a stable rule with entries of 1e16."""
+    rng = np.random.default_rng(0)
+    assert sum(solver(*rank_failure(rng)) is not None for _ in range(500)) == 0

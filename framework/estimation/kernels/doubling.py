@@ -108,7 +108,7 @@ def first_order(
 
     # Put the rule back in the equations. Each residual must be rounding error beside the terms that it sums.
     expected = dot(take(rule, forward)[:, :ns], motion)
-    residual = np.zeros(rule.shape)
+    residual, causes = np.zeros(rule.shape), terms.copy()
     for k in range(len(slopes)):
         i, j, slope = rows[k], columns[k], slopes[k] / scale[rows[k]]
         if j < n or leads <= j < impulses:
@@ -117,7 +117,13 @@ def first_order(
                 residual[i, c] += slope * source[at, c]
                 terms[c] += abs(slope * source[at, c])
         else:
-            residual[i, j - n if j < leads else j - n - nf] += slope
+            c = j - n if j < leads else j - n - nf
+            residual[i, c] += slope
+            causes[c] += abs(slope)
+    # Where the rank condition fails, rounding gives a huge rule, against which any residual is small.
+    for s in range(ns):
+        if not terms[s] <= 1e7 * causes[s]:
+            return False, rule
     for i in range(n):
         for c in range(rule.shape[1]):
             if not abs(residual[i, c]) <= 1e-12 * terms[c]:

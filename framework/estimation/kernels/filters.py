@@ -48,11 +48,11 @@ def kalman(w: np.ndarray, v: np.ndarray, first: np.ndarray, y: np.ndarray, presa
             for i in range(size):
                 joint[i, size] = half[i, states]
         term = _condition(joint, first, y, t)
-        if np.isnan(term):
+        if not total + term < MISFIT * y.size:
             return np.nan
         if t >= presample:
             total += term
-    return -0.5 * total if total < MISFIT * y.size else np.nan
+    return -0.5 * total
 
 
 @kernel("f8[:, ::1](f8[:, :], f8[:, :], f8[:, :], f8[:, :])")
