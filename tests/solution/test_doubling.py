@@ -107,7 +107,8 @@ def rank_failure(rng):
     a[4, 4], a[5, 5] = -rng.choice([1, 1.5, 3]), -rng.choice([0, 0.5])
     b[4:, :3] = rng.normal(size=(2, 3)) * rng.integers(2)
     mixed = np.eye(6) + rng.normal(size=(6, 6)) * rng.integers(2)
-    return arguments(mixed @ a, mixed @ b, mixed @ c, np.ones((6, 1)))
+    units = 10 ** (rng.uniform(-8, 8, 6) * rng.integers(2))
+    return arguments(*(mixed @ matrix * units for matrix in (a, b, c)), np.ones((6, 1)))
 
 
 @solvers

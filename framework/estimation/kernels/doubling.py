@@ -65,11 +65,8 @@ def first_order(
     ns, nf = len(states), len(forward)
     leads, impulses = n + ns, n + ns + nf
     system = padded(n, impulses + shocks)
-    scale, floors, terms = (
-        np.zeros(n),
-        np.zeros(n),
-        np.zeros(ns + shocks),
-    )  # sizes of rows, columns and the rule's terms
+    # The size of each row, the smallest pivot for each column, and what the guess adds for each state.
+    scale, floors, guessed = np.zeros(n), np.zeros(n), np.zeros(ns + shocks)
     for k in range(len(slopes)):
         scale[rows[k]] += abs(slopes[k])
     for k in range(len(slopes)):
@@ -81,7 +78,7 @@ def first_order(
             for s in range(ns):
                 system[i, states[s]] += slope * guess[j - leads, s]
                 floors[states[s]] += 1e-10 * abs(slope * guess[j - leads, s])
-                terms[s] += abs(slope * guess[j - leads, s])
+                guessed[s] += abs(slope * guess[j - leads, s])
     rule = np.empty((n, ns + shocks))
     if not np.isfinite(solve(system, floors)):
         return False, rule
@@ -108,7 +105,7 @@ def first_order(
 
     # Put the rule back in the equations. Each residual must be rounding error beside the terms that it sums.
     expected = dot(take(rule, forward)[:, :ns], motion)
-    residual, causes = np.zeros(rule.shape), terms.copy()
+    residual, terms, causes = np.zeros(rule.shape), np.zeros(ns + shocks), np.zeros(ns + shocks)
     for k in range(len(slopes)):
         i, j, slope = rows[k], columns[k], slopes[k] / scale[rows[k]]
         if j < n or leads <= j < impulses:
@@ -122,10 +119,10 @@ def first_order(
             causes[c] += abs(slope)
     # Where the rank condition fails, rounding gives a huge rule, against which any residual is small.
     for s in range(ns):
-        if not terms[s] <= 1e7 * causes[s]:
+        if not terms[s] <= 1e7 * causes[s] + 1e-12 * guessed[s]:
             return False, rule
     for i in range(n):
         for c in range(rule.shape[1]):
-            if not abs(residual[i, c]) <= 1e-12 * terms[c]:
+            if not abs(residual[i, c]) <= 1e-12 * (terms[c] + guessed[c]):
                 return False, rule
     return True, rule
