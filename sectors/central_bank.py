@@ -4,6 +4,7 @@ from attrs import field, frozen
 
 from framework import Eq, Expression, Inequality, Part, Scalar, Sector, given, parameter, proceeds, variable
 from sectors.flows import Flows
+from sectors.parts import takes
 
 
 @frozen
@@ -116,7 +117,7 @@ class CentralBank(_MoneyIssuer):
     The sources of the base must equal its uses, and that is the economy's equation for inflation.
     """
 
-    reserves: ForeignReserves = field(default=ForeignReserves(), kw_only=True)
+    reserves: ForeignReserves = field(default=ForeignReserves(), validator=takes(ForeignReserves), kw_only=True)
 
     inflation = variable(guess=1.05, positive=True, unit="gross, per period", symbol=r"\pi")
     central_bank_profit = variable(label="Central-bank profit", unit="goods", symbol=r"\Pi^c")

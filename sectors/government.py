@@ -4,6 +4,7 @@ from attrs import field, frozen
 
 from framework import Eq, Expression, Part, Scalar, Sector, given, parameter, proceeds, steady, variable
 from sectors.flows import Flows, combined
+from sectors.parts import takes
 
 
 @frozen
@@ -79,7 +80,7 @@ class CreditAtTheMargin(BondsAndCredit):
 class Government(Sector):
     """Buys home goods, and collects lump-sum taxes, its share of oil and the central bank's profit."""
 
-    financing: Financing = field(default=Financing(), kw_only=True)
+    financing: Financing = field(default=Financing(), validator=takes(Financing), kw_only=True)
 
     deficit = variable(guess=0.01, unit="goods", symbol="def")
     oil_receipts = proceeds("oil revenue", label="The government's oil receipts", unit="goods", symbol="o^g")

@@ -4,6 +4,7 @@ from attrs import field, frozen
 
 from framework import Eq, Scalar, Sector, given, parameter, proceeds, variable
 from sectors.flows import Flows, combined
+from sectors.parts import takes
 
 
 @frozen
@@ -16,7 +17,7 @@ class OilExports(Sector):
     oil_share_government: Scalar = parameter(
         0.65, at_least=0, at_most=1, label="The government's share of oil", symbol=r"\omega_g"
     )
-    rest: str = field(default="dividends", kw_only=True)
+    rest: str = field(default="dividends", validator=takes(str), kw_only=True)
 
     oil_income = variable(positive=True, unit="goods", symbol="o")
     oil_revenue = given()
@@ -34,8 +35,10 @@ class OilExports(Sector):
 class DevelopmentFund(Sector):
     """Holds foreign currency, lends a share of it to firms each period, and recovers a share of what it lent."""
 
-    fund_payout: Scalar = parameter(0.4, above=0, at_most=1, label="Share of the fund that is lent")
-    fund_recovery: Scalar = parameter(0.5, at_least=0, at_most=1, label="Share of fund credit that is repaid")
+    fund_payout: Scalar = parameter(0.4, above=0, at_most=1, label="Share of the fund that is lent", symbol=r"\omega_l")
+    fund_recovery: Scalar = parameter(
+        0.5, at_least=0, at_most=1, label="Share of fund credit that is repaid", symbol=r"\omega_r"
+    )
 
     fund = variable(guess=0.5, positive=True, label="Development fund", unit="foreign goods", symbol="F^d", stock=True)
     fund_credit = variable(positive=True, unit="foreign goods", symbol="F^c")

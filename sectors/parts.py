@@ -1,9 +1,53 @@
-"""Fields that hold several parts."""
+"""Fields that hold parts, and what several parts add up to."""
 
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any
+
+from attrs import Attribute
+
+from framework import Eq, Expression, Relation, WiringError
 
 
 def as_tuple(items: Any) -> tuple[Any, ...]:
     """One part or name, or several, as a tuple."""
     return tuple(items) if isinstance(items, Iterable) and not isinstance(items, str) else (items,)
+
+
+def takes(*kinds: type, required: bool = False) -> Callable[[object, "Attribute[Any]", object], None]:
+    """A validator for a field that holds one of `kinds`, or a tuple of them. A `required` tuple is not empty."""
+    wanted = " or ".join("a name" if kind is str else f"a kind of {kind.__name__}" for kind in kinds)
+
+    def check(owner: object, attribute: "Attribute[Any]", value: Any) -> None:
+        place = f"{attribute.name} of {type(owner).__name__} takes {wanted}"
+        items = value if attribute.converter else (value,)
+        if required and not items:
+            raise WiringError(f"{place}, and needs at least one.")
+        for item in items:
+            if isinstance(item, type) and issubclass(item, kinds):
+                raise WiringError(f"{place}, but got its class. Did you mean {item.__name__}()?")
+            if not isinstance(item, kinds):
+                raise WiringError(f"{place}, but got {item!r}.")
+
+    return check
+
+
+def all_equations(groups: Iterable[Mapping[str, Eq]]) -> dict[str, Eq]:
+    """The equations of several parts."""
+    pairs = [pair for group in groups for pair in group.items()]
+    return dict(zip(_numbered(label for label, _ in pairs), (equation for _, equation in pairs), strict=True))
+
+
+def all_constraints(groups: Iterable[Mapping[Expression, Relation]]) -> dict[Expression, Relation]:
+    """The constraints of several parts, by multiplier."""
+    pairs = [pair for group in groups for pair in group.items()]
+    labels = _numbered(limit.label for _, limit in pairs)
+    return {price: limit.named(label) for (price, limit), label in zip(pairs, labels, strict=True)}
+
+
+def _numbered(labels: Iterable[str]) -> Iterator[str]:
+    """A part that serves twice repeats its labels: the second "loan limit" becomes "loan limit 2"."""
+    seen: Counter[str] = Counter()
+    for label in labels:
+        seen[label] += 1
+        yield f"{label} {seen[label]}" if label and seen[label] > 1 else label

@@ -1,9 +1,11 @@
 """Driving processes, log-linear rules and definitions."""
 
-from attrs import field, frozen
+from typing import Any
+
+from attrs import evolve, field, frozen
 
 from framework import Declaration, Eq, Expression, Part, Scalar, Sector, log, parameter, shock, steady, variable
-from sectors.parts import as_tuple
+from sectors.parts import as_tuple, takes
 
 
 def read(name: str) -> Expression:
@@ -23,12 +25,13 @@ class Response(Part):
     The coefficient ε is the parameter called `name`.
     """
 
-    to: str | Expression
+    to: str | Expression = field(validator=takes(str, Expression))
     coefficient: Scalar = parameter(label="Response coefficient")
     name: str = field(default="coefficient", kw_only=True)
 
     def __attrs_post_init__(self) -> None:
-        object.__setattr__(self, "names", {**self.names, "coefficient": self.name})
+        if self.name != "coefficient":
+            object.__setattr__(self, "names", {**self.names, "coefficient": self.name})
 
     def driver(self) -> Expression:
         return self.read(self.to) if isinstance(self.to, str) else self.to
@@ -57,9 +60,9 @@ def responses(terms: Responses) -> Scalar:
 class LogLinear(Sector):
     """A variable that moves with others: log(x/mean) is the sum of the terms in `responds`."""
 
-    name: str
-    mean: Scalar = parameter(1.0, above=0, label="Steady-state level")
-    responds: Responses = field(default=(), converter=as_tuple, kw_only=True)
+    name: str = field(validator=takes(str))
+    mean: Scalar = parameter(1.0, above=0, label="Steady-state level", symbol=r"\bar x")
+    responds: Responses = field(default=(), converter=as_tuple, validator=takes(Response, Expression), kw_only=True)
     label: str = field(default="", kw_only=True)
     unit: str = field(default="index", kw_only=True)
     symbol: str = field(default="", kw_only=True)
@@ -72,6 +75,12 @@ class LogLinear(Sector):
 
     def steady_state(self) -> dict[Expression, Scalar]:
         return {self.read(self.name): self.mean}
+
+    def emit(self, key: str) -> Any:
+        """The mean and the persistence are typeset with the variable's own symbol."""
+        block, x = super().emit(key), self.symbol
+        own = {r"\bar x": rf"\overline{{{x}}}", r"\rho": rf"\rho_{{{x}}}"} if x else {}
+        return evolve(block, parameters=tuple(evolve(p, symbol=own.get(p.symbol, p.symbol)) for p in block.parameters))
 
 
 @frozen
@@ -98,7 +107,7 @@ class AR1(LogLinear):
 class Definition(Sector):
     """A name for an expression: a sum over households, a gap, a rate in other units."""
 
-    name: str
+    name: str = field(validator=takes(str))
     equals: Expression
     label: str = field(default="", kw_only=True)
     unit: str = field(default="goods", kw_only=True)

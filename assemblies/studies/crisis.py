@@ -10,10 +10,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from assemblies.studies.verdicts import AGREES, SIGN_AGREES, holds, table
+from assemblies.studies.verdicts import AGREES, SIGN_AGREES, holds, monetary_rule, table
 from framework import Economy
 from framework.policy import SquaredPath
 from framework.report import Claim, Experiment, Table
+from sectors import TaylorRuleWithSpread
 
 if TYPE_CHECKING:
     from pandas import DataFrame, Series
@@ -42,6 +43,7 @@ _SMALL_COST = 0.001  # of a unit of public credit: Gertler and Karadi's
 @lru_cache(maxsize=1)  # a report asks three times
 def regimes(economy: Economy) -> dict[str, Economy]:
     """The economy as it stands, as A, and under the optimised rules B, C and D."""
+    monetary_rule(economy, TaylorRuleWithSpread)
     found = {"A": economy}
     for letter, (loss, zeros) in _DESIGNS.items():
         free = {name: ends for name, ends in BOUNDS.items() if name not in zeros}

@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from assemblies.studies.verdicts import AGREES, SIGN_AGREES, holds, judge, lasts, left, responses, table
+from assemblies.studies.verdicts import AGREES, SIGN_AGREES, holds, judge, lasts, left, monetary_rule, responses, table
 from framework import Economy
 from framework.report import Claim, Experiment, Study, Table
-from sectors import MoneyFinancing
+from sectors import MoneyFinancing, MoneyGrowthRule
 
 if TYPE_CHECKING:
     from pandas import DataFrame, Series
@@ -90,6 +90,7 @@ def _comparison(money: "DataFrame", spending: "DataFrame") -> Iterator[Claim]:
 
 def financing(economy: Economy) -> "DataFrame":
     """The impact of spending, by how much of it the central bank pays for."""
+    monetary_rule(economy, MoneyGrowthRule)
     variants = {
         "This economy": economy,
         "With fitted accommodation": economy.with_parameters({"accommodation": FITTED_ACCOMMODATION}),

@@ -5,10 +5,10 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from assemblies.studies import banking
-from assemblies.studies.verdicts import holds, judge, largest, responses, table
+from assemblies.studies.verdicts import holds, judge, largest, monetary_rule, responses, table
 from framework import Economy
 from framework.report import Claim, Experiment, Study, Table
-from sectors import AR1
+from sectors import AR1, PenaltySchedule
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -90,12 +90,13 @@ def moment_claims(economy: Economy) -> Iterator[Claim]:
 
 def readings(economy: Economy) -> "DataFrame":
     """The paper shocks an endogenous variable. These are the impacts under each reading of that shock."""
+    schedule = monetary_rule(economy, PenaltySchedule)
     unaccommodated = economy.with_parameters({"drain_accommodation": 0})
     drains = {
         "Drain, partly accommodated": economy,
         "Drain, not accommodated": unaccommodated,
         "The same, with persistence 0.5": unaccommodated.with_parameters({"rho_drain": 0.5}),
-        "Drain under the strict base rule": economy.replace(monetary=economy.sectors["monetary"].strict()),
+        "Drain under the strict base rule": economy.replace(monetary=schedule.strict()),
         "Drain under the interest rule": economy.replace(monetary=banking.interest_rule(economy)),
     }
     columns = {

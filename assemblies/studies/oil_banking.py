@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING
 from attrs import evolve
 
 from assemblies.studies import banking
-from assemblies.studies.verdicts import at, holds, lasts, responses, table
+from assemblies.studies.verdicts import at, holds, lasts, monetary_rule, responses, table
 from framework import DeterminacyError, Economy
 from framework.report import Claim, Experiment, Study, Table
+from sectors import PenaltySchedule
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -56,7 +57,7 @@ def development_claims(economy: Economy) -> Iterator[Claim]:
 
 def closures(economy: Economy) -> "DataFrame":
     """The impact of the reserve cut under each way to close the interbank market."""
-    schedule = economy.sectors["monetary"]
+    schedule = monetary_rule(economy, PenaltySchedule)
     rules = {
         "Penalty schedule": schedule,
         "Strict base rule": schedule.strict(),

@@ -1,15 +1,24 @@
 """Responses in the papers' units, and the rules that set them against the papers' claims."""
 
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeVar
 
-from framework import Economy
+from framework import Economy, ModelError
 
 if TYPE_CHECKING:
     from pandas import DataFrame, Series
 
 AGREES, SIGN_AGREES, DIFFERS = "agrees", "sign agrees", "differs"
 DIRECTIONS = {"up": 1, "down": -1}
+
+Rule = TypeVar("Rule")
+
+
+def monetary_rule(economy: Economy, kind: type[Rule]) -> Rule:
+    """The rule that a table varies, unless it has been swapped for another kind."""
+    if not isinstance(rule := economy.sectors.get("monetary"), kind):
+        raise ModelError(f"It varies the monetary rule, which must be a {kind.__name__}.")
+    return rule
 
 
 def responses(economy: Economy, shock: str, size: float | None = None, annualised: Sequence[str] = ()) -> "DataFrame":

@@ -65,7 +65,12 @@ def load_economy(args: Namespace, source: str | None = None) -> Economy:
         if values.setdefault(name, value) is not value:
             raise ParameterError(f"--set gives {name} twice.")
     economy = find_economy(args.economy if source is None else source)
-    return economy.with_parameters(values) if values else economy
+    try:
+        return economy.with_parameters(values) if values else economy
+    except ParameterError as error:
+        if source is None:
+            raise
+        raise ParameterError(f"In {source!r}: {error}") from error
 
 
 def shown_variables(args: Namespace, economy: Economy) -> list[str]:

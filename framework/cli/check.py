@@ -4,7 +4,7 @@ from argparse import ArgumentParser, Namespace
 
 from framework.cli.arguments import add_economy, add_json, load_economy
 from framework.cli.output import print_json
-from framework.errors import ModelError, WiringError
+from framework.errors import ModelError, ParameterError, WiringError
 from framework.report.text import printable
 
 
@@ -16,7 +16,7 @@ def configure(parser: ArgumentParser) -> None:
 def run(args: Namespace) -> None:
     try:
         check = load_economy(args).check()
-    except WiringError as error:  # there is no economy to check, but a script still gets its JSON
+    except (ParameterError, WiringError) as error:  # there is no economy to check, but a script still gets its JSON
         if args.json:
             print_json({"ok": False, "findings": [{"topic": "structure", "severity": "error", "text": str(error)}]})
         raise

@@ -4,6 +4,7 @@ from argparse import ArgumentParser, Namespace
 
 from framework.cli.arguments import add_economy, add_json, add_order, add_out, add_variables, load_economy
 from framework.cli.output import print_frame, print_json
+from framework.errors import ModelError
 from framework.files import write_whole
 from framework.report.responses import chosen
 from framework.report.text import csv_file
@@ -21,6 +22,8 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
+    if args.out and args.out.suffix.lower() in (".xlsx", ".xls", ".mat", ".json"):
+        raise ModelError(f"--out writes CSV, so name the file {args.out.with_suffix('.csv')}.")
     economy = load_economy(args)
     names = chosen(economy, args.variables, economy.variables)
     history = economy.solve(args.order).simulate(args.periods, seed=args.seed, burn=args.burn)[names]

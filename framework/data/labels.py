@@ -17,12 +17,14 @@ class Label(NamedTuple):
     """`kind` is "count", "year", "quarter", "month" or "date", or one that only the whole column can settle:
 
     "part" (1990:1, a quarter or a month; 2001-02, perhaps a fiscal year) or "either" (01/04/1990, in either order).
+    `as_month` marks a part that is written as months are, 1990-01 or 199001.
     """
 
     kind: str
     year: int
     part: int = 1
     day: int = 1
+    as_month: bool = False
 
 
 def _numbered(*names: str) -> dict[str, int]:
@@ -135,10 +137,15 @@ def read_label(cell: str) -> Label | None:
     if found := re.fullmatch(r"(|.*\D)([12]\d{3})(|\D.*)", text):
         year, rest = int(found[2]), f"{found[1]} {found[3]}"
         grouped = re.fullmatch(r"[-+ (]*\d*[-+ ,.)]*", found[1]) and re.fullmatch(r"[.,]\d*\W*", found[3])
-        return part_of_year(rest, year) if year >= FIRST_YEAR and not grouped else None
+        part = part_of_year(rest, year) if year >= FIRST_YEAR and not grouped else None
+        return _as_month(part) if re.fullmatch(r" [-/]\d\d|\d\d[-/] ", rest) else part
     found = re.fullmatch(r"(?P<p>[a-z]{3}|q[1-4]|[1-4]q)[-' ]?(?P<y>\d\d)", text)
     found = found or re.fullmatch(r"(?P<y>\d\d)[- ]?(?P<p>q[1-4])", text)
     return part_of_year(found["p"], _full_year(found["y"])) if found else None
+
+
+def _as_month(part: Label | None) -> Label | None:
+    return part and part._replace(as_month=True)
 
 
 def _full_year(digits: str) -> int:
@@ -176,7 +183,7 @@ def spell_out(cells: Sequence[str]) -> list[Label | None] | None:
             day = datetime.date(1899, 12, 30) + datetime.timedelta(days=number)
             return Label("date", day.year, day.month, day.day)
         if low >= 100 * FIRST_YEAR and high < 300_000 and whole:
-            return part_of_year(str(number % 100), number // 100)
+            return _as_month(part_of_year(str(number % 100), number // 100))
         if low >= 10_000 * FIRST_YEAR and high < 30_000_000 and whole:
             return Label("date", number // 10_000, number // 100 % 100, number % 100)
         return None

@@ -91,12 +91,16 @@ def _check_one_calendar(labels: dict[int, Label], quote: Quote) -> None:
 
 
 def _settle_parts(labels: dict[int, Label]) -> dict[int, Label]:
-    """1990:1 is a quarter where no part passes 4. 2001-02 is a fiscal year where every such label can be one."""
+    """1990:1 is a quarter where no part passes 4, but 1990-01 only if the parts also start again with a new year.
+
+    2001-02 is a fiscal year where every such label can be one.
+    """
     parts = {row: label for row, label in labels.items() if label.kind == "part"}
     if len(labels) > 1 and all(label.part == (label.year + 1) % 100 for label in parts.values()):
         return labels | {row: Label("year", label.year) for row, label in parts.items()}
     one_a_year = len({label.part for label in parts.values()}) == 1 and len(parts) == len(labels) > 1
-    kind = "quarter" if all(label.part <= 4 for label in parts.values()) and not one_a_year else "date"
+    months = len({label.year for label in parts.values()}) == 1 and all(label.as_month for label in parts.values())
+    kind = "quarter" if all(label.part <= 4 for label in parts.values()) and not (one_a_year or months) else "date"
     return labels | {row: label._replace(kind=kind) for row, label in parts.items()}
 
 

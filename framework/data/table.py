@@ -75,7 +75,7 @@ def read_table(
             layout.grid, list(positions), layout.series, decimal=decimal, percent=percent, missing=missing
         )
     except DataError as error:
-        raise DataError(f"{file.name}: {error}") from error.__cause__
+        raise DataError(f"{file.name or file}: {error}") from error.__cause__
     table = pd.DataFrame(values, index=list(positions.values()), dtype=float).reindex(range(len(index)))
     return _stack_seasons(table.set_axis(index), file.stem)
 

@@ -15,13 +15,14 @@ from framework.modelling import symbols
 from framework.modelling.calibration import Constant, HeldCalibration, Target
 from framework.modelling.component import Component
 from framework.modelling.doubts import warn
+from framework.modelling.part import Part
 from framework.modelling.twin import Twin
 from framework.modelling.wiring import Member, wire
 from framework.solution.reservations import reservations
 from framework.solution.solution import parameter_values
 from framework.solution.steady_state import find_steady_state
 from framework.system.function import Array
-from framework.system.model import Model
+from framework.system.model import Model, is_zero
 from framework.system.system import System
 
 if TYPE_CHECKING:
@@ -114,11 +115,8 @@ class Composition:
                 members[key] = member
             elif key in needed:
                 members[key] = Constant(float(point[system.parameter(key)])) if isinstance(member, Target) else member
-        levels = {
-            variable.name: float(x) for variable, x in zip(system.variables, point[system.offset :], strict=False)
-        }
         earlier = [m for m in self._members.values() if isinstance(m, HeldCalibration) and m.levels]
-        held = [*earlier, HeldCalibration(levels, reference_levels)]
+        held = [*earlier, HeldCalibration(self._resting_levels(), reference_levels)]
         members |= {"held_calibration" + "_again" * number: each for number, each in enumerate(held)}
         return self._rebuilt(members, changes)
 
@@ -134,6 +132,12 @@ class Composition:
             warn(doubt)
         point.flags.writeable = False
         return point
+
+    def _resting_levels(self) -> dict[str, float]:
+        """The steady state as guesses. A guess sets its variable's scale, so rounding must not pass for a value."""
+        system = self._model.system
+        levels = np.where(is_zero(system, self._point), 0.0, self._point)[system.offset :]
+        return {variable.name: float(x) for variable, x in zip(system.variables, levels, strict=False)}
 
     def _read(self, *, targets: bool = True) -> set[str]:
         return {name for block in self._model.system.blocks if targets or not block.targets for name in block.reads()}
@@ -177,4 +181,6 @@ def _member(key: str, member: object) -> Member:
     if isinstance(member, Real) and not isinstance(member, bool):
         return Constant(float(member))
     hint = f" Did you mean {member.__name__}()?" if isinstance(member, type) else ""
+    if isinstance(member, Part):
+        hint = " It is a part, which goes inside a sector, as in Household(holds=[...]) or Firm(inputs=[...])."
     raise WiringError(f"{key}= must be a sector, a target or a number, but is {member!r}.{hint}")

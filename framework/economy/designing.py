@@ -62,7 +62,7 @@ class Designing(Composition):
         """A planner takes over its instruments as the rule declared them, and at their present levels."""
         system = self._model.system
         try:
-            levels = dict(zip(system.names, self._point[system.offset :].tolist(), strict=True))
+            levels = self._resting_levels()
         except (ParameterError, SteadyStateError):
             levels = {}
         return planner.succeeding(system.variables, levels)

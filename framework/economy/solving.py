@@ -5,8 +5,9 @@ from typing import TYPE_CHECKING, Literal, overload
 
 from framework.economy.composition import Composition
 from framework.errors import ModelError
+from framework.modelling.doubts import warn
 from framework.solution import labelled
-from framework.solution.audit import Audit, audit
+from framework.solution.audit import Audit, audit, plainly_leaks
 from framework.solution.first_order import FirstOrder, solve_first_order
 from framework.solution.path_audit import audit_path
 from framework.solution.second_order import solve_second_order
@@ -32,6 +33,7 @@ class Solving(Composition):
         if isinstance(order, bool) or order not in (1, 2):
             raise ModelError(f"order must be 1 or 2, but is {order!r}.")
         system, point, rule = self._model.system, self._point, self._rule
+        self._warn_of_leaks()
         if order == 1:
             return Solution(system, point, rule)
         return SecondOrderSolution(system, point, rule, solve_second_order(system, point, rule))
@@ -44,6 +46,16 @@ class Solving(Composition):
         if path is not None:
             return audit_path(self._model, self._point, path)
         return audit(self._model.system, self._point, self._rule)
+
+    def _warn_of_leaks(self) -> None:
+        """Budgets close the economy, so a payment that nobody receives changes its results."""
+        if self._leaks:
+            warn(f"The accounts do not close, so these results may be wrong. {self._leaks}")
+
+    @cached_property
+    def _leaks(self) -> str:
+        leaks = self.audit().leaks if plainly_leaks(self._model.system, self._point, self._rule) else ()
+        return " ".join([*map(str, leaks[:3]), *["The audit names more."] * (len(leaks) > 3)])
 
     @cached_property
     def _rule(self) -> FirstOrder:

@@ -68,6 +68,7 @@ class Transitions(Solving):
             system, points, rule, targets, pins, unforeseen, loose, linear_ending=ending == "linear"
         )
 
+        self._warn_of_leaks()
         self._warn_if_recalibrated(points)
         if found.followed < 0.99:
             message = (

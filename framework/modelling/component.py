@@ -3,8 +3,9 @@
 from collections.abc import Mapping, Sequence
 from typing import ClassVar, Self
 
-from attrs import field, frozen, validators
+from attrs import field, frozen
 
+from framework.errors import WiringError
 from framework.modelling.block import Block
 
 
@@ -45,4 +46,9 @@ class Attachment:
 class Frequency(Attachment):
     """How many periods make a year: 4 for a quarterly economy. Reports and data checks use it."""
 
-    periods_per_year: int = field(validator=validators.in_((1, 2, 4, 12)))
+    periods_per_year: int = field()
+
+    @periods_per_year.validator
+    def _check(self, _: object, value: object) -> None:
+        if value not in (1, 2, 4, 12):
+            raise WiringError(f"Frequency takes the periods in a year, 1, 2, 4 or 12, but got {value!r}.")

@@ -63,9 +63,21 @@ def misdated_stocks(blocks: Sequence[Block]) -> Iterator[str]:
     lagged = {a.name for block in blocks for a in symbols.atoms(*block.trees()) if a.date < 0}
     for block in blocks:
         ahead = [a.name for a in symbols.atoms(*block.objective.choices) if a.date > 0] if block.objective else []
-        for name in dict.fromkeys([*(variable.name for variable in block.variables if variable.stock), *ahead]):
+        stocks = [variable.name for variable in block.variables if variable.stock]
+        for name in dict.fromkeys([*stocks, *ahead, *_accumulated_ahead(block)]):
             if name not in lagged:
                 yield (
                     f"The stock {name!r} of {block.key!r} never appears with a lag, so it can jump. Stocks are dated "
                     f"end of period: this period's choice is {name}, and what was carried over is {name}[-1]."
                 )
+
+
+def _accumulated_ahead(block: Block) -> Iterator[str]:
+    """Choices dated as textbooks date capital: k[1] is a term of a constraint, and k is no part of the payoff."""
+    if block.objective:
+        wanted = {a.name for a in symbols.atoms(block.objective.payoff)}
+        sides = [side for _, limit in block.objective.constraints for side in (limit.left, limit.right)]
+        terms = {signed for side in sides for term in symbols.terms(side) for signed in (term, -term)}
+        for choice in symbols.atoms(*block.objective.choices):
+            if choice.name not in wanted and symbols.dated(choice.name, 1) in terms:
+                yield choice.name

@@ -60,6 +60,8 @@ def _check_expressions(block: Block) -> None:
                 f"the equation {equation.label!r} is undefined at any values: {text(equation.left)} = "
                 f"{text(equation.right)}. Look for a division by zero, or a log or root of a negative number."
             )
+    if unnamed := [market for market in block.payments if not isinstance(market, str)]:
+        raise WiringError(f"payments() are keyed by the names of markets, not by {unnamed[0]!r}.")
     shocks = {shock.name for shock in block.shocks}
     for choice in block.objective.choices if block.objective else ():
         if (name := symbols.atom(choice).name) in shocks:
@@ -80,6 +82,11 @@ def _declared(sector: "Sector", key: str) -> Block:
             elif isinstance(item, Shock):
                 if item.source and not hasattr(part, item.source):
                     raise WiringError(f"it has no field {item.source!r} to hold the standard deviation of {name}.")
+                if any(a.name == item.source and PARAMETER in a.metadata for a in fields(type(part))):
+                    raise WiringError(
+                        f"the size of {name} is already the parameter '{name}.std', so changing {item.source} would "
+                        f"have no effect. Make that a plain field: {item.source}: float = {getattr(part, item.source)}."
+                    )
                 std = Bounds(at_least=0).check(f"{name}.std", getattr(part, item.source) if item.source else item.std)
                 shocks.append(evolve(item, name=name, std=std))
             elif declaration.default is not None and name == own:

@@ -58,7 +58,7 @@ class Sector(Part, Component):
 
         This makes one region, or one household type, out of many.
         """
-        block = draft(self, "sector")
+        block, keep = draft(self, "sector"), (keep,) if isinstance(keep, str) else keep
         names = {name: self.names.get(name, name) for name in (*block.owns(), *block.reads())}
         markets = {name: self.markets.get(name, name) for name in markets_of(block)}
 

@@ -2,12 +2,15 @@
 
 from collections.abc import Mapping, Sequence
 
-from attrs import evolve, field, frozen
+from attrs import evolve, field, fields, frozen
 
 from framework.errors import WiringError, nearest
 from framework.modelling.block import Block
 from framework.modelling.component import Component, Extension
+from framework.modelling.declarations import PARAMETER
+from framework.modelling.doubts import warn
 from framework.modelling.emission import markets_of
+from framework.modelling.part import Part, family
 from framework.modelling.symbols import dated
 
 
@@ -24,6 +27,12 @@ class Twin(Extension):
     swaps: dict[str, Component | None] = field(hash=False)
 
     def __init__(self, suffix: str, /, **swaps: Component | None) -> None:
+        if not (isinstance(suffix, str) and suffix):
+            raise WiringError(f'A twin takes the suffix of its names first, as in Twin("_flex"), but got {suffix!r}.')
+        for key, swap in swaps.items():
+            if not isinstance(swap, Component | None):
+                hint = f" Did you mean {swap.__name__}()?" if isinstance(swap, type) else ""
+                raise WiringError(f"In a twin, {key}= must be a sector or None, but is {swap!r}.{hint}")
         self.__attrs_init__(suffix, swaps)
 
     def extend(self, key: str, blocks: Sequence[Block]) -> list[Block]:
@@ -57,6 +66,8 @@ class Twin(Extension):
         block = swap.emit(name)
         known = {full: p.name for p in (original.parameters if original else ()) for full in (p.name, p.alias)}
         shared = {p.name: known[p.name] for p in block.parameters if p.name in known}
+        if original and isinstance(swap, Part):
+            self._warn_if_overruled(swap, block, {p.name: p.value for p in original.parameters}, shared)
         own = {p.name: name + self.suffix + p.name.removeprefix(name) for p in block.parameters if p.name not in known}
         shocks = {shock.name for shock in (original.shocks if original else ())}
         block = evolve(
@@ -65,6 +76,18 @@ class Twin(Extension):
             shocks=tuple(shock for shock in block.shocks if shock.name not in shocks),
         )
         return block.renamed({}, shared | own)
+
+    @staticmethod
+    def _warn_if_overruled(swap: Part, block: Block, values: Mapping[str, float], shared: Mapping[str, str]) -> None:
+        """A value that the user gave to a swapped sector is lost if the parameter is shared."""
+        declared = [(part, a) for part in family(swap) for a in fields(type(part)) if PARAMETER in a.metadata]
+        chosen = {getattr(part, a.name) for part, a in declared if getattr(part, a.name) != a.default}
+        for p in block.parameters:
+            if p.name in shared and p.value in chosen and p.value != values[shared[p.name]]:
+                warn(
+                    f"The twin shares {shared[p.name]} with the economy, so its own value of {p.value:g} is not used. "
+                    "To give it a parameter of its own, rename that with names=."
+                )
 
     @staticmethod
     def _endogenous(candidates: list[Block], changed: list[Block]) -> list[Block]:

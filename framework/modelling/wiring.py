@@ -123,6 +123,8 @@ def _settle(blocks: Sequence[Block]) -> list[Block]:
         for variable in block.variables:
             if not (market := variable.market or ""):
                 continue
+            if claimed.get(market) == block.key:
+                raise WiringError(f"{block.key!r} takes the proceeds of {market!r} twice.")
             if market in claimed:
                 raise WiringError(f"Both {claimed[market]!r} and {block.key!r} take all the proceeds of {market!r}.")
             claimed[market] = block.key

@@ -12,7 +12,7 @@ import pandas as pd
 from attrs import frozen
 
 from framework.errors import ModelError, listing
-from framework.estimation.afterwards.bands import check_units, chosen_variables
+from framework.estimation.afterwards.bands import chosen_variables
 from framework.estimation.afterwards.forecasts import check_horizon
 from framework.estimation.checks import misfits
 from framework.estimation.measurement import KEY
@@ -20,6 +20,7 @@ from framework.estimation.observables import Observable, as_observables
 from framework.report import estimation_figures as figures
 from framework.report.figures import NEGLIGIBLE
 from framework.report.page import Page
+from framework.solution.units import check_units
 
 if TYPE_CHECKING:
     from framework.estimation import Posterior

@@ -15,12 +15,14 @@ from framework.modelling.symbols import DATED
 from framework.solution import labelled
 from framework.solution.first_order import FirstOrder
 from framework.system.function import Array, Function, differentiate
+from framework.system.history import column
 from framework.system.system import System
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
 TOLERANCE = 1e-9  # of a sum, against the largest payment
+PLAIN = 1e-6  # the same, for a leak that no rounding explains
 
 
 @frozen
@@ -51,6 +53,25 @@ class Ledger:
         self.atoms = [a for a in symbols.atoms(*self.trees) if a.kind == DATED]
         self.rows, self.columns, slopes = differentiate(self.trees, {a.symbol: n for n, a in enumerate(self.atoms)})
         self.slopes = Function([system.at_rest(slope) for slope in slopes], system.slots)
+        self.reach = max((abs(a.date) for a in self.atoms), default=0)
+        # Sectors and markets by payments: 1 where the payment belongs to the account.
+        self.accounts = np.array(
+            [[x == one for x in own] for own in (self.sectors, self.markets) for one in set(own)], float
+        )
+        self._dates = np.array([a.date for a in self.atoms], dtype=np.intp)
+        self._places = np.array([column(system, a.name) for a in self.atoms], dtype=np.intp)
+
+    def response(self, point: Array, rule: FirstOrder, impulse: Array, periods: int) -> tuple[Array, float]:
+        """The first-order change in each payment after shocks in period 1, and the scale to judge their sums by."""
+        slopes = np.zeros((len(self.atoms), len(self.trees)))
+        slopes[self.columns, self.rows] = self.slopes(point)
+        shocks = np.zeros((periods + self.reach, len(impulse)))
+        shocks[0] = impulse
+        history = np.pad(np.hstack([rule.path(shocks), shocks]), ((self.reach, 0), (0, 0)))
+        moves = history[self.reach + np.arange(periods)[:, None] + self._dates, self._places]
+        # A shock may move no payment at all, so the scale has a floor in the steady state's.
+        floor = 1e-3 * impulse.max(initial=0) * size_of(self.at_rest(point))
+        return moves @ slopes, max(size_of(np.abs(moves) @ np.abs(slopes)), floor)
 
     def sums(self, flows: Array, scale: float, where: str) -> Iterator[tuple[float, Leak]]:
         """Each account's largest sum over `flows` (periods by payments), and its size against `scale`.
@@ -118,22 +139,26 @@ def audit(system: System, point: Array, rule: FirstOrder) -> Audit:
     A linear response that is zero for as many periods as there are states stays zero, so that many are checked.
     """
     ledger = system.derived(Ledger)
-    reach = max((abs(a.date) for a in ledger.atoms), default=0)
-    periods = len(rule.states) + reach + 2
-    slopes = np.zeros((len(ledger.atoms), len(ledger.trees)))
-    slopes[ledger.columns, ledger.rows] = ledger.slopes(point)
-    size = len(system.names)
-    columns = [
-        size + system.shock(a.name) if a.name in system.shock_index else system.index[a.name] for a in ledger.atoms
-    ]
-    dates = reach + np.arange(periods)[:, None] + np.array([a.date for a in ledger.atoms], dtype=np.intp)
+    impulses = np.diag(_sizes(system, point))
     sums: list[tuple[float, Leak]] = []
     for name, number in system.shock_index.items():
-        shocks = np.zeros((periods + reach, len(system.shocks)))
-        shocks[0, number] = point[system.std_slots[number]] or 1.0
-        history = np.pad(np.hstack([rule.path(shocks), shocks]), ((reach, 0), (0, 0)))
-        moves = history[dates, np.array(columns, dtype=np.intp)]
-        # A shock may move no payment at all, so the scale has a floor in the steady state's.
-        scale = max(size_of(np.abs(moves) @ np.abs(slopes)), 1e-3 * shocks[0, number] * size_of(ledger.at_rest(point)))
-        sums += ledger.sums(moves @ slopes, scale, "in period {} after " + name)
+        flows, scale = ledger.response(point, rule, impulses[number], len(rule.states) + ledger.reach + 2)
+        sums += ledger.sums(flows, scale, "in period {} after " + name)
     return verdict(system, point, sums, "in the steady state and along every response")
+
+
+def plainly_leaks(system: System, point: Array, rule: FirstOrder) -> bool:
+    """A glance that is cheap enough for every solution: at the steady state, and just after all shocks at once."""
+    if not any(block.payments for block in system.blocks):
+        return False
+    ledger = system.derived(Ledger)
+    resting = ledger.at_rest(point)
+    impulse = _sizes(system, point) * np.linspace(1, 0.5, len(system.shocks))  # unequal, so that leaks do not cancel
+    flows, scale = ledger.response(point, rule, impulse, ledger.reach + 2)
+    return not np.abs(ledger.accounts @ np.vstack([resting / size_of(resting), flows / scale]).T).max() <= PLAIN
+
+
+def _sizes(system: System, point: Array) -> Array:
+    """A shock that is switched off is audited too."""
+    std = point[system.std_slots]
+    return np.where(std > 0, std, 1.0)

@@ -11,6 +11,7 @@ from attrs import frozen
 
 from framework.errors import ModelError, ModelWarning, listing
 from framework.solution import labelled
+from framework.solution import units as reporting
 from framework.solution.breaches import breaches
 from framework.solution.first_order import FirstOrder
 from framework.solution.moments import Process
@@ -18,7 +19,7 @@ from framework.solution.pruned_moments import PrunedProcess
 from framework.solution.schedule import Schedule, shock_table
 from framework.system.display import solution_html
 from framework.system.function import Array, Indices
-from framework.system.model import is_zero, magnitudes, shock_factor
+from framework.system.model import magnitudes, shock_factor
 from framework.system.system import System
 
 if TYPE_CHECKING:
@@ -127,9 +128,12 @@ class Solution:
             parts = np.zeros_like(self._rule.impact)
             response = self._rule.impact @ shock_factor(self._system, self._point)
             for _ in range(labelled.count("horizon", horizon, width=max(parts.size, 1))):
-                parts, response = parts + response**2, self._rule.transition @ response[self._rule.states]
+                with np.errstate(over="ignore", invalid="ignore"):
+                    parts, response = parts + response**2, self._rule.transition @ response[self._rule.states]
+            if not np.isfinite(parts).all():
+                raise ModelError("The variances are too large to represent.")
         chosen = self._varying(variables, process, parts.sum(axis=1))
-        shares = 100 * parts[chosen] / parts[chosen].sum(axis=1, keepdims=True)
+        shares = 100 * (parts[chosen] / parts[chosen].sum(axis=1, keepdims=True))
         return labelled.table(shares, self._names(chosen), list(self._system.shock_index), ("variable", "shock"))
 
     def __repr__(self) -> str:
@@ -183,24 +187,12 @@ class Solution:
         result.attrs["units"] = self._unit_names(units)
         return result
 
-    def _in_points(self) -> Array:
-        system = self._system
-        rates = [variable.rate for variable in system.variables] + [True] * len(system.helpers)
-        return np.array(rates) | is_zero(system, self._point)[system.offset :]
-
     def _scale(self, units: str) -> Array:
-        if units not in ("percent", "level"):
-            raise ModelError(f"units must be 'percent' or 'level', but is {units!r}.")
-        if units == "level":
-            return np.ones_like(self._levels)
-        return 100 / np.where(self._in_points(), 1, np.abs(self._levels))
+        return reporting.scale(self._system, self._levels, units)
 
     def _unit_names(self, units: str) -> dict[str, str]:
-        variables, points = self._system.variables, self._in_points()
-        return {
-            variables[n].name: variables[n].unit if units == "level" else "points" if points[n] else "percent"
-            for n in self._system.shown
-        }
+        known = reporting.names(self._system, self._levels, units)
+        return {name: known[name] for name in self._names(self._system.shown)}
 
     def _process(self, hp: float | None) -> Process | PrunedProcess:
         return self._linear_process(hp)

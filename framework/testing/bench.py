@@ -142,7 +142,9 @@ class Bench:
             values = [Bounds().check(name, x) for x in np.ravel(path).tolist()]
             shocks[shift_of(name) if name in self._held else name] = np.subtract(values, self._held.get(name, 0.0))
         horizon = max([labelled.count("periods", periods), *map(len, shocks.values())]) + _SETTLING
-        return self._resting.transition(shocks, periods=horizon).iloc[:periods]
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "The accounts do not close", ModelWarning)  # a market has two sides
+            return self._resting.transition(shocks, periods=horizon).iloc[:periods]
 
     def check_conditions(self, problem: Problem | None = None, *, vary: Collection[str] | None = None) -> "Series":
         """Assert that wherever the sector's equations hold, no choice can improve its objective to first order.

@@ -5,7 +5,7 @@ from attrs import field, frozen
 from framework import Eq, Expression, Problem, Scalar, Sector, given, parameter, variable
 from sectors.banks.loans import Loans
 from sectors.flows import Flows, combined
-from sectors.parts import as_tuple
+from sectors.parts import all_equations, as_tuple, takes
 
 
 @frozen
@@ -20,7 +20,9 @@ class Bank(Sector):
     capital_requirement: Scalar = parameter(0.08, at_least=0, below=1, label="Required capital ratio", symbol=r"\bar x")
     capital_cost: Scalar = parameter(3.0, at_least=0, label="Cost of missing that ratio", symbol=r"\kappa_B")
     bank_payout: Scalar = parameter(0.02, plausible=(0, 1), label="Dividends over bank capital", symbol=r"\delta_B")
-    books: tuple[Loans, ...] = field(default=(Loans("firms"),), converter=as_tuple, kw_only=True)
+    books: tuple[Loans, ...] = field(
+        default=(Loans("firms"),), converter=as_tuple, validator=takes(Loans, required=True), kw_only=True
+    )
 
     loans = variable(positive=True, unit="goods", symbol="l")
     deposit_rate = variable(guess=0.05, unit="per period", symbol="R^d", rate=True)
@@ -68,7 +70,7 @@ class Bank(Sector):
             "capital-adequacy cost": Eq(self.adequacy_cost, self.penalty()),
             "profit": Eq(self.bank_income, (self.net_interest() - self.adequacy_cost)[-1] / self.inflation),
             "capital": Eq(self.bank_capital, retained + self.bank_income),
-        } | {label: equation for book in self.books for label, equation in book.equations().items()}
+        } | all_equations(book.equations() for book in self.books)
 
     def payments(self) -> Flows:
         d, dc, pi = self.deposits, self.bank_borrowing, self.inflation

@@ -2,10 +2,11 @@
 
 from typing import ClassVar
 
-from attrs import frozen
+from attrs import field, frozen
 
 from framework import Declaration, Eq, Expression, Part, Scalar, given, parameter, variable
 from sectors.flows import Flows, combined
+from sectors.parts import takes
 
 
 @frozen
@@ -14,7 +15,7 @@ class Loans(Part):
 
     risky: ClassVar[bool] = False  # whether its return is unknown when the loan is made
 
-    to: str
+    to: str = field(validator=takes(str))
     inflation = given()
 
     def declarations(self) -> dict[str, Declaration]:
@@ -87,7 +88,9 @@ class DefaultingLoans(Loans):
 
     risky = True
 
-    deadweight: Scalar = parameter(0.125, at_least=0, at_most=1, label="Share of default losses that is wasted")
+    deadweight: Scalar = parameter(
+        0.125, at_least=0, at_most=1, label="Share of default losses that is wasted", symbol=r"\omega_d"
+    )
 
     npl_share = given()
 

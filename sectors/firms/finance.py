@@ -106,7 +106,7 @@ class Claims(Finance):
 class FundCredit(Finance):
     """Credit from a development fund, which the fund's rules decide."""
 
-    net_fund_credit = proceeds("fund credit", label="Fund credit less repayments", unit="goods")
+    net_fund_credit = proceeds("fund credit", label="Fund credit less repayments", unit="goods", symbol="F^n")
 
     def payments(self) -> Flows:
         return {"fund credit": self.net_fund_credit}

@@ -4,7 +4,7 @@ from attrs import field, frozen
 
 from framework import Eq, Expression, Part, Problem, Relation, Scalar, Sector, given, parameter, variable
 from sectors.flows import Flows, combined, paid, with_dividends
-from sectors.parts import as_tuple
+from sectors.parts import all_constraints, all_equations, as_tuple, takes
 
 
 @frozen
@@ -59,8 +59,8 @@ class Firm(Sector):
 
     productivity_scale: Scalar = parameter(1.0, above=0, label="Scale of production", symbol="A")
     fixed_cost: Scalar = parameter(0.0, at_least=0, label="Fixed cost", symbol=r"\Phi")
-    inputs: tuple[Input, ...] = field(default=(), converter=as_tuple, kw_only=True)
-    finance: tuple[Finance, ...] = field(default=(), converter=as_tuple, kw_only=True)
+    inputs: tuple[Input, ...] = field(default=(), converter=as_tuple, validator=takes(Input), kw_only=True)
+    finance: tuple[Finance, ...] = field(default=(), converter=as_tuple, validator=takes(Finance), kw_only=True)
 
     wholesale_output = variable(guess=1, positive=True, unit="goods", symbol="x")
     wage = variable(guess=0.7, positive=True, unit="goods per hour", symbol="w")
@@ -77,22 +77,25 @@ class Firm(Sector):
     def costs(self) -> Flows:
         return combined({"labour": self.wage * self.hours}, *(factor.costs() for factor in self.inputs))
 
+    def total_cost(self) -> Scalar:
+        return sum(self.costs().values()) + sum(source.cost() for source in self.finance)
+
     def problem(self) -> Problem:
         bill = sum(self.costs().values())
         technology = Eq(self.wholesale_output + self.fixed_cost, self.production()).named("production")
-        limits = {price: limit for source in self.finance for price, limit in source.constraints(bill).items()}
+        limits = all_constraints(source.constraints(bill) for source in self.finance)
         discounts = [factor for source in self.finance if (factor := source.discount()) is not None]
         return Problem(
-            minimize=bill + sum(source.cost() for source in self.finance),
+            minimize=self.total_cost(),
             discount=discounts[0] if discounts else None,
             choose=[self.hours, *(choice for part in self.inputs + self.finance for choice in part.choices())],
             subject_to={self.marginal_cost: technology, **limits},
         )
 
     def equations(self) -> dict[str, Eq]:
-        surplus = self.marginal_cost * self.wholesale_output - sum(self.costs().values())
+        surplus = self.marginal_cost * self.wholesale_output - self.total_cost()
         groups = [factor.equations() for factor in self.inputs] + [source.equations(surplus) for source in self.finance]
-        return {label: equation for group in groups for label, equation in group.items()}
+        return all_equations(groups)
 
     def payments(self) -> Flows:
         sales: Flows = {"wholesale goods": self.marginal_cost * self.wholesale_output}

@@ -2,9 +2,10 @@
 
 from attrs import field, frozen
 
-from framework import Eq, Expression, Scalar, given, parameter, variable
+from framework import Eq, Expression, Scalar, external, given, parameter, variable
 from sectors.firms.firm import Input
 from sectors.flows import Flows
+from sectors.parts import takes
 
 
 @frozen
@@ -82,11 +83,14 @@ class ImportedInputs(Input):
 
 @frozen
 class Spillover(Input):
-    """An unpaid factor, such as public capital: production is multiplied by `source`, `lag` periods ago, to a power."""
+    """An unpaid factor, such as public capital: production is multiplied by `source`, `lag` periods ago, to a power.
 
-    source: str
+    The firm takes it as given, also where it is the economy's own capital or hours.
+    """
+
+    source: str = field(validator=takes(str))
     spillover: Scalar = parameter(0.1, label="Elasticity of production to an unpaid factor")
     lag: int = field(default=0, kw_only=True)
 
     def combine(self, rest: Scalar) -> Scalar:
-        return self.read(self.source)[-self.lag] ** self.spillover * rest
+        return external(self.read(self.source)[-self.lag]) ** self.spillover * rest

@@ -5,7 +5,7 @@ from attrs import field, frozen
 from framework import Declaration, Expression, Relation, Scalar, given, individual, isoelastic, log, parameter, variable
 from sectors.flows import Flows
 from sectors.households.household import Position
-from sectors.parts import as_tuple
+from sectors.parts import as_tuple, takes
 
 
 @frozen
@@ -84,7 +84,7 @@ class RealAssets(Position):
     They are perfect substitutes, so the choice of the first sets the rate. One that nobody issues counts as zero.
     """
 
-    assets: tuple[str, ...] = field(converter=as_tuple)
+    assets: tuple[str, ...] = field(converter=as_tuple, validator=takes(str, required=True))
 
     real_rate = variable(guess=1.03, positive=True, unit="gross, per period", symbol="R")
 

@@ -4,7 +4,7 @@ from attrs import field, frozen
 
 from framework import Eq, Expression, Part, Problem, Relation, Scalar, Sector, given, isoelastic, parameter, variable
 from sectors.flows import Flows, combined, paid
-from sectors.parts import as_tuple
+from sectors.parts import all_constraints, all_equations, as_tuple, takes
 
 
 @frozen
@@ -65,8 +65,8 @@ class Household(Sector):
     """Consumes, works and holds the positions in `holds`, within one budget."""
 
     beta: Scalar = parameter(0.99, above=0, below=1, label="Discount factor", symbol=r"\beta")
-    preferences: Preferences = field(default=Preferences(), kw_only=True)
-    holds: tuple[Position, ...] = field(default=(), converter=as_tuple, kw_only=True)
+    preferences: Preferences = field(default=Preferences(), validator=takes(Preferences), kw_only=True)
+    holds: tuple[Position, ...] = field(default=(), converter=as_tuple, validator=takes(Position), kw_only=True)
 
     consumption = variable(guess=0.6, positive=True, unit="goods", symbol="c")
     hours = variable(guess=0.5, positive=True, unit="hours", symbol="n")
@@ -77,7 +77,7 @@ class Household(Sector):
         c, n, held = self.consumption, self.hours, self.holds
         outlays = c + sum(amount for position in held for amount in position.outlays().values())
         receipts = self.wage * n + sum(amount for position in held for amount in position.receipts().values())
-        limits = {price: limit for position in held for price, limit in position.constraints().items()}
+        limits = all_constraints(position.constraints() for position in held)
         return Problem(
             maximize=self.preferences.utility(c, n) + sum(position.utility() for position in held),
             discount=self.beta,
@@ -88,7 +88,7 @@ class Household(Sector):
 
     def equations(self) -> dict[str, Eq]:
         discount_factor = self.beta * self.marginal_utility / self.marginal_utility[-1]
-        return {label: each for position in self.holds for label, each in position.equations(discount_factor).items()}
+        return all_equations(position.equations(discount_factor) for position in self.holds)
 
     def payments(self) -> Flows:
         own: Flows = {"goods": -self.consumption, "labour": self.wage * self.hours}

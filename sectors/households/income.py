@@ -5,6 +5,7 @@ from attrs import field, frozen
 from framework import Declaration, Eq, Expression, given, proceeds, variable
 from sectors.flows import Flows
 from sectors.households.household import Position
+from sectors.parts import takes
 
 
 @frozen
@@ -37,8 +38,8 @@ class TaxShare(Position):
 class Proceeds(Position):
     """The household receives whatever others pay into `market`, as the variable `name`."""
 
-    market: str
-    name: str
+    market: str = field(validator=takes(str))
+    name: str = field(validator=takes(str))
     symbol: str = field(default="", kw_only=True)
 
     def declarations(self) -> dict[str, Declaration]:

@@ -4,6 +4,7 @@ from attrs import field, frozen
 
 from framework import Declaration, Eq, Expression, Problem, Scalar, Sector, given, individual, parameter, variable
 from sectors.flows import Flows, with_dividends
+from sectors.parts import takes
 from sectors.pricing.markets import Goods, Market
 
 
@@ -12,7 +13,7 @@ class PriceSetters(Sector):
     """A seller whose relative price is p faces the demand p^(-θ) Q. Profits go to the owners."""
 
     elasticity: Scalar = parameter(6.0, above=1, label="Elasticity between varieties", symbol=r"\theta")
-    market: Market = field(default=Goods(), kw_only=True)
+    market: Market = field(default=Goods(), validator=takes(Market), kw_only=True)
 
     def declarations(self) -> dict[str, Declaration]:
         return {self._local(name): declared for name, declared in super().declarations().items()}

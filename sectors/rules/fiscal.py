@@ -3,6 +3,7 @@
 from attrs import field, frozen
 
 from framework import Eq, Scalar, Sector, given, parameter, steady, variable
+from sectors.parts import takes
 
 
 @frozen
@@ -37,7 +38,7 @@ class DebtFeedback(Sector):
     taxes_ss: Scalar = parameter(0.1, above=0, label="Steady-state taxes", symbol=r"\bar T")
     tax_output: Scalar = parameter(1.0, label="Elasticity of taxes to output", symbol=r"\tau_y")
     tax_debt: Scalar = parameter(0.5, label="Elasticity of taxes to debt", symbol=r"\tau_b")
-    debt: str = field(default="bonds", kw_only=True)
+    debt: str = field(default="bonds", validator=takes(str), kw_only=True)
 
     taxes = variable(guess=0.1, positive=True, unit="goods", symbol="T")
     output = given()
@@ -54,7 +55,7 @@ class DebtLevy(Sector):
 
     other_revenue_ss: Scalar = parameter(0.08, label="Steady-state other revenue", symbol=r"\bar T^o")
     phi_debt: Scalar = parameter(0.8, label="Response of other revenue to debt", symbol=r"\phi_b")
-    debt: str = field(default="government_credit", kw_only=True)
+    debt: str = field(default="government_credit", validator=takes(str), kw_only=True)
 
     other_revenue = variable(unit="goods", symbol="T^o")
 

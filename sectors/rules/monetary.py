@@ -7,8 +7,8 @@ instrument, and `target_shift` moves the inflation target; both are factors of m
 from attrs import field, frozen
 
 from framework import Eq, Expression, Inequality, Scalar, Sector, given, log, maximum, parameter, steady, variable
-from sectors.parts import as_tuple
-from sectors.processes import Responses, deviation, responses
+from sectors.parts import as_tuple, takes
+from sectors.processes import Response, Responses, deviation, responses
 
 
 @frozen
@@ -32,7 +32,7 @@ class TaylorRule(MonetaryRule):
     rho_rate: Scalar = parameter(0.0, at_least=0, below=1, label="Interest smoothing", symbol=r"\rho_R")
     phi_inflation: Scalar = parameter(1.5, label="Response to inflation", symbol=r"\phi_\pi")
     phi_output: Scalar = parameter(0.0, label="Response to the output gap", symbol=r"\phi_y")
-    responds: Responses = field(default=(), converter=as_tuple, kw_only=True)
+    responds: Responses = field(default=(), converter=as_tuple, validator=takes(Response, Expression), kw_only=True)
 
     output_gap = given()
 
@@ -92,7 +92,7 @@ class MoneyGrowthRule(MonetaryRule):
     rho_money: Scalar = parameter(0.8, at_least=0, below=1, label="Persistence of money growth", symbol=r"\rho_m")
     phi_inflation: Scalar = parameter(-0.6, label="Response to inflation", symbol=r"\phi_\pi")
     phi_output: Scalar = parameter(-0.1, label="Response to output", symbol=r"\phi_y")
-    responds: Responses = field(default=(), converter=as_tuple, kw_only=True)
+    responds: Responses = field(default=(), converter=as_tuple, validator=takes(Response, Expression), kw_only=True)
 
     money_growth = given()
     output = given()

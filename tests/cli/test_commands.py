@@ -213,3 +213,13 @@ def test_every_command_has_help(run, name):
 def test_an_interruption_is_no_traceback(run, folder):
     (folder / "slow.py").write_text("raise KeyboardInterrupt")
     assert run("run slow.py", 130).err == "sectorwise: interrupted.\n"
+
+
+def test_a_history_is_not_saved_as_csv_under_another_format_s_name(run, folder):
+    assert "history.csv" in run("simulate rbc --out history.xlsx", 2).err
+    assert not (folder / "history.xlsx").exists()
+
+
+def test_a_bad_setting_names_its_economy_and_still_gives_json(run, as_json):
+    assert "In 'rbc'" in run("compare new_keynesian rbc --set calvo=0.5", 2).err
+    assert as_json("check rbc --set alpha=2", 2)["ok"] is False

@@ -327,3 +327,18 @@ def test_frames_are_put_on_periods_as_files_are():
     assert periods(as_table({"x": np.zeros(2000)})).endswith("1998 1999")
     with pytest.raises(DataError, match="'a', which is not a period"):
         as_table(pd.DataFrame({"x": [1]}, ["a"]))
+
+
+@pytest.mark.parametrize(
+    "labels, expected",
+    [
+        ("1990-01 1990-02 1990-03 1990-04", "1990-01 1990-02 1990-03 1990-04"),
+        ("199001 199002 199003", "1990-01 1990-02 1990-03"),
+        ("01/1990 02/1990", "1990-01 1990-02"),
+        ("1990-01 1990-04", "1990Q1 1990Q2"),
+        ("1990-03 1990-04 1991-01", "1990Q3 1990Q4 1991Q1"),
+        ("1990:1 1990:2", "1990Q1 1990Q2"),
+    ],
+)
+def test_the_first_four_months_are_not_quarters(read, labels, expected):
+    assert periods(read("date,x\n" + "".join(f"{label},0.5\n" for label in labels.split()))) == expected

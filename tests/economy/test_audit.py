@@ -1,7 +1,7 @@
 import pytest
 from attrs import frozen
 
-from framework import Eq
+from framework import Eq, ModelWarning
 from tests.growth import Firm, Household, growth
 
 
@@ -25,6 +25,9 @@ def test_a_payment_left_out():
     economy = growth(household=Forgetful())
     assert set(leaks(economy)) == {("sector", "household"), ("market", "profits")}
     assert leaks(economy)["market", "profits"].size == pytest.approx(-economy.steady_state().profits)
+    for call in (economy.solve, economy.transition):
+        with pytest.warns(ModelWarning, match="accounts do not close.*in the steady state"):
+            call()
     assert not economy.audit().balanced
 
 
@@ -40,6 +43,8 @@ def test_a_misdated_payment_leaks_only_in_the_dynamics():
     economy = growth(firm=Early())
     assert economy.audit().table.sum(axis=1).abs().max() < 1e-14
     assert set(leaks(economy)) == {("market", "rent"), ("market", "goods")}
+    with pytest.warns(ModelWarning, match="accounts do not close.*'rent'"):
+        economy.solve()
     text = str(leaks(economy)["market", "rent"])
     assert all(word in text for word in ("rent", "household", "firm", "after e_productivity"))
     assert not economy.with_parameters({"e_productivity.std": 0}).audit().balanced

@@ -11,11 +11,13 @@ from framework import (
     Economy,
     Eq,
     Expression,
+    Frequency,
     ModelWarning,
     ParameterError,
     Problem,
     Sector,
     Target,
+    Twin,
     WiringError,
     given,
     individual,
@@ -25,7 +27,7 @@ from framework import (
     steady,
     variable,
 )
-from sectors import AR1
+from sectors import AR1, Capital
 from tests.growth import Firm, Household, growth
 from tests.sketch import model, sketch
 
@@ -241,3 +243,50 @@ def test_any_text_can_be_a_name():
     for name in ("E", "pi", "I", "lambda", "x + 1", "نفت", "v0:x", "__import__('os')", "<1: x>"):
         economy = Economy(a=AR1(name, mean=2.0), b=sketch("y", lambda s, name=name: [Eq(s.y, steady(name))]))
         assert economy.steady_state().to_dict() == pytest.approx({name: 2.0, "y": 2.0})
+
+
+def test_capital_dated_as_in_a_textbook():
+    class Planner(Sector):
+        c, k, m = variable(), variable(), variable()
+
+        def problem(self):
+            c, k = self.c, self.k
+            return Problem(maximize=log(c), discount=0.96, choose=[c, k], subject_to={self.m: c + k[1] <= k**0.3})
+
+    with pytest.warns(ModelWarning, match=r"what was carried over is k\[-1\]"):
+        Economy(a=Planner())
+
+
+def test_a_parameter_cannot_pass_for_the_size_of_a_shock():
+    @frozen
+    class Noise(Sector):
+        size: float = parameter(0.5)
+        e = shock(std="size")
+
+    with pytest.raises(WiringError, match="changing size would have no effect"):
+        Economy(a=Noise())
+    with pytest.raises(WiringError, match="takes a number"):
+        shock(std=parameter(0.5))
+
+
+def test_a_twin_says_that_it_ignores_a_value():
+    with pytest.warns(ModelWarning, match="shares firm.alpha with the economy, so its own value of 0.2 is not used"):
+        growth(twin=Twin("_2", firm=Firm(alpha=0.2)))
+    rest = growth(twin=Twin("_2", firm=Firm(alpha=0.2, names={"alpha": "alpha_2"}))).steady_state()
+    assert rest.capital_2 == pytest.approx(0.2 * 0.96 * rest.output_2)
+
+
+@pytest.mark.parametrize(
+    "slip, words",
+    [
+        (lambda: Twin(Firm()), "suffix of its names first"),
+        (lambda: Twin(""), "suffix of its names first"),
+        (lambda: Twin("_2", firm=Firm), r"Did you mean Firm\(\)"),
+        (lambda: Twin("_2", alpha=0.3), "alpha= must be a sector or None"),
+        (lambda: Frequency("quarterly"), "periods in a year"),
+        (lambda: growth(capital=Capital()), "goes inside a sector"),
+    ],
+)
+def test_members_with_the_wrong_arguments(slip, words):
+    with pytest.raises(WiringError, match=words):
+        slip()

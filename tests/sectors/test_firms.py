@@ -35,6 +35,19 @@ def test_a_spillover_raises_output_and_the_wage_a_period_later():
     assert firm.response({"public_capital": [1.2]}, periods=3)["wage"].tolist() == approx([0.8, 0.8 * 1.2**0.1, 0.8])
 
 
+def test_the_firm_does_not_pay_for_a_spillover_from_its_own_inputs():
+    state = bench(Firm(inputs=(RentedCapital(alpha=0.4), Spillover("capital", lag=1))), capital=4.0).steady_state()
+    assert 4 * state["rental_rate"] == approx(0.4 * 0.8 * state["wholesale_output"])
+
+
+def test_claims_receive_what_is_left_after_interest():
+    firm = Firm(inputs=OwnedCapital(depreciation_slope=0.06), finance=(Claims(), WorkingCapital()))
+    inputs = {"loan_rate_firms": 0.05, "inflation": 1.0, "unpaid_interest": 0.0}
+    state = bench(firm, tobin_q=1.0, bank_loans=5.0, **inputs).steady_state()
+    costs = (1 + 0.9 * 0.05) * (0.5 * state["wage"] + 5 * state["depreciation"])
+    assert 5 * (state["return_on_capital"] - 1) == approx(0.8 * state["wholesale_output"] - costs)
+
+
 def test_working_capital_passes_the_loan_rate_into_the_wage():
     firm = Firm(inputs=RentedCapital(), finance=WorkingCapital(working_capital_share=0.9))
     tested = bench(firm, capital=4.0, loan_rate_firms=0.05, inflation=1.02, unpaid_interest=0.001)

@@ -1,4 +1,4 @@
-"""What the analyses share: the variables to report, their units, and tables of quantiles."""
+"""What the analyses share: the variables to report, and tables of quantiles."""
 
 from __future__ import annotations
 
@@ -27,21 +27,6 @@ def chosen_variables(system: System, variables: Names) -> list[str]:
     if not names:
         raise ModelError("`variables` is empty. Name some, or leave it out for all.")
     return [system.names[system.variable(name)] for name in names]
-
-
-def in_points(system: System, steady: np.ndarray) -> np.ndarray:
-    """The variables whose deviations are reported in points, not percent: rates, and those that rest at zero."""
-    rates = [variable.rate for variable in system.variables] + [True] * len(system.helpers)
-    return np.array(rates) | (np.abs(steady) < 1e-10)
-
-
-def percent_scale(system: System, steady: np.ndarray) -> np.ndarray:
-    return 100 / np.where(in_points(system, steady), 1, np.abs(steady))
-
-
-def check_units(units: str) -> None:
-    if units not in ("percent", "level"):
-        raise ModelError(f"units must be 'percent' or 'level', but is {units!r}.")
 
 
 def probabilities(quantiles: Iterable[float]) -> np.ndarray:

@@ -15,7 +15,8 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from framework.estimation.state_space import Smoothed, StateSpace
-    from framework.system.system import System
+    from framework.solution import units as reporting
+from framework.system.system import System
 
 INITIAL = "initial state"
 
@@ -71,17 +72,18 @@ class History:
         x(t) - steady = Σ_j Σ_{s ≤ t} response_j(t - s) · e_j(s) + what is left of the state before the sample. A row
         sums to the smoothed deviation. `groups` adds shocks up under new names.
         """
-        bands.check_units(units)
+        reporting.check_units(units)
         system, row = self._system, self._system.variable(variable)
         parts = []
         for space, smoothed in zip(self._spaces, self._smoothed, strict=True):
-            scale = bands.percent_scale(system, space.steady)[row] if units == "percent" else 1
+            scale = reporting.scale(system, space.steady, units)[row]
             parts.append(scale * _contributions(space, smoothed, row))
         table = self._table(parts, [*system.shock_index, INITIAL], "shock")
         if groups:
             table = table.T.groupby(self._group_names(groups), sort=False).sum().T.rename_axis(columns="shock")
-        points = bands.in_points(system, self._spaces[0].steady)[row]
-        table.attrs["unit"] = "" if units == "level" else "points" if points else "percent"
+        table.attrs["unit"] = (
+            "" if units == "level" else reporting.names(system, self._spaces[0].steady, units)[variable]
+        )
         return table
 
     def _group_names(self, groups: Mapping[str, Sequence[str]]) -> dict[str, str]:

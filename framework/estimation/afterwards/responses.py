@@ -18,7 +18,8 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from framework.estimation.state_space import StateSpace
-    from framework.system.system import System
+    from framework.solution import units as reporting
+from framework.system.system import System
 
 
 def response_bands(
@@ -35,7 +36,7 @@ def response_bands(
     """Pointwise quantiles over the draws. Each draw has its own steady state and, by default, its own shock size."""
     import pandas as pd
 
-    bands.check_units(units)
+    reporting.check_units(units)
     number, levels = system.shock(shock), bands.probabilities(quantiles)
     if size is not None and not (isinstance(size, Real) and math.isfinite(size)):
         raise ModelError(f"The size of a shock must be a finite number, but is {size!r}.")
@@ -45,12 +46,9 @@ def response_bands(
     paths = np.empty((len(spaces), periods, len(rows)))
     for path, space in zip(paths, spaces, strict=True):
         shocks[0, number] = math.sqrt(space.covariance[number, number]) if size is None else size
-        scale = bands.percent_scale(system, space.steady) if units == "percent" else 1
+        scale = reporting.scale(system, space.steady, units)
         path[:] = (space.path(shocks) * scale)[:, rows]
     table = bands.sample_bands(paths, levels, pd.RangeIndex(1, periods + 1, name="period"), names)
-    points = bands.in_points(system, spaces[0].steady)
-    table.attrs["units"] = {
-        name: system.variables[row].unit if units == "level" else "points" if points[row] else "percent"
-        for name, row in zip(names, rows, strict=True)
-    }
+    known = reporting.names(system, spaces[0].steady, units)
+    table.attrs["units"] = {name: known[name] for name in names}
     return table

@@ -119,7 +119,8 @@ def _offence(system: System, root: Root) -> str:
 def _behind(system: System, root: Root) -> str:
     variables = leading(root.variables, stated_names(system), 0.15)[:5]
     equations = leading(root.equations, map(str, system.equations), 0.02)[:6]
-    return f"belongs to {with_owners(system, variables)}, and runs through {quoted(equations)}."
+    route = f", and runs through {quoted(equations)}" if equations else ""
+    return f"belongs to {with_owners(system, variables)}{route}."
 
 
 def _number(z: complex) -> str:

@@ -65,7 +65,13 @@ def _failure(model: Model, block: Subsystem, point: Array, near: Array | None) -
         return []
     if gaps.max() < 1e-9 and not loose_unknowns(wider, fit):
         values = listing((f"{n} = {x:.4g}" for n, x in zip(names_of(block), fit[block.slots], strict=True)), 12)
-        yield f"The guesses are too far off. These would do: {values}."
+        size, usual = np.abs(fit[wider.slots]), np.abs(statics.start(model.values)[wider.slots])
+        extreme = (size > 1e9 * np.fmax(usual, 1)) | (fit[wider.slots] - wider.above < 1e-9 * usual)
+        if far := [f"{n} = {fit[wider.slots[i]]:.4g}" for i, n in enumerate(names_of(wider)) if extreme[i]]:
+            yield f"The equations hold only at {listing(far)}, which may stand for a bound or for infinity."
+            yield f"If that is the true size, the guesses are too far off. These would do: {values}."
+        else:
+            yield f"The guesses are too far off. These would do: {values}."
         return []
     beyond = _beyond_bounds(statics, wider, [*starts, fit])
     if breaches := [] if beyond is None else _breaches(system, beyond):
