@@ -95,9 +95,7 @@ CREDIT_POLICY = Estimation(
         "e_elasticity.std": InverseGamma2(0.015, 0.001),
         "e_spending.std": InverseGamma2(0.0015, 0.0001),
         "e_rate.std": InverseGamma2(0.005, 0.0001),
-        "e_productivity.std": InverseGamma2(
-            0.0025, 0.0001
-        ),  # printed as 0.55%, 32 standard deviations above its posterior
+        "e_productivity.std": InverseGamma2(0.0025, 0.0001),  # printed as 0.55%, far above its posterior
         "e_credit.std": InverseGamma2(0.002, 0.0005),
         "e_capital_quality.std": InverseGamma2(0.003, 0.0005),
         "e_net_worth.std": InverseGamma2(0.0005, 0.0001),
@@ -117,7 +115,7 @@ CREDIT_POLICY = Estimation(
 # ours, and so are the priors of the shocks' sizes, whose means are the calibrated ones.
 OPEN_OIL = Estimation(
     priors={
-        "beta": Beta(0.965, 0.01),  # printed as 0.80, which leaves no steady state
+        "beta": Beta(0.965, 0.01),  # printed as 0.80, which does not fit the investment share
         "xi_wage": Beta(0.511, 0.1),
         "iota_home": Beta(0.5203, 0.1),
         "eta_x": Gamma(3.519, 0.5),
