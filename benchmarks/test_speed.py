@@ -155,10 +155,10 @@ def test_nonlinear_path(benchmark, record, tmp_path):
     text = reference_mod("oil_banking").replace("\nmodel;", "\nmodel(bytecode);")
     text += "steady;\nshocks;\nvar e_oil; periods 1 3; values -0.1 -0.1;\nend;\n"
     text += "perfect_foresight_setup(periods=300);\noptions_.noprint = true;\n"
-    text += best_of(5, "perfect_foresight_solver;", before="perfect_foresight_setup;")
+    text += best_of(15, "perfect_foresight_solver;", before="perfect_foresight_setup;")
     dynare = run_dynare(tmp_path, text, best="best", path="oo_.endo_simul(:, 2:301)", names="M_.endo_names")
 
-    path = benchmark.pedantic(economy.transition, ({"e_oil": [-0.1, 0, -0.1]}, 300), rounds=5, warmup_rounds=1)
+    path = benchmark.pedantic(economy.transition, ({"e_oil": [-0.1, 0, -0.1]}, 300), rounds=15, warmup_rounds=1)
     expected, names = by_name(dynare, "path", economy.variables)
     levels = path[names].to_numpy().T
     assert levels == pytest.approx(expected, abs=1e-5)  # Dynare's own tolerance
