@@ -61,7 +61,7 @@ class LogLinear(Sector):
     """A variable that moves with others: log(x/mean) is the sum of the terms in `responds`."""
 
     name: str = field(validator=takes(str))
-    mean: Scalar = parameter(1.0, above=0, label="Steady-state level", symbol=r"\bar x")
+    mean: Scalar = parameter(1.0, above=0, label="Steady-state level", symbol=r"x_{ss}")
     responds: Responses = field(default=(), converter=as_tuple, validator=takes(Response, Expression), kw_only=True)
     label: str = field(default="", kw_only=True)
     unit: str = field(default="index", kw_only=True)
@@ -79,7 +79,7 @@ class LogLinear(Sector):
     def emit(self, key: str) -> Any:
         """The mean and the persistence are typeset with the variable's own symbol."""
         block, x = super().emit(key), self.symbol
-        own = {r"\bar x": rf"\overline{{{x}}}", r"\rho": rf"\rho_{{{x}}}"} if x else {}
+        own = {r"x_{ss}": f"{{{x}}}_{{ss}}", r"\rho": rf"\rho_{{{x}}}"} if x else {}
         return evolve(block, parameters=tuple(evolve(p, symbol=own.get(p.symbol, p.symbol)) for p in block.parameters))
 
 

@@ -111,6 +111,8 @@ class Composition:
         needed = self._read(targets=False)
         members: dict[str, Member] = {}
         for key, member in self._members.items():
+            # The solver may set out from the members' own values, and from uncalibrated ones can reach another root.
+            member = member.with_values(key, changes) if isinstance(member, Component) else member
             if not isinstance(member, Target | Constant | HeldCalibration):
                 members[key] = member
             elif key in needed:

@@ -93,7 +93,7 @@ class Bench:
             **{f"target for {name}": Target(name, value, frees=parameter) for (name, value), parameter in pairs}
         )
         bench = self.holding(dict(zip(frees, economy.parameters[freed], strict=True)))
-        bench._guesses = economy.steady_state().to_dict()
+        bench._guesses = economy._resting_levels()
         return bench
 
     def residuals(self, values: Mapping[str, float]) -> "Series":

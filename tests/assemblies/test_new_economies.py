@@ -10,6 +10,7 @@ from assemblies.studies import crisis, fiscal_monetary, liquidity_channels, oil_
 from framework import ModelError, ModelWarning, WiringError
 from framework.policy import Ramsey
 from tests.assemblies.translation import shipped
+from tests.support import PAPERS
 
 
 def test_two_kinds_of_capital_earn_the_same_net_return():
@@ -45,14 +46,16 @@ def test_cash_that_nobody_issues_draws_a_warning_even_at_zero_inflation():
         shipped("new_keynesian").replace(household=household).solve()
 
 
-@pytest.mark.parametrize("name", ["fiscal_monetary", "open_oil"])
+@pytest.mark.parametrize("name", PAPERS)
 def test_holding_the_calibration_changes_no_response(name):
-    """Adjustment costs rest at zero up to rounding, which must not become the base of a percentage."""
+    """Rounding must not become the base of a percentage, nor fixed reference levels lead to a second steady state."""
     economy = shipped(name)
     with warnings.catch_warnings():
         warnings.simplefilter("error")
-        before, after = (each.solve().irf("e_oil") for each in (economy, economy.hold_calibration()))
-    assert (before - after).abs().max().max() < 1e-8
+        for levels in (False, True):
+            held = economy.hold_calibration(reference_levels=levels).replace(extra=s.AR1("extra"))
+            before, after = (each.solve().irf("e_productivity") for each in (economy, held))
+            assert (before - after).abs().max().max() < 1e-8
 
 
 def test_a_planner_with_cash_in_utility_lowers_inflation():

@@ -10,13 +10,13 @@ from attrs import frozen
 
 from framework.errors import ModelError, nearest
 from framework.estimation.afterwards import bands
+from framework.solution import units as reporting
 
 if TYPE_CHECKING:
     import pandas as pd
 
     from framework.estimation.state_space import Smoothed, StateSpace
-    from framework.solution import units as reporting
-from framework.system.system import System
+    from framework.system.system import System
 
 INITIAL = "initial state"
 

@@ -12,14 +12,14 @@ import numpy as np
 from framework.errors import ModelError
 from framework.estimation.afterwards import bands
 from framework.estimation.measurement import KEY
+from framework.solution import units as reporting
 from framework.solution.labelled import count
 
 if TYPE_CHECKING:
     import pandas as pd
 
     from framework.estimation.state_space import StateSpace
-    from framework.solution import units as reporting
-from framework.system.system import System
+    from framework.system.system import System
 
 
 def response_bands(

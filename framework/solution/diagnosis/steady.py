@@ -24,7 +24,7 @@ from framework.solution.steady_state import (
     objections,
 )
 from framework.system.function import Array, Function
-from framework.system.model import Model
+from framework.system.model import Model, is_zero
 from framework.system.static import Statics, Subsystem
 from framework.system.system import System
 
@@ -64,7 +64,8 @@ def _failure(model: Model, block: Subsystem, point: Array, near: Array | None) -
         yield from (_undefined(wider, row, fit) for row in undefined[:_SHOWN])
         return []
     if gaps.max() < 1e-9 and not loose_unknowns(wider, fit):
-        values = listing((f"{n} = {x:.4g}" for n, x in zip(names_of(block), fit[block.slots], strict=True)), 12)
+        guesses = np.where(is_zero(system, fit), 0, fit)[block.slots]
+        values = listing((f"{n} = {x:.4g}" for n, x in zip(names_of(block), guesses, strict=True)), 12)
         size, usual = np.abs(fit[wider.slots]), np.abs(statics.start(model.values)[wider.slots])
         extreme = (size > 1e9 * np.fmax(usual, 1)) | (fit[wider.slots] - wider.above < 1e-9 * usual)
         if far := [f"{n} = {fit[wider.slots[i]]:.4g}" for i, n in enumerate(names_of(wider)) if extreme[i]]:
