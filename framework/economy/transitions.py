@@ -3,6 +3,7 @@
 import math
 import warnings
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -68,7 +69,8 @@ class Transitions(Solving):
             system, points, rule, targets, pins, unforeseen, loose, linear_ending=ending == "linear"
         )
 
-        self._warn_of_leaks()
+        with suppress(DeterminacyError):  # only the last steady state needs a solution
+            self._warn_of_leaks()
         self._warn_if_recalibrated(points)
         if found.followed < 0.99:
             message = (
@@ -84,12 +86,12 @@ class Transitions(Solving):
 
     def _final_rule(self, point: Array) -> FirstOrder:
         """A path is unique only if the solution around its last steady state is."""
-        if np.array_equal(point, self._point, equal_nan=True):
-            return self._rule
+        same = np.array_equal(point, self._point, equal_nan=True)
         try:
-            return solve_first_order(self._model.system, point)
+            return self._rule if same else solve_first_order(self._model.system, point)
         except DeterminacyError as error:
-            raise DeterminacyError(f"With the new parameters: {error}") from error
+            need = "A path needs a unique first-order solution around the steady state in which it ends."
+            raise DeterminacyError(f"{need} {'' if same else 'With the new parameters: '}{error}") from error
 
     def _warn_if_recalibrated(self, points: Array) -> None:
         system = self._model.system

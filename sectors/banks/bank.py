@@ -2,7 +2,7 @@
 
 from attrs import field, frozen
 
-from framework import Eq, Expression, Problem, Scalar, Sector, given, parameter, variable
+from framework import Eq, Expression, Inequality, Problem, Scalar, Sector, given, parameter, variable
 from sectors.banks.loans import Loans
 from sectors.flows import Flows, combined
 from sectors.parts import all_equations, as_tuple, takes
@@ -71,6 +71,11 @@ class Bank(Sector):
             "profit": Eq(self.bank_income, (self.net_interest() - self.adequacy_cost)[-1] / self.inflation),
             "capital": Eq(self.bank_capital, retained + self.bank_income),
         } | all_equations(book.equations() for book in self.books)
+
+    def requires(self) -> dict[str, Inequality]:
+        shares = {f"bad share of loans to {book.to}": book.lost_share() for book in self.books}
+        shares["reserve ratio"] = self.reserve_ratio
+        return {f"a {name} below one": share < 1 for name, share in shares.items() if isinstance(share, Expression)}
 
     def payments(self) -> Flows:
         d, dc, pi = self.deposits, self.bank_borrowing, self.inflation

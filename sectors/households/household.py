@@ -2,7 +2,20 @@
 
 from attrs import field, frozen
 
-from framework import Eq, Expression, Part, Problem, Relation, Scalar, Sector, given, isoelastic, parameter, variable
+from framework import (
+    Eq,
+    Expression,
+    Inequality,
+    Part,
+    Problem,
+    Relation,
+    Scalar,
+    Sector,
+    given,
+    isoelastic,
+    parameter,
+    variable,
+)
 from sectors.flows import Flows, combined, paid
 from sectors.parts import all_constraints, all_equations, as_tuple, takes
 
@@ -19,6 +32,9 @@ class Preferences(Part):
         effort = self.labour_weight * hours ** (1 + self.inv_frisch) / (1 + self.inv_frisch)
         return isoelastic(consumption, self.sigma) - effort
 
+    def requires(self) -> dict[str, Inequality]:
+        return {}
+
 
 @frozen
 class HabitPreferences(Preferences):
@@ -28,6 +44,9 @@ class HabitPreferences(Preferences):
 
     def utility(self, consumption: Expression, hours: Expression) -> Scalar:
         return super().utility(consumption - self.habit * consumption[-1], hours)
+
+    def requires(self) -> dict[str, Inequality]:
+        return {"a habit below one, or consumption never exceeds it": self.habit < 1}
 
 
 @frozen
@@ -89,6 +108,9 @@ class Household(Sector):
     def equations(self) -> dict[str, Eq]:
         discount_factor = self.beta * self.marginal_utility / self.marginal_utility[-1]
         return all_equations(position.equations(discount_factor) for position in self.holds)
+
+    def requires(self) -> dict[str, Inequality]:
+        return self.preferences.requires()
 
     def payments(self) -> Flows:
         own: Flows = {"goods": -self.consumption, "labour": self.wage * self.hours}

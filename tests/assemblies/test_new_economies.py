@@ -7,7 +7,7 @@ from pytest import approx
 
 import sectors as s
 from assemblies.studies import crisis, fiscal_monetary, liquidity_channels, oil_banking
-from framework import ModelError, ModelWarning, WiringError
+from framework import ModelError, ModelWarning, SteadyStateError, WiringError
 from framework.policy import Ramsey
 from tests.assemblies.translation import shipped
 from tests.support import PAPERS
@@ -56,6 +56,24 @@ def test_holding_the_calibration_changes_no_response(name):
             held = economy.hold_calibration(reference_levels=levels).replace(extra=s.AR1("extra"))
             before, after = (each.solve().irf("e_productivity") for each in (economy, held))
             assert (before - after).abs().max().max() < 1e-8
+
+
+@pytest.mark.parametrize(
+    "name, values, words",
+    [("credit_policy", {"habit_ss": 1.2}, "habit below one"), ("oil_banking", {"npl_share_ss": 1.5}, "bad share")],
+)
+def test_a_share_above_one_is_refused(name, values, words):
+    with pytest.raises(SteadyStateError, match=words):
+        shipped(name).with_parameters(values).steady_state()
+
+
+def test_sticky_wages_give_the_textbook_wage_phillips_curve():
+    names, markets = {"hours": "hours_supplied", "wage": "household_wage"}, {"labour": "labour supply"}
+    household = s.Household(holds=[s.Ownership(), s.NominalBond()], names=names, markets=markets)
+    economy = shipped("new_keynesian").replace(household=household, unions=s.Calvo(market=s.Labour(), calvo=0.6))
+    path = economy.solve().irf("e_rate")
+    first, second = path.wage[1] + path.inflation[1], path.wage[2] - path.wage[1] + path.inflation[2]
+    assert first - 0.99 * second == approx(0.4 * (1 - 0.99 * 0.6) / 0.6 * (path.household_wage[1] - path.wage[1]))
 
 
 def test_a_planner_with_cash_in_utility_lowers_inflation():
