@@ -20,21 +20,23 @@ def _normal_pdf(x: float, mean: float = 0.0, std: float = 1.0) -> float:
     return math.exp(-0.5 * ((x - mean) / std) ** 2) / (std * math.sqrt(2 * math.pi))
 
 
+def _test(holds: Function) -> Function:
+    """NaN may stand for a complex number, which MATLAB would compare by its real part. So it decides nothing."""
+    return lambda a, b: math.nan if math.isnan(a) or math.isnan(b) else holds(a, b)
+
+
+ORDERS: dict[str, Function] = {"<": operator.lt, ">": operator.gt, "<=": operator.le, ">=": operator.ge}
 OPERATORS: dict[str, Function] = {
     "+": operator.add,
     "-": operator.sub,
     "*": operator.mul,
     "/": np.divide,
     "^": np.power,
-    "<": operator.lt,
-    ">": operator.gt,
-    "<=": operator.le,
-    ">=": operator.ge,
-    "==": operator.eq,
-    "!=": operator.ne,
-    "~=": operator.ne,
-    **dict.fromkeys(["&", "&&"], lambda a, b: bool(a and b)),
-    **dict.fromkeys(["|", "||"], lambda a, b: bool(a or b)),
+    **{sign: _test(holds) for sign, holds in ORDERS.items()},
+    "==": _test(operator.eq),
+    **dict.fromkeys(["!=", "~="], _test(operator.ne)),
+    **dict.fromkeys(["&", "&&"], _test(lambda a, b: bool(a and b))),
+    **dict.fromkeys(["|", "||"], _test(lambda a, b: bool(a or b))),
 }
 
 NUMPY = words("exp log log10 log2 log1p expm1 sqrt cbrt abs sign floor ceil trunc sin cos tan sinh cosh tanh real")
@@ -52,6 +54,7 @@ FUNCTIONS: dict[str, tuple[Function, tuple[int, ...]]] = {
     "min": (np.minimum, (2,)),
     "mod": (lambda a, b: a % b if b else a, (2,)),
     "rem": (math.fmod, (2,)),
+    "factorial": (lambda n: math.gamma(n + 1), (1,)),
     "double": (float, (1,)),
     "nthroot": (lambda x, n: math.copysign(abs(x) ** (1 / n), x) if x >= 0 or n % 2 == 1 else math.nan, (2,)),
     "power": (np.power, (2,)),

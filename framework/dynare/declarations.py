@@ -10,6 +10,7 @@ from framework.dynare.source import Fault, Passage, brief
 from framework.dynare.statements import Statement
 from framework.dynare.syntax import Node, parse
 from framework.errors import nearest
+from framework.system.graph import matching
 
 VARIABLE, SHOCK, PARAMETER, TREND = "variable", "shock", "parameter", "trend"
 PLANNER_DISCOUNT = "optimal_policy_discount_factor"  # Dynare's name for it
@@ -41,6 +42,9 @@ class Written:
     rhs: Node | None
     at: int
 
+    def nodes(self) -> list[Node]:
+        return [*self.lhs.walk(), *(self.rhs.walk() if self.rhs else ())]
+
 
 def _options(group: Node | None) -> dict[str, Node | None]:
     return {option.parts[0].word.lower(): option.parts[1] for option in (group.parts if group else ())}
@@ -60,6 +64,7 @@ class Declarations:
     objective: Node | None = None  # the planner's payoff
     instruments: list[str] = Factory(list)  # of a Ramsey planner
     model_at: int | None = None
+    linear: bool = False  # as the file says
 
     def of_kind(self, kind: str) -> list[str]:
         return [name for name, declared in self.names.items() if declared.kind == kind]
@@ -99,6 +104,7 @@ class Declarations:
                     self.names[name].kind = kind
             case "model":
                 self.model_at = statement.at if self.model_at is None else self.model_at
+                self.linear |= "linear" in statement.options()[0]
                 self._model(statement.entries)
             case "steady_state_model":
                 self.recipe = (self.recipe or []) + [parse(entry, "assignment").parts for entry in statement.entries]
@@ -111,13 +117,43 @@ class Declarations:
                 return False
         return True
 
+    def loosen(self) -> list[tuple[Passage, str]]:
+        """Under nostrict, a name that is not declared is a shock, and a variable in no equation is dropped."""
+        used, notes = self.used(), []
+        for name, node in used.items():
+            if node.kind == "name" and name not in self.names and name not in self.locals:
+                self._declare(name, SHOCK, node.at)
+                notes.append((Passage(name, node.at), "not declared, so under nostrict it is a shock"))
+        for name in (name for name in self.of_kind(VARIABLE) if name not in used and name not in self.observed):
+            notes.append((Passage(name, self.names.pop(name).at), "in no equation, so under nostrict it is dropped"))
+        return notes
+
+    def used(self) -> dict[str, Node]:
+        """The words of the model block, each with a place where it stands."""
+        parts = [*(written.nodes() for written in self.equations), *(local.walk() for local in self.locals.values())]
+        return {node.word: node for nodes in parts for node in nodes if node.words}
+
     def _planner(self, statement: Statement) -> None:
         instruments = statement.options()[0].get("instruments")
-        if instruments is None or self.objective is None:
+        if instruments:
+            inside = instruments.cut(1, -1) if instruments.text.startswith("(") else instruments
+            self.instruments = list(dict.fromkeys(self._listed(inside, VARIABLE)))
+        elif self.recipe is None and not self.instruments:
+            self.instruments = self._left_over()
+        if not self.instruments or self.objective is None:
             raise Fault(statement.at, f"{statement.keyword} needs instruments=(...), and planner_objective before it.")
-        inside = instruments.cut(1, -1) if instruments.text.startswith("(") else instruments
-        self.instruments = list(dict.fromkeys(self._listed(inside, VARIABLE)))
         self._declare(PLANNER_DISCOUNT, PARAMETER, statement.at)
+
+    def _left_over(self) -> list[str]:
+        """The variables that remain once each equation has taken one. Any such choice gives the same plan."""
+        variables = self.of_kind(VARIABLE)
+        column = {name: number for number, name in enumerate(variables)}
+        links = [
+            [column[node.word] for node in written.nodes() if node.words and node.word in column]
+            for written in self.equations
+        ]
+        spare = len(variables) - len(links)
+        return [variables[n] for n in matching(links + [[]] * spare)[-spare:]] if spare > 0 else []
 
     def _listed(self, passage: Passage, *kinds: str) -> list[str]:
         return [self.expect(entry.parts[0], *kinds) for entry in parse(passage, "declarations").parts[1:]]

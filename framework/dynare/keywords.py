@@ -60,6 +60,11 @@ HARMLESS = words("""
     sgtitle xlabel ylabel zlabel xlim ylim axis legend hold grid box set drawnow print saveas savefig orient colormap
     resid write_latex_definitions write_latex_parameter_table write_latex_prior_table collect_latex_files
     steady check print_bytecode_dynamic_model print_bytecode_static_model model_diagnostics check_model
+    datestr date now clock cputime etime version ver isoctave exist which fullfile lasterr lastwarn newline dprintf
+    size length numel sum prod mean median std cumsum diag eye zeros ones eig roots det rank norm isnan isreal isempty
+    num2str int2str mat2str strcat strvcat strcmp char cellstr table array2table type fwrite writematrix writecell
+    home shg gcf gca get stem stairs contour errorbar yline xline annotation suptitle linkaxes
+    corr cov maxNumCompThreads feature struct_levels_to_print output_precision warning_config print_info disp_steady_state
     send_endogenous_variables_to_workspace send_exogenous_variables_to_workspace
 """)
 

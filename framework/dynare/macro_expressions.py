@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 from framework.dynare import limits
-from framework.dynare.arithmetic import FUNCTIONS, OPERATORS, compute
+from framework.dynare.arithmetic import FUNCTIONS, OPERATORS, ORDERS, compute
 from framework.dynare.source import Fault, brief
 from framework.dynare.syntax import Node, number
 from framework.errors import nearest
@@ -15,7 +15,7 @@ from framework.errors import nearest
 Value = Any  # bool, float, str, tuple or list; lists are never changed once made
 
 TYPES = {bool: "boolean", float: "real", str: "string", tuple: "tuple", list: "array"}
-EXACT: dict[str, Callable[[Any, Any], Any]] = {name: OPERATORS[name] for name in ("+", "-", "*", "<", ">", "<=", ">=")}
+EXACT: dict[str, Callable[[Any, Any], Any]] = {name: OPERATORS[name] for name in "+-*"} | ORDERS
 
 
 class Macros:

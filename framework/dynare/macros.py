@@ -20,6 +20,8 @@ MACRO = re.compile(
       | @\{(?P<pasted>(?:"[^"\n]*+"|[^}])*+)(?P<closed>\})?""",
     re.MULTILINE | re.VERBOSE,
 )
+OPTIONS = re.compile(r"\s*+//[ \t]*+--\+[ \t]*+options:([^+\n]*+)\+--")
+OPTION = re.compile(r"""(?:"[^"]*+"|\[[^][]*+\]|[^\s,])++""")
 OPENERS = {"if": "endif", "ifdef": "endif", "ifndef": "endif", "for": "endfor"}
 SIMPLE = ("define", "include", "includepath", "error", "echo", "echomacrovars", "line")
 
@@ -168,9 +170,20 @@ class Processor:
         return self.outlines[path]
 
 
+def first_line_options(main: File) -> list[Passage]:
+    """The command-line options that a file gives itself, as in // --+ options: nostrict, -Dn=2 +--."""
+    line = OPTIONS.match(main.text)
+    found = OPTION.finditer(main.text, *line.span(1)) if line else ()
+    return [Passage(option[0], main.start + option.start()) for option in found]
+
+
 def expand(sources: Sources, main: File, defines: Mapping[str, object]) -> Passage:
     """The text that Dynare's parser would see."""
     processor = Processor(sources, main.path.parent)
+    for option in first_line_options(main):
+        if kind := {"-D": "define", "-I": "includepath"}.get(option.text[:2]):
+            argument = option.cut(2) if kind == "define" else Passage(f'"{option.text[2:]}"', option.start + 1)
+            processor.run([Step(kind, argument, option.position())], 0)
     processor.macros.variables.update({name: _value(name, value) for name, value in defines.items()})
     processor.run(outline(main, processor.macros), 0)
     return Passage("".join(processor.output.pieces), 0, processor.output)

@@ -1,8 +1,8 @@
 """MATLAB lines, followed without being executed.
 
-Assignments of single numbers, `if` on such numbers and `set_param_value` are worked out here. Any other assignment
-leaves its target *unknown*, which is refused once the economy turns out to depend on it. A statement that could set
-anything at all is refused at once.
+Assignments of single numbers and of matrices that are written out, `if`, `switch` and `set_param_value` are worked out
+here. Any other assignment leaves its target *unknown*, which is refused once the economy turns out to depend on it. A
+statement that could set anything at all is refused at once.
 """
 
 import math
@@ -12,19 +12,23 @@ from collections.abc import Callable
 from functools import cache
 from pathlib import Path
 
+import numpy as np
 from attrs import define
 
-from framework.dynare import limits
+from framework.dynare import limits, matrices
 from framework.dynare.arithmetic import FUNCTIONS, OPERATORS, compute, function_name
 from framework.dynare.keywords import FAR_REACHING, HARMLESS, words
 from framework.dynare.source import Fault, ModFileError, Passage, brief, read_text
 from framework.dynare.statements import QUOTED, WORD, opening_word
 from framework.dynare.syntax import Node, number, parse
+from framework.system.function import Array
 
 WAY_ROUND = "Put plain assignments in its place, or remove it and give the values with with_parameters() or --set."
 CONSTANTS = {"pi": math.pi, "e": math.e, "eps": sys.float_info.epsilon, "true": 1.0, "false": 0.0}
 OPENERS = words("if for parfor while switch try function do unwind_protect")
+BRANCHES = {"if": ("if", "elseif", "else"), "switch": ("case", "otherwise")}
 CLOSERS = words("end endif endfor endwhile endswitch end_try_catch endfunction until end_unwind_protect")
+NAME = re.compile(r"(?<!\w)(?<![A-Za-z_)}]\.)[A-Za-z_]\w*", re.ASCII)  # but not a field
 INDEX = r"\((?:[^()]|\([^()]*+\)){0,200}+\)|\{[^{}]*+\}|\.\w+"
 TARGET = re.compile(  # x =, x.field(i) = or [x, y] =
     rf"(?<![\w.])([A-Za-z_][\w.]*+)[ \t]*+((?:{INDEX})*+)\s*+[-+*/^]?=(?!=)|\[([^\[\]=]*+)\]\s*+=(?!=)", re.ASCII
@@ -38,7 +42,7 @@ class Unknown(Fault):
     """Stands for a value that only MATLAB could give, and points at the cause."""
 
 
-Held = float | str | Unknown
+Held = float | str | Array | Unknown
 
 
 def _unknown(at: int, cause: str) -> Unknown:
@@ -53,10 +57,10 @@ def evaluate(node: Node, lookup: Callable[[Node], Held]) -> float:
         value = lookup(node)
         if isinstance(value, float):
             return value
-        raise Unknown(*value.args) if isinstance(value, Unknown) else _unknown(node.at, f"{node.word} holds text")
+        raise Unknown(*value.args) if isinstance(value, Unknown) else _unknown(node.at, f"{node.word} is no number")
     if node.kind == "unary":
         value = evaluate(node.parts[0], lookup)
-        return {"+": value, "-": -value}.get(node.word, float(value == 0))
+        return {"+": value, "-": -value}.get(node.word, compute(OPERATORS["=="], value, 0))
     if node.kind == "chain":
         result = evaluate(node.parts[0], lookup)
         for sign, part in zip(node.words, node.parts[1:], strict=True):
@@ -73,6 +77,10 @@ def evaluate(node: Node, lookup: Callable[[Node], Held]) -> float:
     function, counts = FUNCTIONS.get(function_name(node.word), (float, ()))
     if isinstance(hiding := lookup(node), Unknown):
         raise Unknown(*hiding.args)
+    if isinstance(hiding, np.ndarray):
+        if (place := matrices.place(hiding, [evaluate(part, lookup) for part in node.parts])) is None:
+            raise _unknown(node.at, f"{brief(node.word)} has no such element")
+        return float(hiding[place])
     if len(node.parts) in counts:
         return compute(function, *(evaluate(part, lookup) for part in node.parts))
     raise _unknown(node.at, f"{brief(node.word)}(...) is an external function")
@@ -100,7 +108,8 @@ class Control:
     word: str
     at: int
     runs: bool | None
-    taken: bool | None = False  # whether an earlier branch of the `if` ran
+    taken: bool | None = False  # whether an earlier branch of the `if` or `switch` ran
+    subject: Held | None = None  # of the `switch`
 
 
 class Matlab:
@@ -145,13 +154,13 @@ class Matlab:
         fields["" if isinstance(value, Unknown) else dot + field] = value
 
     def lookup(self, node: Node) -> Held:
-        """What a name holds. For a call: unknown if a MATLAB variable, perhaps an array, hides the function."""
+        """What a name holds. For a call: the matrix or unknown value that hides the function, if one does."""
         name, dot, field = node.word.partition(".")
         fields = self.workspace.get(name, {})
         if node.kind == "call":
-            held = fields.get("")
-            indexed = held if isinstance(held, Unknown) else _unknown(node.at, f"{brief(name)} is indexed")
-            return indexed if fields else 0.0
+            if isinstance(held := fields.get(dot + field, fields.get("")), Unknown | np.ndarray):
+                return held
+            return _unknown(node.at, f"{brief(name)} is indexed") if fields else 0.0
         if name == "M_" and self.is_parameter(field):
             return self.parameter(node._replace(words=(field,)))
         if fields:
@@ -190,6 +199,8 @@ class Matlab:
     def _value(self, expression: Passage, statement: Passage) -> Held:
         try:
             node = parse(expression, language="matlab")
+            if node.kind == "name":
+                return self.lookup(node)
             return node.word if node.kind == "text" else evaluate(node, self.lookup)
         except Unknown as unknown:
             return unknown
@@ -200,11 +211,12 @@ class Matlab:
         if not self.runs or target.partition(".")[0] in ("M_", "oo_", "options_", "estim_params_"):
             self._forget(statement, f"{target}=")
             return "MATLAB"
-        value = self._value(expression, statement)
+        matrix = matrices.literal(expression, lambda element: self._value(element, statement))
+        value = self._value(expression, statement) if matrix is None else matrix.item() if matrix.size == 1 else matrix
         self.store(target, value)
         if self.is_parameter(target):
             return f"on a MATLAB line, so that, as in Dynare, it does not set the parameter {target}"
-        return None if isinstance(value, float) else "MATLAB"
+        return None if isinstance(value, float | np.ndarray) else "MATLAB"
 
     def _forget(self, statement: Passage, code: str) -> None:
         """Mark as unknown whatever the statement assigns."""
@@ -227,14 +239,23 @@ class Matlab:
             raise Fault(statement.position(), f"set_param_value is followed only with a quoted name. {WAY_ROUND}")
         self._refuse_far_reaching(statement, call[2])
         value = self._value(statement.cut(*call.span(2)), statement)
-        if isinstance(value, str):
-            raise Fault(statement.position(), "A parameter cannot be set to text.")
+        if not isinstance(value, float | Unknown):
+            raise Fault(statement.position(), "A parameter can be set only to a single number.")
         self.set_parameter(Node("name", (call[1],), (), statement.position(call.start(1)), 1), value)
 
     def _refuse_far_reaching(self, statement: Passage, code: str) -> None:
-        for name in dict.fromkeys(WORD.findall(code)):
+        for name in dict.fromkeys(NAME.findall(code)):
             if name not in self.workspace and (name in FAR_REACHING or self._sets_globals(self.folder / f"{name}.m")):
                 raise Fault(statement.position(), f"MATLAB is not run, and {name} could set any value. {WAY_ROUND}")
+
+    @staticmethod
+    def _holds(value: Held, subject: Held | None) -> bool | None:
+        """Whether a condition is true, or a case is the subject of its switch. None if that is not known."""
+        if isinstance(value, str) and isinstance(subject, str):
+            return value == subject
+        if not isinstance(value, float) or not isinstance(subject, float | None) or math.isnan(value + (subject or 0)):
+            return None
+        return value != 0 if subject is None else value == subject
 
     def _control(self, word: str, rest: Passage, statement: Passage, code: str) -> str | None:
         if word in CLOSERS:
@@ -248,13 +269,14 @@ class Matlab:
         if not self.controls:
             raise Fault(statement.position(), f"This `{word}` belongs to no open MATLAB statement.")
         control = self.controls[-1]
-        if control.word == "if" and word in ("if", "elseif", "else"):
+        if word == "switch" and isinstance(subject := self._value(rest, statement), float | str):
+            control.subject, control.runs = subject, False
+        elif word in BRANCHES.get(control.word, ()) and (control.word == "if" or control.subject is not None):
             if word != "if" and not control.taken and control.runs is not False:
                 control.taken = control.runs
-            condition = 1.0 if word == "else" else self._value(rest, statement)
-            holds = condition != 0 if isinstance(condition, float) else None
+            holds = word in ("else", "otherwise") or self._holds(self._value(rest, statement), control.subject)
             control.runs = False if control.taken or holds is False else None if control.taken is None else holds
-            if control.runs is not None and word != "else":
+            if control.runs is not None and word not in ("else", "otherwise"):
                 return None
         if word in ("else", "otherwise", "try") and rest.text:
             if opening_word(rest)[0] in ("else", "otherwise", "try"):

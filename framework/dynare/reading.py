@@ -10,7 +10,7 @@ from framework.dynare import priors
 from framework.dynare.assembly import assemble
 from framework.dynare.declarations import SHOCK, VARIABLE, Declarations
 from framework.dynare.keywords import COMPUTING, REFUSED
-from framework.dynare.macros import expand
+from framework.dynare.macros import expand, first_line_options
 from framework.dynare.matlab import Held, Unknown, evaluate
 from framework.dynare.members import ModFile, Skipped
 from framework.dynare.script import Script
@@ -27,6 +27,7 @@ from framework.system.system import System
 # What the first computing command can ask for that the economy does not carry.
 OPTIONS = {
     "loglinear": 'results are in levels; irf(units="percent") gives 100 times the log deviations',
+    "qz_criterium": "a root counts as stable below 1 + 1e-6",
     "partial_information": "agents see everything here",
 }
 
@@ -58,6 +59,8 @@ class Reader:
         self.declarations = Declarations()
         self.skipped: list[tuple[Passage, str]] = []
         self.statements = self._declare(text)
+        if any(option.text == "nostrict" for option in first_line_options(sources.files[0])):
+            self.skipped += self.declarations.loosen()
         self.script = Script(self.declarations, self.path.parent, self._steady_state)
         self.estimated = priors.Estimated(self.declarations)
 
@@ -140,10 +143,7 @@ class Reader:
         equations = sum(not {"static", "bind"} & written.tags.keys() for written in self.declarations.equations)
         variables = self.declarations.of_kind(VARIABLE)
         if equations + len(self.declarations.instruments) != len(variables) or not variables:
-            sides = [side for written in self.declarations.equations for side in (written.lhs, written.rhs) if side]
-            used = {
-                node.word for side in [*sides, *self.declarations.locals.values()] for node in side.walk() if node.words
-            }
+            used = self.declarations.used()
             unused = "".join(f" No equation has {name}." for name in [x for x in variables if x not in used][:3])
             raise Fault(
                 self.declarations.model_at, f"There are {equations} equations for {len(variables)} variables.{unused}"

@@ -1,6 +1,7 @@
 """A file as a script: the values in force when its first computing command is reached."""
 
 import math
+import re
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from pathlib import Path
@@ -17,6 +18,7 @@ from framework.errors import ModelError
 
 SEARCHES = 25  # for a steady state while reading; later ones leave the starting values as they are
 HOMOTOPY_STEPS = 8
+NOCHECK = re.compile(r"options_\.steadystate\.nocheck\s*=\s*(0|1|false|true)")
 
 
 class Script:
@@ -58,6 +60,9 @@ class Script:
             reason = self.matlab.follow(statement.whole)
             if opening_word(statement.whole)[0] == "resid" and self.matlab.runs:  # it too runs the formulas
                 self._follow_recipe()
+            if (nocheck := NOCHECK.fullmatch(statement.whole.text)) and self.matlab.runs is not False:
+                self.matlab.require_certainty(f"`{statement.whole}`")
+                self.unchecked, reason = nocheck[1] in ("1", "true") and self.declarations.recipe is not None, None
         elif self.matlab.runs is False:
             reason = "in a branch that is not taken"
         elif keyword in ("ramsey_model", "ramsey_policy"):

@@ -2,13 +2,15 @@
 
 import numpy as np
 
+from framework.modelling import symbols
 from framework.modelling.symbols import Tree
-from framework.system.function import Array
+from framework.system.function import Array, Function
 from framework.system.model import magnitudes
-from framework.system.static import Subsystem
+from framework.system.static import Statics, Subsystem
 from framework.system.system import System
 
 TOLERANCE = 1e-10  # of a residual, against the size of its equation
+FILE_TOLERANCE = 6.06e-6  # of a residual itself: what Dynare accepts
 _DENSE = 1000  # unknowns, up to which a Jacobian's rank is examined
 
 
@@ -30,6 +32,20 @@ def holds(block: Subsystem, point: Array, tolerance: float = 1e-13) -> bool:
     with np.errstate(all="ignore"):
         sizes = block.sizes(point) + _own_reach(block, point, np.abs(point[block.slots]))
     return bool(np.all(_against(residuals, sizes) <= tolerance))
+
+
+def nearly_holds(statics: Statics, point: Array) -> bool:
+    """Whether Dynare would accept the point, and not just because the terms of an equation are all tiny."""
+    whole, system = statics.whole, statics.system
+    gaps = np.abs(whole.residuals(point))
+    if not (within_bounds(whole, point) and gaps.max() < FILE_TOLERANCE):
+        return False
+    for row in np.flatnonzero(misfit(whole, point, floors=True) > 1e-3):
+        # At rest, x - 0.9999999*x(-1) has become a single term.
+        terms = [system.at_rest(term) for term in symbols.terms(statics.equations[row].residual)]
+        if not gaps[row] < 1e-3 * np.abs(Function(terms, system.slots)(point)).sum():
+            return False
+    return True
 
 
 def scales(block: Subsystem, point: Array, *, floors: bool = False) -> Array:

@@ -11,7 +11,7 @@ from framework.modelling import symbols
 from framework.modelling.doubts import warn
 from framework.modelling.expressions import text
 from framework.modelling.symbols import Tree, constant
-from framework.solution.misfit import holds, misfit, within_bounds
+from framework.solution.misfit import holds, misfit, nearly_holds, within_bounds
 from framework.solution.newton import Search, follow, follow_definitions, solve_block
 from framework.system.function import Array, Function
 from framework.system.model import Model
@@ -28,8 +28,6 @@ def find_steady_state(model: Model) -> Array:
     """
     refusals: list[SteadyStateError] = []
     for point, failed in attempts(model):
-        if failed is not None and (given := _given_by_a_file(model)) is not None:
-            point, failed = given, None
         try:
             if failed is None:
                 return verified(model.system, point)
@@ -47,11 +45,14 @@ def attempts(model: Model) -> Iterator[tuple[Array, Subsystem | None]]:
     """
     model.require_values()
     statics = model.system.derived(Statics)
-    prescribed = statics.mostly_given or any(block.start for block in model.system.blocks)
+    prescribed = statics.mostly_given or any(block.start and not block.yields for block in model.system.blocks)
     if not prescribed and (carried := _from_home(model)) is not None:
         yield carried, None
-    point = _start(model)
-    failed = solve_blocks(statics, point)
+    start = _start(model)
+    failed = solve_blocks(statics, point := start.copy())
+    if _file_prevails(statics, start, None if failed else point):
+        warn("The file's steady state solves the equations only to 6e-6. It is kept, as in Dynare.")
+        point, failed = start, None
     yield point, failed
     if prescribed and failed and (carried := _from_home(model)) is not None:
         yield carried, None
@@ -84,16 +85,15 @@ def _from_home(model: Model) -> Array | None:
     return None if carried is None or solve_blocks(statics, carried) else carried
 
 
-def _given_by_a_file(model: Model) -> Array | None:
-    """Dynare keeps values with residuals below 6e-6. Files with a unit root and rounded parameters rely on that."""
-    if not any(block.yields for block in model.system.blocks):
-        return None
-    point = _start(model)
-    if not np.abs(model.system.derived(Statics).whole.residuals(point)).max() < 1e-5:
-        return None
-    message = "No exact steady state was found. The file's values solve the equations to 1e-5, and are kept."
-    warn(message)
-    return point
+def _file_prevails(statics: Statics, start: Array, solved: Array | None) -> bool:
+    """Dynare keeps values that nearly solve the equations. Files with a unit root and rounded parameters rely on that:
+    their exact steady state is far away, or there is none.
+    """
+    if not any(block.yields for block in statics.system.blocks):
+        return False
+    reach = 2e-5 if statics.mostly_given else 1e-2  # formulas are meant as they stand, and guesses are not
+    near = solved is not None and np.allclose(solved, start, rtol=reach, atol=reach, equal_nan=True)
+    return not near and nearly_holds(statics, start)
 
 
 def move_steady_state(system: System, anchor: Array, values: Array, *, tries: int = 25) -> Array:
@@ -119,7 +119,8 @@ def best_guess(statics: Statics, values: Array) -> Array:
 
 
 def _start(model: Model) -> Array:
-    own = next((block.start for block in model.system.blocks if block.start), None)
+    blocks = sorted(model.system.blocks, key=lambda block: block.yields)  # a planner's start goes before a file's
+    own = next((block.start for block in blocks if block.start), None)
     return own(model) if own else model.system.derived(Statics).start(model.values)
 
 

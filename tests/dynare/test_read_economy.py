@@ -61,13 +61,14 @@ def test_values_are_reached_by_bare_name_and_survive_a_pickle(read):
 
 
 @pytest.mark.filterwarnings("ignore::framework.ModelWarning")  # of the unit root
-def test_ramsey_model_keeps_the_price_level_stationary(read):
+@pytest.mark.parametrize("instruments", ["instruments=(x), ", ""])
+def test_ramsey_model_keeps_the_price_level_stationary(read, instruments):
     """Under commitment the targeting rule is x = -(κ/λ) p (Galí 2015, chapter 5)."""
-    economy = read("""
+    economy = read(f"""
         var x pi p; varexo u; parameters beta; beta = 0.99;
         model; pi = beta*pi(+1) + 0.1*x + u; p = p(-1) + pi; end;
         planner_objective pi^2 + 0.25*x^2;
-        ramsey_model(instruments=(x), planner_discount=beta);
+        ramsey_model({instruments}planner_discount=beta);
         shocks; var u = 1; end;""")
     path = economy.solve().irf("u", units="level")
     assert path["p"].iloc[0] > 0.5
