@@ -8,7 +8,6 @@ from attrs import field, frozen
 from numpy.typing import ArrayLike
 
 from framework.errors import DataError, listing
-from framework.solution.moments import lyapunov
 
 __all__ = ["Smoothed", "StateSpace"]
 
@@ -76,16 +75,16 @@ class StateSpace:
         enters through w(t) has the expectation Cov(it, w(t)) q(t). A wide start here means s(0) ~ N(0, 10 I).
         """
         w, series = self.transition[self.rows], len(self.observed)
-        before = WIDE * np.eye(len(self.states)) if self.start == "wide" else self._stationary()
+        before = np.sqrt(WIDE) * np.eye(len(self.states)) if self.start == "wide" else self._stationary()
         steps = list(self._filter(y, self._root_after(before)))
         slopes, ahead = np.zeros((len(steps), len(w))), np.zeros(len(self.states))
         for slope, step in zip(slopes[::-1], steps[::-1], strict=True):
             slope[step.seen] = np.linalg.solve(step.factor, step.surprise - step.gain @ ahead)
             slope[series:] = ahead
             ahead = slope @ w
-        shocks, initial = slopes @ self.impact[self.rows] @ self.covariance, before @ ahead
-        final = steps[-1].rest.T @ steps[-1].rest if steps else before
-        return Smoothed(self.path(shocks, initial), shocks, slopes[:, :series] * self.noise, initial, final)
+        shocks, initial = slopes @ self.impact[self.rows] @ self.covariance, before.T @ (before @ ahead)
+        last = steps[-1].rest if steps else before
+        return Smoothed(self.path(shocks, initial), shocks, slopes[:, :series] * self.noise, initial, last.T @ last)
 
     def path(self, shocks: ArrayLike, initial: ArrayLike | None = None) -> np.ndarray:
         """Deviations of all variables, periods by variable, after `shocks` (periods by shock) from the states s(0)."""
@@ -132,18 +131,26 @@ class StateSpace:
         """The variables in [y; s], so that W is transition[rows]."""
         return np.concatenate([self.observed, self.states])
 
-    def _root_after(self, covariance: np.ndarray) -> np.ndarray:
-        """That of [y; s](t), given the covariance of s(t-1)."""
-        return np.vstack([_root(covariance) @ self.transition[self.rows].T, self.disturbance_root()])
+    def _root_after(self, root: np.ndarray) -> np.ndarray:
+        """That of [y; s](t), given that of s(t-1)."""
+        return np.vstack([root @ self.transition[self.rows].T, self.disturbance_root()])
 
     def _stationary(self) -> np.ndarray:
-        """The covariance of the states. Unit roots that no observed series sees, such as a price level, start at 0."""
-        from scipy.linalg import matrix_balance, schur
+        """A root of the states' covariance. Unit roots that no series sees, such as a price level, start at 0."""
+        from scipy.linalg import schur
 
         if not len(self.states):
             return np.zeros((0, 0))
-        # In balanced units, so that small variances keep their digits beside large ones.
-        motion, (scale, _) = matrix_balance(self.transition[self.states], permute=False, separate=True)
+        # In units of each state's first responses, so that small variances keep their digits beside large ones.
+        motion, impact = self.transition[self.states], _root(self.covariance) @ self.impact[self.states].T
+        response, squares = impact, np.zeros(len(motion))
+        for _ in self.states:
+            response, squares = response @ motion.T, squares + (response**2).sum(axis=0)
+        scale = np.sqrt(squares)
+        for _ in self.states:  # one whose terms cancel is measured by those
+            scale = np.maximum(scale, 1e-4 * (np.abs(motion) * scale).max(axis=1))
+        inverse = (scale > 0) / np.where(scale > 0, scale, 1)  # a state that no shock moves drops out
+        motion = inverse[:, None] * motion * scale
         form, basis, trends = schur(motion, sort=lambda real, imaginary: np.hypot(real, imaginary) > UNIT_ROOT)
         seen = self.transition[self.observed] * scale
         drifting = np.abs(seen @ basis[:, :trends]).sum(axis=1) > 1e-8 * np.abs(seen).sum(axis=1)
@@ -152,12 +159,14 @@ class StateSpace:
                 f"The model gives {listing(self.variables[i] for i in self.observed[drifting])} a unit root, so the "
                 'filter has no stationary distribution to start from. Observe the growth rate, or use start="wide".'
             )
-        impact = self.impact[self.states] / scale[:, None]
-        if trends:
-            motion, basis = form[trends:, trends:], basis[:, trends:]
-            impact = basis.T @ impact
-        p = lyapunov(motion, impact @ self.covariance @ impact.T)
-        return scale[:, None] * (basis @ p @ basis.T if trends else p) * scale
+        # Doubling on the root and in the Schur basis, where states that are nearly collinear cancel nothing.
+        power, basis = form[trends:, trends:].T, basis[:, trends:]
+        root = impact * inverse @ basis
+        for _ in range(60):
+            if not np.abs(power).sum() > 1e-18:
+                break
+            root, power = np.linalg.qr(np.vstack([root, root @ power]), mode="r"), power @ power
+        return root @ basis.T * scale
 
     def _filter(self, y: ArrayLike, root: np.ndarray) -> Iterator[_Step]:
         """Each period's step, given a root of the covariance of [y; s](1).

@@ -117,6 +117,16 @@ def test_a_series_that_only_rounding_moves_is_refused(compiled, start):
 
 
 @both_ways
+def test_nearly_collinear_states(model, compiled):
+    """b is always 70 k, so k is an AR(1) whose small root is the difference of large coefficients."""
+    text = """var k b x; varexo e; parameters rho; rho = 0.2;
+        model; k = (7000 + rho)*k(-1) - 100*b(-1) + e; b = 70*k; x = k(-1); end; shocks; var e; stderr 1; end;"""
+    x = NOISE[:, 0]
+    expected = norm(0, 1 / 0.8).logpdf(x[0]) + norm(0.6 * x[:-1]).logpdf(x[1:]).sum()
+    assert Likelihood(model(text), {"x": x}, ["rho"], compiled=compiled)([0.6]) == pytest.approx(expected, abs=1e-6)
+
+
+@both_ways
 def test_a_function_that_the_kernels_lack(model, compiled):
     likelihood = Likelihood(model(AR.replace("rho*", "tanh(rho)*")), {"x": NOISE[:, 0]}, ["rho"], compiled=compiled)
     assert likelihood([0.8]) == pytest.approx(Likelihood(model(AR), {"x": NOISE[:, 0]}, ["rho"])([np.tanh(0.8)]))

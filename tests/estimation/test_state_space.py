@@ -115,3 +115,12 @@ def test_unit_roots():
 def test_singularity_names_the_series(transition, impact, message):
     with pytest.raises(DataError, match=message):
         space_of(transition, impact, [0], [0, 1, 2]).log_likelihood(np.ones((4, 3)))
+
+
+def test_states_that_are_zero_but_for_rounding():
+    """b is a multiple of a, so c, their difference, is zero, and so is d, which follows c. e = a(-1) + d(-1)."""
+    for rho, k, mix in np.random.default_rng(0).uniform(0.1, 0.9, (50, 3)):
+        a, b = [rho, 0, mix, 0], [k * (rho - mix), mix, 0, mix]
+        transition = [a, b, [k, -1, 0, 0], [0, 0, 0.3, 0.2], [1, 0, 0, 1]]
+        space = space_of(np.array(transition) * [1, 1, 0.1, 0.1], [[0.1], [0.1 * k], [0], [0], [0]], range(4), [4])
+        assert space.moments()[1].item() == pytest.approx(0.01 / (1 - rho**2), rel=1e-9)

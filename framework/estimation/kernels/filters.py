@@ -180,6 +180,12 @@ def quick(
         if not stationary:
             return np.nan
         first = dot_add(dot(w, p), transposed(w), v)
+        for i in range(len(w)):  # nearly collinear states can make a variance the difference of far larger terms
+            terms = 0.0
+            for j in range(len(p)):
+                terms += abs(w[i, j]) * np.sqrt(abs(p[j, j]))
+            if not 10 * SHARE * terms**2 <= first[i, i]:
+                return np.nan
     for k in range(series):
         if not SHARE * first[k, k] > floors[k]:
             return np.nan
