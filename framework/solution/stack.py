@@ -109,8 +109,9 @@ class Stack:
         switches, limits = self.switches(history), self.kinks.limits
         if not self.loose.any():
             return Regime(switches, np.zeros((len(switches), len(limits)), dtype=bool))
-        values = self.dynamics.values(self.points, history, switches) / self._margins.clip(1e-300)
-        room, multipliers = -values[:, limits], values[:, self.size :]
+        margins = np.append(self._margins[limits], self._margins[self.size :]).clip(1e-300)
+        excess, multipliers = np.hsplit(self.dynamics.limits(self.points, history, switches) / margins, 2)
+        room = -excess
         slack = room > np.maximum(multipliers, 1e3) if slack is None else np.where(slack, room > -1, multipliers < -1)
         return Regime(switches, slack & self.loose & ~self.pinned[1:-1, limits])
 

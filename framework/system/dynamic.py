@@ -15,17 +15,20 @@ class Dynamics:
 
     `values` gives each equation's residual, and then each inequality's multiplier, which must vanish in its place
     while it is slack; `equation_of` says which equation each of these belongs to. `slopes` gives their derivatives
-    at (`rows`, `columns`), where the columns run over three rows of the history: t-1, t and t+1.
+    at (`rows`, `columns`), where the columns run over three rows of the history: t-1, t and t+1. `limits` gives
+    only the inequalities' residuals and then their multipliers.
     """
 
     def __init__(self, system: System) -> None:
         kinks = system.derived(Kinks)
-        trees = [*kinks.residuals, *(system.equations[row].multiplier for row in kinks.limits)]
+        multipliers = [system.equations[row].multiplier for row in kinks.limits]
+        trees = [*kinks.residuals, *multipliers]
         self.equation_of = np.array([*range(len(system.equations)), *kinks.limits], dtype=np.intp)
         names = [*system.names, *system.shock_index]
         places = {dated(x, date): (date + 1) * len(names) + column(system, x) for x in names for date in (-1, 0, 1)}
         self.rows, self.columns, slopes = differentiate(trees, places)
         self.values = HistoryFunction(system, trees, kinks.switches)
+        self.limits = HistoryFunction(system, [*(trees[row] for row in kinks.limits), *multipliers], kinks.switches)
         self.slopes = HistoryFunction(system, slopes, kinks.switches)
 
 
