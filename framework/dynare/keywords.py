@@ -64,7 +64,7 @@ HARMLESS = words("""
     size length numel sum prod mean median std cumsum diag eye zeros ones eig roots det rank norm isnan isreal isempty
     num2str int2str mat2str strcat strvcat strcmp char cellstr table array2table type fwrite writematrix writecell
     home shg gcf gca get stem stairs contour errorbar yline xline annotation suptitle linkaxes
-    corr cov maxNumCompThreads feature struct_levels_to_print output_precision warning_config print_info disp_steady_state
+    corr cov maxNumCompThreads feature output_precision warning_config print_info disp_steady_state
     send_endogenous_variables_to_workspace send_exogenous_variables_to_workspace
 """)
 

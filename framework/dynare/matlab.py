@@ -97,7 +97,10 @@ def _sets_globals(function: Path) -> bool:
         code = re.sub(r"%.*", "", read_text(function))
     except ModFileError:
         return False
-    writes = "global" in code and any(DYNARES_OWN.match(match[1] or "") for match in TARGET.finditer(code))
+    shared = {name for line in re.findall(r"\bglobal\b[^;\n]*", code) for name in WORD.findall(line)}
+    targets = [name for match in TARGET.finditer(code) for name in re.findall(r"[\w.]+", match[1] or match[3])]
+    helpers = shared - {"M_", "oo_", "options_", "estim_params_"}
+    writes = bool(shared) and any(DYNARES_OWN.match(name) or name.partition(".")[0] in helpers for name in targets)
     return writes or bool(re.search(r"\b(assignin|evalin|set_param_value)\b", code))
 
 

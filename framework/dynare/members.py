@@ -89,7 +89,7 @@ class FileModel(Component, Extension):
             return self._pinned(own, blocks) if self.unchecked else list(blocks)
         read = {atom(x).name for block in blocks for tree in block.trees() for x in tree.free_symbols}
         hiding = {p.name.partition(".")[2] for block in sectors for p in block.parameters} - read
-        kept = evolve(own, parameters=tuple(p for p in own.parameters if p.name not in hiding))
+        kept = evolve(own, parameters=tuple(p for p in own.parameters if p.name not in hiding), start=None)
         starts = {variable.name: variable.guess for variable in self.block.variables}
         return [kept if block is own else _starting_from(block, starts) for block in blocks]
 

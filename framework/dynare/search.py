@@ -59,7 +59,10 @@ def _newton_step(jacobian: Array, gap: Array) -> Array:
     """The shortest one, if the Jacobian is singular."""
     if not np.isfinite(jacobian).all():
         raise np.linalg.LinAlgError
-    return -np.linalg.lstsq(jacobian, gap, rcond=1e-14)[0]
+    try:
+        return -np.linalg.solve(jacobian, gap)
+    except np.linalg.LinAlgError:
+        return -np.linalg.lstsq(jacobian, gap)[0]
 
 
 def _shortest_step(whole: Subsystem, point: Array) -> None:
@@ -67,7 +70,7 @@ def _shortest_step(whole: Subsystem, point: Array) -> None:
     if np.abs(gap).max() > 1e-12:
         copies = Counter(system.at_rest(meaning) for meaning in system.helpers.values())
         weights = np.sqrt([1 + copies[unknown] for unknown in whole.unknowns])
-        step = _newton_step(_jacobian(whole, point, every, every) / weights, gap) / weights
+        step = -np.linalg.lstsq(_jacobian(whole, point, every, every) / weights, gap)[0] / weights
         point[whole.slots] += np.where(np.abs(step) < 1e-13 * np.abs(step).max(), 0, step)
 
 

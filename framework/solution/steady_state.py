@@ -68,8 +68,9 @@ def home_of(model: Model) -> tuple[Array, Array] | None:
             solved[key] = None
             with suppress(ModelError):
                 (home := evolve(model, values=values)).require_values()
-                point = _start(home)
-                solved[key] = None if solve_blocks(model.system.derived(Statics), point) else point
+                statics, start = model.system.derived(Statics), _start(home)
+                failed = solve_blocks(statics, point := start.copy())
+                solved[key] = None if failed or _file_prevails(statics, start, point) else point
         if (found := solved[key]) is not None:
             return values, found
     return None

@@ -75,10 +75,12 @@ def test_what_is_followed(calibrated, lines, value):
         ("a = 1;\nverbatim;\nM_.Sigma_e = 1;\nend;", 5, "Dynare's own M_.Sigma_e"),
         ("a = 1;\ndisp(eval('1'))", 4, "eval could set any value"),
         ("a = 1;\nh = setter(2);", 4, "setter could set any value"),
+        ("global h\nh = 1; g = sharer(2);\na = h;", 4, "sharer could set any value"),
     ],
 )
 def test_what_could_change_the_answer_is_refused(calibrated, lines, line, cause):
     beside = {"setter.m": "function y = setter(x)\nglobal M_\nM_.params(1) = x;"}
+    beside["sharer.m"] = "function y = sharer(x)\nglobal h\nh = x; y = x;"
     with pytest.raises(ModFileError, match=rf"model.mod, line {line}, .*{cause}.*with_parameters"):
         calibrated(lines, beside)
 

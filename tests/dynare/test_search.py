@@ -42,6 +42,7 @@ def test_a_rounded_unit_root_does_not_send_the_steady_state_to_zero(read, block,
         model; c = {root}*c(-1) + e; end; {block}; c = 2; end;""")
     with pytest.warns(ModelWarning, match="kept, as in Dynare"):
         assert economy.steady_state()["c"] == 2
+        assert economy.with_parameters({"e.std": 1}).steady_state()["c"] == 2
 
 
 def test_tiny_terms_do_not_pass_for_a_solution(read):
