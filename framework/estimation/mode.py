@@ -43,8 +43,8 @@ class Mode:
 
     names: tuple[str, ...] = field(converter=_tuple)
     point: np.ndarray = field(converter=_array)
-    log_posterior: float
-    log_likelihood: float
+    log_posterior: float = field(converter=float)
+    log_likelihood: float = field(converter=float)
     covariance: np.ndarray = field(converter=_array)  # NaN for parameters on a boundary or without curvature
     heights: tuple[float, ...] = field(converter=_tuple)  # the log posterior that each start reached
     boundary: tuple[str, ...] = field(converter=_tuple)
@@ -53,6 +53,12 @@ class Mode:
     # The normal approximation in free coordinates, where the chains begin.
     free_centre: np.ndarray = field(converter=_array)
     free_covariance: np.ndarray = field(converter=_array)
+
+    def __attrs_post_init__(self) -> None:
+        size = len(self.names)
+        shapes = [part.shape for part in (self.point, self.free_centre, self.covariance, self.free_covariance)]
+        if shapes != [(size,), (size,), (size, size), (size, size)]:
+            raise ValueError(f"The arrays of a mode of {size} parameters cannot have the shapes {shapes}.")
 
     def __repr__(self) -> str:
         table = self.values.to_frame().join(self.std).to_string(float_format="{:.4g}".format)

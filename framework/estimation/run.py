@@ -89,7 +89,7 @@ def run(
             run_chains(density, pool, folder, mode, schedule, options.chains, bars)
             sample = folder.read_chains(options.chains, options.draws, options.thin, OVERVIEW)
             name = _density_file(options.chains, options.draws)
-            if density.priors.proper and folder.read_json(name) is None:
+            if density.priors.proper and _stored_density(folder, name) is None:
                 folder.write_json(name, {"harmonic_mean": harmonic_mean(density, pool, sample, options.seed)})
     return evolve(
         _result(folder, density.priors, settings, options.chains, options.draws, sample), likelihood=likelihood
@@ -170,6 +170,15 @@ def _density_file(chains: int, draws: int) -> str:
     return f"density-{chains}x{draws}"
 
 
+def _stored_density(folder: RunFolder, name: str) -> tuple[float, float] | None:
+    """The harmonic mean and its error."""
+    try:
+        value, error = (folder.read_json(name) or {})["harmonic_mean"]
+        return float(value), float(error)
+    except (KeyError, TypeError, ValueError):
+        return None
+
+
 def _result(
     folder: RunFolder, priors: Priors, settings: dict[str, Any], chains: int, draws: int, sample: Sample | None = None
 ) -> Posterior:
@@ -182,7 +191,7 @@ def _result(
         sample = sample or folder.read_chains(chains, draws, settings["thin"], OVERVIEW)
         if sample.spacing > settings["thin"]:
             read_all = partial(folder.read_chains, chains, draws, settings["thin"])
-        if estimate := (folder.read_json(_density_file(chains, draws)) or {}).get("harmonic_mean"):
+        if estimate := _stored_density(folder, _density_file(chains, draws)):
             estimates["harmonic_mean"] = estimate
     elif sampler != "mode" or mode is None:
         raise ModelError(f"The run in {folder.path} has no result yet. Repeat its call to continue it.")

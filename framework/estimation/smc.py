@@ -12,7 +12,7 @@ import math
 from typing import Any
 
 import numpy as np
-from attrs import asdict, frozen
+from attrs import asdict, fields_dict, frozen
 
 from framework.errors import ModelError
 from framework.estimation.density import Density
@@ -65,7 +65,7 @@ def run_smc(density: Density, pool: Workers, folder: RunFolder, particles: int, 
 
 def stored_swarm(folder: RunFolder) -> Swarm | None:
     """The latest stage that is whole."""
-    record = folder.last_stage()
+    record = folder.last_stage(set(fields_dict(Swarm)))
     if record is None:
         return None
     parts: dict[str, Any] = {name: array if array.ndim else array.item() for name, array in record.items()}

@@ -29,6 +29,9 @@ BLOCK = 1000  # steps of a chain to a file
 Arrays = dict[str, np.ndarray]
 
 _OURS = ("chain-*", "stage-*.npz", "mode.json", "density-*.json")
+# The checksums do not cover an archive's list of members, so that is checked against these.
+_WARMUP = {"chain", "block", "position", "centre", "covariance", "experience", "stride", "accepted"}
+_DRAWS = _WARMUP | {"values", "log_likelihood"}
 
 
 @frozen(eq=False)
@@ -51,6 +54,8 @@ class RunFolder:
         if not isinstance(path, str | os.PathLike):
             raise ModelError(f"A run is kept in a folder, not in {path!r}.")
         self.path = Path(path).expanduser().absolute()
+        if file := next((part for part in (self.path, *self.path.parents) if os.path.isfile(part)), None):  # noqa: PTH113
+            raise ModelError(f"A run is kept in a folder, but {file} is a file.")
 
     def manifest(self) -> dict[str, Any] | None:
         """What the run is, or None if none was begun here."""
@@ -98,7 +103,8 @@ class RunFolder:
 
     def read_block(self, chain: int, block: int) -> Arrays | None:
         """Blocks count from 0 after the warm-up, and back from -1 within it. None if missing or damaged."""
-        return _read(self._block(chain, block))
+        record = _read(self._block(chain, block), _WARMUP if block < 0 else _DRAWS)
+        return record if record and record["chain"] == chain else None
 
     def write_block(self, chain: int, block: int, record: dict[str, Any]) -> None:
         """Keep a block's draws with the state that follows them."""
@@ -134,9 +140,9 @@ class RunFolder:
         assert values is not None
         return Sample(values, log_likelihood, accepted / draws, spacing)
 
-    def last_stage(self) -> Arrays | None:
-        """The latest stage of the particles that is whole."""
-        records = map(_read, sorted(self.path.glob("stage-*.npz"), reverse=True))
+    def last_stage(self, members: set[str]) -> Arrays | None:
+        """The latest stage of the particles that is whole, with these `members`."""
+        records = (_read(path, members) for path in sorted(self.path.glob("stage-*.npz"), reverse=True))
         return next(filter(None, records), None)
 
     def write_stage(self, stage: int, record: dict[str, Any]) -> None:
@@ -164,7 +170,7 @@ def _json(content: dict[str, Any]) -> str:
     return "{\n" + ",\n".join(f" {json.dumps(key)}: {json.dumps(plain(v))}" for key, v in content.items()) + "\n}\n"
 
 
-def _read(path: Path) -> Arrays | None:
+def _read(path: Path, names: set[str]) -> Arrays | None:
     try:
         content = path.read_bytes()
     except FileNotFoundError:
@@ -174,6 +180,8 @@ def _read(path: Path) -> Arrays | None:
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:  # reading a member whole verifies its checksum
             members = {name.removesuffix(".npy"): archive.read(name) for name in archive.namelist()}
+        if members.keys() != names:
+            return None
         return {name: np.load(io.BytesIO(member), allow_pickle=False) for name, member in members.items()}
     except (zipfile.BadZipFile, ValueError, EOFError, OSError, RuntimeError):
         return None

@@ -2,6 +2,9 @@
 
 A task is `function(shared, item)`. It must depend on its arguments alone, so that where it runs does not matter and a
 cluster may repeat it after losing a worker. Every task runs on one BLAS thread.
+
+Tasks always see an unpickled copy of `shared`, even in this process: pickling reorders the terms of an economy's sums,
+which moves the last digits of its likelihood, and the draws would otherwise depend on where they are made.
 """
 
 from __future__ import annotations
@@ -15,7 +18,7 @@ import time
 import warnings
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from functools import lru_cache, partial
 from numbers import Integral
 from typing import Any
@@ -97,6 +100,9 @@ class Workers:
                 future.cancel()
 
     def _start_processes(self, stack: ExitStack) -> None:
+        original = self._shared
+        with suppress(Exception):  # what cannot be pickled runs only here, or in a fork
+            self._shared = pickle.loads(_pack(original))
         if self._workers == 1 or self._tasks == 1:
             return
         import multiprocessing
@@ -114,7 +120,7 @@ class Workers:
             executor.submit(int)  # forks now, before a progress bar starts its thread
         else:
             # Unlike the standard library's, these processes do not run the user's script again.
-            arguments = (_pack(self._shared), os.getpid())
+            arguments = (_pack(original), os.getpid())
             environment = dict.fromkeys(_THREAD_SETTINGS, "1")
             executor = loky.ProcessPoolExecutor(count, initializer=_begin, initargs=arguments, env=environment)
         stack.callback(executor.shutdown)

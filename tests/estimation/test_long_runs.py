@@ -1,7 +1,9 @@
 """Stored runs, kills, and equal draws wherever the work is done."""
 
 import json
+import operator
 import os
+import pickle
 import shutil
 import signal
 import subprocess
@@ -15,6 +17,7 @@ import numpy as np
 import pytest
 from threadpoolctl import threadpool_info, threadpool_limits
 
+import assemblies
 from framework import ModelError
 from framework.estimation import Normal, read_run
 from framework.estimation import run as running
@@ -102,6 +105,29 @@ def test_a_run_extends_shortens_and_repairs_itself(tmp_path, unbroken):
     assert read_run(tmp_path).draws.equals(unbroken["metropolis"].draws.query("draw < 1000"))
     (tmp_path / "mode.json").write_text("{")
     assert same(estimate(Conjugate(), out=tmp_path, **CHAINS), unbroken["metropolis"])
+
+
+@pytest.mark.parametrize(
+    ("name", "damage"),
+    [
+        ("chain-0/draws-000000.npz", lambda path: np.savez(path, accepted=np.ones(1000))),
+        ("chain-0/draws-000000.npz", lambda path: shutil.copy(path.parents[1] / "chain-1" / path.name, path)),
+        ("stage-0001.npz", lambda path: np.savez(path, stage=1)),
+        ("mode.json", lambda path: path.write_text(json.dumps(json.loads(path.read_text()) | {"point": [1]}))),
+        ("density-2x300.json", lambda path: path.write_text('{"harmonic_mean": 3}')),
+    ],
+)
+def test_a_file_that_opens_but_holds_something_else_is_computed_again(tmp_path, name, damage):
+    options = {"draws": 300, "warmup": 100, "starts": 1, "out": tmp_path}
+    whole = estimate(Conjugate(), **options)
+    damage(tmp_path / name)
+    assert same(estimate(Conjugate(), **options), whole)
+
+
+def test_a_file_is_no_folder(tmp_path):
+    (tmp_path / "notes").write_text("mine")
+    with pytest.raises(ModelError, match="notes is a file"):
+        estimate(Conjugate(), out=tmp_path / "notes" / "run")
 
 
 def test_another_runs_folder_is_refused_untouched(tmp_path):
@@ -201,6 +227,15 @@ def test_local_processes_give_the_same_draws_on_one_blas_thread(unbroken, thread
             assert threadpool_info() == before
     finally:
         done.set()
+
+
+def test_an_economys_likelihood_has_the_same_last_digits_here_and_on_a_cluster():
+    economy = assemblies.fiscal_monetary()
+    likelihood = economy.likelihood(economy.solve().simulate(20, seed=1)[["output", "inflation"]], ["alpha", "beta"])
+    points = likelihood.values * np.random.default_rng(0).uniform(0.99, 1, (10, 2))
+    sent = pickle.loads(pickle.dumps(likelihood))
+    with Workers(1, likelihood) as pool:
+        assert pool.map(operator.call, points) == [sent(point) for point in points]
 
 
 @pytest.mark.skipif(os.name != "posix", reason="needs SIGKILL")
