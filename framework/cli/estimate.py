@@ -3,6 +3,7 @@
 import inspect
 import re
 import sys
+import warnings
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from pathlib import Path
 from typing import Any
@@ -17,11 +18,12 @@ from framework.data.labels import read_label
 from framework.data.numbers import DECIMALS, PERCENTS
 from framework.data.periods import FREQUENCIES
 from framework.economy import Economy
-from framework.errors import DataError, ModelError, ParameterError, listing, nearest
+from framework.errors import DataError, ModelError, ModelWarning, ParameterError, listing, nearest
 from framework.estimation import Beta, Estimation, Gamma, InverseGamma, InverseGamma2, Normal, Prior, Uniform, Weibull
 from framework.estimation.afterwards.bands import chosen_variables
 from framework.estimation.afterwards.forecasts import check_horizon
 from framework.estimation.observables import Observable
+from framework.estimation.posterior import judged
 
 FAMILIES: dict[str, Any] = {
     "normal": Normal,
@@ -40,6 +42,11 @@ RUN = {
     "particles": "of the smc sampler",
     "starts": "of the search for the mode",
     "seed": "",
+}
+_IDLE = {
+    "metropolis": ("particles",),
+    "smc": ("draws", "chains", "warmup", "thin", "starts"),
+    "mode": ("draws", "chains", "warmup", "thin", "particles"),
 }
 READING = tuple(inspect.signature(read_table).parameters)[1:]
 _STEPS = [name for name in fields_dict(Observable) if name not in ("variable", "source", "_name")] + ["name"]
@@ -91,8 +98,10 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
+    args.out = args.out and args.out.expanduser()
     economy = load_economy(args)
-    economy = economy.replace(estimation=_estimation(args, economy.estimation or Estimation()))
+    economy = economy.replace(estimation=_estimation(args, economy))
+    _check_run(args)
     # What would stop the report should not wait for the end of the run.
     chosen_variables(economy._model.system, args.variables)
     check_horizon(args.forecast)
@@ -101,12 +110,12 @@ def run(args: Namespace) -> None:
     posterior = economy.estimate(tables, **{name: value for name, value in options.items() if value is not None})
 
     summary = posterior.summary()
-    convergence = posterior.convergence() if "r_hat" in summary else None
+    converged, verdict = judged(posterior)
     if not args.json:
         print_frame(summary)
         for method, value in posterior.log_data_density.items():
             print(f"Log data density ({method.replace('_', ' ')}): {value:.2f}")
-        print(convergence.verdict if convergence else "", flush=True)
+        print(verdict or "", flush=True)
     report = None
     if args.out is not None:
         from framework.report.estimation import write_estimation_report
@@ -116,27 +125,47 @@ def run(args: Namespace) -> None:
         report = write_estimation_report(posterior, args.out, title=title, **shown)
         print(f"The report is {report}", file=sys.stderr if args.json else sys.stdout)
     if args.json:
-        verdict = {name: getattr(convergence, name, None) for name in ("converged", "verdict")}
         found = {"parameters": summary.T, "log_data_density": posterior.log_data_density}
-        print_json(found | verdict | {"notes": posterior.notes, "report": report})
+        print_json(found | {"converged": converged, "verdict": verdict, "notes": posterior.notes, "report": report})
 
 
-def _estimation(args: Namespace, carried: Estimation) -> Estimation:
-    """What the economy carries, as the arguments change it."""
-    priors, observables = dict(carried.priors), carried.observables
+def _estimation(args: Namespace, economy: Economy) -> Estimation:
+    """What the economy carries, as the arguments change it. A parameter may go by its bare or its full name."""
+
+    def full(name: str) -> str:
+        found = economy._model.system.parameter_index.matches(name)
+        return found[0] if len(found) == 1 else name
+
+    carried = economy.estimation or Estimation()
     if args.observe:
-        observables = tuple(_observable(text, carried.observables) for text in args.observe)
-        for dropped in {each.name for each in carried.observables} - {each.name for each in observables}:
-            priors.pop(f"{dropped}.error", None)
+        carried = carried.updated(observables=[_observable(text, carried.observables) for text in args.observe])
+    priors = {full(name): (name, prior) for name, prior in carried.priors.items()}
     for name in args.fix:
-        if priors.pop(name, None) is None:
-            raise ParameterError(f"--fix {name}: only {listing(priors, 50)} have priors.{nearest(name, priors)}")
-    names = [name for name, _ in args.prior]
+        if priors.pop(full(name), None) is None:
+            known = carried.priors.names
+            having = f"only {listing(known, 50)} have" if known else "the economy carries no"
+            raise ParameterError(f"--fix {name}: {having} priors.{nearest(name, known)}")
+    names = [full(name) for name, _ in args.prior]
     if twice := [name for name in names if names.count(name) > 1]:
         raise ParameterError(f"--prior gives {twice[0]} twice.")
-    if not (priors := priors | dict(args.prior)):
+    if not (priors := priors | dict(zip(names, args.prior, strict=True))):
         raise ParameterError("The economy carries no priors. Give some, such as --prior rho=beta:0.8,0.1")
-    return evolve(carried, priors=priors, observables=observables)
+    caveats = [
+        f"{name} has a prior, so it is estimated in spite of --set. To hold it at that value, add --fix {name}."
+        for name, _ in args.set
+        if full(name) in priors and full(name) not in names
+    ]
+    return evolve(carried, priors=dict(priors.values()), caveats=(*carried.caveats, *caveats))
+
+
+def _check_run(args: Namespace) -> None:
+    """Warn of arguments that the sampler does not read, and refuse a report that could replace its own data."""
+    sampler = args.sampler or "metropolis"
+    if idle := [f"--{name}" for name in _IDLE[sampler] if getattr(args, name) is not None]:
+        warnings.warn(f"--sampler {sampler} makes no use of {listing(idle)}.", ModelWarning, stacklevel=1)
+    for path in args.data:
+        if args.out is not None and path.expanduser().resolve().parent == (args.out / "tables").resolve():
+            raise ModelError(f"The report's tables would go where {path} is. Move that file, or give another --out.")
 
 
 def _observable(text: str, carried: tuple[Observable, ...]) -> Observable:

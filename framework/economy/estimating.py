@@ -6,7 +6,10 @@ import os
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
+from attrs import evolve
+
 from framework.economy.composition import Composition
+from framework.errors import ParameterError
 from framework.modelling.component import Frequency
 
 if TYPE_CHECKING:
@@ -37,15 +40,18 @@ class Estimating(Composition):
         """A fast function from values of the parameters `names` to the log-likelihood, -inf without a unique solution.
 
         `data` has a column for each observed variable, in the model's units, with NaN for gaps. With `observables` it
-        holds their sources instead. `presample` and `initial` are as in `Estimation`.
+        holds their sources instead. `presample` and `initial` are as in `Estimation`, but never taken from the
+        economy's: of that, only the measurement errors of variables that are observed as they stand count here.
         """
-        from framework.estimation.likelihood import Likelihood
+        from framework.estimation import Estimation
+        from framework.estimation.measurement import bare_likelihood, observed_likelihood
 
-        if observables is None and not isinstance(data, str | os.PathLike):
-            return Likelihood(self._model, data, names, presample=presample, start=initial)
-        from framework.estimation.measurement import observed_likelihood
-
+        if not isinstance(names, Iterable) or isinstance(names, set | frozenset):
+            raise ParameterError(f"names must list parameters in the order of the vector, but is {names!r}.")
+        carried = evolve(self.estimation or Estimation(), initial=initial)
         settings: dict[str, Any] = {"presample": presample, "start": initial, "periods_per_year": self._per_year}
+        if observables is None:
+            return bare_likelihood(self._model, data, carried.observables, names, **settings)
         return observed_likelihood(self._model, data, observables, names, **settings)[0]
 
     def estimate(

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from attrs import evolve
 
-from framework.errors import DataError, ModelError, ModelWarning, ParameterError
+from framework.errors import DataError, ModelError, ModelWarning, ParameterError, listing, nearest
 from framework.estimation.checks import check_data
 from framework.estimation.distributions import Prior
 from framework.estimation.kernels import speed_advice
@@ -26,6 +26,7 @@ _TRIES = 500
 def estimate(model: Model, data: Any, estimation: Estimation, options: Options, per_year: int | None) -> Posterior:
     """See `Economy.estimate`. `per_year` is the economy's number of periods in a year, if it is known."""
     check(estimation.priors, options)
+    _check_names(model, estimation.priors)
     likelihood, observed = observed_likelihood(
         model,
         data,
@@ -42,7 +43,8 @@ def estimate(model: Model, data: Any, estimation: Estimation, options: Options, 
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", ModelWarning)
         check_data(likelihood, first)
-    doubts = [str(warning.message) for warning in caught if issubclass(warning.category, ModelWarning)]
+    doubts = list(estimation.caveats)
+    doubts += [str(warning.message) for warning in caught if issubclass(warning.category, ModelWarning)]
     _warn([*doubts, *filter(None, [speed_advice()])])
 
     posterior = run(likelihood, priors, options, first=first, data=likelihood.data)
@@ -53,6 +55,16 @@ def estimate(model: Model, data: Any, estimation: Estimation, options: Options, 
 def _warn(notes: Any) -> None:
     for note in notes:
         warnings.warn(note, ModelWarning, stacklevel=4)
+
+
+def _check_names(model: Model, priors: Priors) -> None:
+    """Priors that the economy carries may outlive their sector, and the user then never typed the name."""
+    index = model.system.parameter_index
+    if lost := [name for name in priors if not (index.matches(name) or name.endswith(".error"))]:
+        raise ParameterError(
+            f"There is a prior for {listing(lost, 20)}, but no such parameter.{nearest(lost[0], index.names())} "
+            "After swapping a sector, give the priors anew."
+        )
 
 
 def _admitted(model: Model, name: str, prior: Prior) -> Prior:

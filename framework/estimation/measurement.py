@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+import os
+import warnings
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from functools import partial
 from typing import TYPE_CHECKING
@@ -12,10 +14,11 @@ import symengine as se
 from attrs import evolve
 
 from framework.data.periods import FREQUENCIES, periods_per_year
-from framework.errors import DataError, SteadyStateError, nearest
+from framework.data.table import as_table
+from framework.errors import DataError, ModelWarning, SteadyStateError, nearest
 from framework.estimation.likelihood import Likelihood
 from framework.estimation.observables import Observable, as_observables
-from framework.estimation.preparation import as_tables, observe
+from framework.estimation.preparation import as_tables, in_order, observe
 from framework.modelling.block import Block, Equation, Variable
 from framework.modelling.symbols import dated, resting
 from framework.solution.steady_state import find_steady_state
@@ -49,6 +52,27 @@ def observed_likelihood(
     _check_frequency(declared, prepared.index, periods_per_year)
     errors = {each.name: each.error for each in declared if each.error is not None}
     return Likelihood(extended, prepared, names, presample=presample, measurement_error=errors, start=start), prepared
+
+
+def bare_likelihood(
+    model: Model,
+    data: object,
+    carried: Sequence[Observable],
+    names: Sequence[str],
+    *,
+    presample: int = 0,
+    start: str = "stationary",
+    periods_per_year: int | None = None,
+) -> Likelihood:
+    """The likelihood of columns that are variables as they stand. Of the `carried` observables, only errors count."""
+    table = in_order(as_table(data) if isinstance(data, str | os.PathLike) else data)
+    try:
+        _check_frequency((), getattr(table, "index", None), periods_per_year)
+    except DataError as error:
+        warnings.warn(str(error), ModelWarning, stacklevel=3)
+    columns = table if isinstance(table, Mapping) else getattr(table, "columns", ())
+    errors = {each.name: each.error for each in carried if each.plain and each.error and each.name in columns}
+    return Likelihood(model, table, names, presample=presample, measurement_error=errors, start=start)
 
 
 def likelihood_without_data(model: Model, observables: Sequence[Observable], names: Sequence[str]) -> Likelihood:
@@ -106,6 +130,7 @@ def _check_frequency(observables: Sequence[Observable], index: pd.Index, economy
     remedy = "Convert them with to_annual or to_quarterly of framework.data."
     if (data, economy) == (1, 4):
         remedy = "Declare each series with annual='sum' (flows), 'mean' (prices, rates) or 'last' (stocks)."
+        remedy += " If the index only counts the rows, drop it: reset_index(drop=True)."
     elif (data or 0) < economy:
         remedy = "It needs data of its own frequency."
     raise DataError(f"The data are {words[data or 1]}, but the economy is {kind}. {remedy}")

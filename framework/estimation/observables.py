@@ -6,7 +6,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from numbers import Real
 from typing import TYPE_CHECKING, Any
 
@@ -127,6 +127,9 @@ def as_observables(
     """A bare name is that variable as it stands. Without any declaration, every column is one."""
     if isinstance(observables, Observable | str):
         observables = [observables]
+    if isinstance(observables, Mapping) or not isinstance(observables, Iterable | None):
+        example = '["inflation", Observable("output", source="gdp")]'
+        raise DataError(f"Observables are given as a list, such as {example}, not as {observables!r}.")
     items = columns if observables is None else observables
     found = tuple(item if isinstance(item, Observable) else Observable(item) for item in items)
     names = [observable.name for observable in found]

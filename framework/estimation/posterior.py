@@ -49,11 +49,7 @@ class Posterior(Analyses):
         densities = ", ".join(f"{value:.2f} ({key.replace('_', ' ')})" for key, value in self.log_data_density.items())
         lines = [self.summary().to_string(float_format="{:.4g}".format)]
         lines += [f"Log data density: {densities}"] if densities else []
-        if self._overview is not None:
-            try:
-                lines.append(self.convergence().verdict)
-            except ModelError as error:
-                lines.append(f"Convergence was not judged. {error}")
+        lines += filter(None, [judged(self)[1]])
         return "\n".join([*lines, *self.notes])
 
     @property
@@ -160,6 +156,16 @@ class Posterior(Analyses):
 
     def _log_posterior(self, sample: Sample) -> np.ndarray:
         return sample.log_likelihood + self.priors.log_density(sample.values)
+
+
+def judged(posterior: Posterior) -> tuple[bool | None, str | None]:
+    """Whether the draws have converged, and the verdict in words. Unlike `convergence`, it answers without ArviZ."""
+    if posterior._overview is None:
+        return None, None
+    try:
+        return posterior.convergence().converged, posterior.convergence().verdict
+    except ModelError as error:
+        return None, f"Convergence was not judged. {error}"
 
 
 def whole(value: Any, name: str, least: int, most: float = math.inf) -> int:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -20,6 +20,28 @@ if TYPE_CHECKING:
 
 def as_tables(data: object) -> list[pd.DataFrame]:
     return [as_table(item) for item in (data if isinstance(data, list | tuple) and data else [data])]
+
+
+def in_order(data: Any) -> Any:
+    """The rows in the order of their periods, with gaps for skipped ones, as `observe` would take them.
+
+    Under an index that names no periods, such as daily dates or other labels, they stay as they are.
+    """
+    import pandas as pd
+
+    if not isinstance(data, pd.DataFrame | pd.Series) or data.empty:
+        return data
+    data, index = pd.DataFrame(data), data.index
+    if index.dtype.kind in "iu" and (np.diff(index) == 1).all():
+        return data
+    try:
+        return as_table(data)
+    except DataError:
+        if periods_per_year(index):
+            raise
+    if isinstance(index, pd.DatetimeIndex | pd.PeriodIndex) and not (index.is_monotonic_increasing and index.is_unique):
+        raise DataError("The dates of the data repeat or run backwards. Give each period one row, in rising order.")
+    return data
 
 
 def observe(observables: Iterable[Observable | str] | None, data: object) -> pd.DataFrame:
@@ -119,6 +141,8 @@ def _computed(tables: Sequence[pd.DataFrame], source: Callable[[pd.DataFrame], p
             if ready is not None and ready.name in table and _reads(source, table, ready.name):
                 ready = None
             continue
+        except Exception as error:
+            raise DataError(f"its `source` fails with {type(error).__name__}: {error}") from error
         if not isinstance(series, pd.Series) or not series.index.isin(table.index).all():
             raise DataError("its `source` must return a Series on the periods of the table.")
         return series.reindex(table.index)

@@ -1,9 +1,11 @@
 """What an economy carries so that it can be estimated."""
 
+from collections.abc import Iterable
 from typing import Any, Self
 
 from attrs import evolve, field, frozen
 
+from framework.errors import ModelError
 from framework.estimation.observables import Observable, as_observables
 from framework.estimation.priors import Priors
 from framework.modelling.component import Attachment
@@ -13,18 +15,28 @@ def _observables(declared: object) -> tuple[Observable, ...]:
     return as_observables(declared)  # type: ignore[arg-type]
 
 
+def _sentences(given: Iterable[str]) -> tuple[str, ...]:
+    return (given,) if isinstance(given, str) else tuple(given)
+
+
 @frozen
 class Estimation(Attachment):
     """Priors by parameter name, and the observables: Dynare's `estimated_params` and `varobs`.
 
     The first `presample` periods are filtered but not counted. The filter's `initial` state is "stationary", or "wide"
-    for an economy with a unit root (Dynare's `lik_init=2`).
+    for an economy with a unit root (Dynare's `lik_init=2`). Every estimate warns of the `caveats`, such as the options
+    of a .mod file that are not followed, and keeps them in its notes.
     """
 
     priors: Priors = field(default=Priors({}), converter=Priors)
     observables: tuple[Observable, ...] = field(default=(), converter=_observables)
     presample: int = field(default=0, kw_only=True)
     initial: str = field(default="stationary", kw_only=True)
+    caveats: tuple[str, ...] = field(default=(), kw_only=True, converter=_sentences)
+
+    def __attrs_post_init__(self) -> None:
+        if self.initial not in ("stationary", "wide"):
+            raise ModelError(f"initial must be 'stationary' or 'wide', but is {self.initial!r}.")
 
     def updated(self, **changes: Any) -> Self:
         """With the changes that are not None. The prior of a measurement error leaves with its observable."""

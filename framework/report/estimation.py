@@ -17,6 +17,7 @@ from framework.estimation.afterwards.forecasts import check_horizon
 from framework.estimation.checks import misfits
 from framework.estimation.measurement import KEY
 from framework.estimation.observables import Observable, as_observables
+from framework.estimation.posterior import judged
 from framework.report import estimation_figures as figures
 from framework.report.figures import NEGLIGIBLE
 from framework.report.page import Page
@@ -117,9 +118,9 @@ class _Report:
     def estimates(self) -> None:
         page, posterior = self.page, self.posterior
         summary = posterior.summary()
-        if "r_hat" in summary:
-            convergence = posterior.convergence()
-            (page.text if convergence.converged else page.note)(convergence.verdict)
+        converged, verdict = judged(posterior)
+        if verdict:
+            (page.text if converged else page.note)(verdict)
         if posterior.notes:
             page.note("The run gave these warnings.", posterior.notes)
         caption = "The standard deviations come from the curvature at the mode."
@@ -154,9 +155,10 @@ class _Report:
         if not self.sampled:
             page.text("Only the mode was searched, so there are no chains to judge, and no bands in what follows.")
             return
-        convergence = posterior.convergence()
-        page.text(f"{convergence.verdict} {posterior.acceptance:.0%} of the proposals were accepted.")
-        page.table("convergence", convergence.table, title="R-hat and effective sizes", folded=True)
+        converged, verdict = judged(posterior)
+        page.text(f"{posterior.acceptance:.0%} of the proposals were accepted. {verdict}")
+        if converged is not None:
+            page.table("convergence", posterior.convergence().table, title="R-hat and effective sizes", folded=True)
         if posterior.sampler == "metropolis":  # particles have no order in time
             table = posterior.brooks_gelman()
             page.csv("brooks_gelman", table)

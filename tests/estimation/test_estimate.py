@@ -7,6 +7,7 @@ import sys
 from itertools import pairwise
 
 import numpy as np
+import pandas as pd
 import pytest
 from attrs import frozen
 from scipy import io, special, stats
@@ -107,6 +108,41 @@ def test_measurement_errors_are_estimated_and_kept_apart_from_parameters():
     assert list(posterior.data.columns) == ["inflation", "rate", "gap", "output_obs"]
 
 
+def test_the_bare_likelihood_reads_the_index_as_estimate_does():
+    data = simulated(20)[["gap", "rate"]]
+    counted, holed = data.reset_index(drop=True), data.index[5:8]
+
+    def at(table):
+        return ECONOMY.likelihood(table, ["rho"])([0.7])
+
+    assert at(counted) == at(counted[::-1]) == at(data.to_timestamp()[::-1]) == at(data)
+    assert at(data.set_axis(list("abcdefghijklmnopqrst"))) == at(data)
+    assert at(counted.drop([5, 6, 7])) == at(data.drop(holed).reindex(data.index))
+    for table in (data[::-1], data.drop(holed), data.set_axis(pd.date_range("2000", periods=20)[::-1])):
+        with pytest.raises(DataError, match="rising order"):
+            at(table)
+    with pytest.warns(ModelWarning, match="annual, but the economy is quarterly"):
+        at(data.set_axis(pd.period_range("1990", periods=20, freq="Y")))
+    with pytest.raises(ParameterError, match="in the order of the vector"):
+        ECONOMY.likelihood(data, {"rho", "phi"})
+
+
+def test_the_bare_likelihood_counts_a_files_measurement_errors(tmp_path):
+    (tmp_path / "noisy.mod").write_text(f"{MOD} varobs gap rate; shocks; var gap; stderr 0.02; end;")
+    data = simulated(20)[["gap", "rate"]]
+    noisy = ECONOMY.likelihood(data, ["gap.error"])([0.02])
+    assert read_mod(tmp_path / "noisy.mod").likelihood(data, ["rho"])([0.8]) == pytest.approx(noisy, abs=1e-8)
+
+
+def test_a_files_options_that_are_not_followed_are_warned_of(tmp_path):
+    (tmp_path / "cut.mod").write_text(
+        f"{MOD} varobs gap; estimated_params; rho, beta_pdf, 0.6, 0.15; end; estimation(datafile=x, first_obs=11);"
+    )
+    with pytest.warns(ModelWarning, match="first_obs=11"):
+        posterior = read_mod(tmp_path / "cut.mod").estimate(simulated(), sampler="mode", starts=1)
+    assert ["first_obs=11" in note for note in posterior.notes] == [True]
+
+
 def test_the_prior_of_a_measurement_error_leaves_with_its_observable():
     carried = Estimation({"rho": Beta(0.5, 0.1), "price.error": Gamma(1, 1)}, ["price"])
     assert carried.updated(observables=["dividend"], priors=None).priors.names == ("rho",)
@@ -139,6 +175,8 @@ def test_an_indeterminate_start_gives_way_to_a_possible_one():
         ({"priors": {"rho": Beta(0.5, 0.1), "asset.rho": Beta(0.5, 0.1)}}, ParameterError, "twice"),
         ({"observables": ["price", "dividend"]}, DataError, "price, dividend"),
         ({"observables": ["prize"]}, DataError, "prize"),
+        ({"observables": {"price": "dividend"}}, DataError, "as a list"),
+        ({"observables": [Observable("price", source=lambda table: table.cpi)]}, DataError, "`source` fails"),
         ({"presample": 25}, DataError, "presample"),
         ({"initial": "diffuse"}, ModelError, "wide"),
     ],
@@ -158,10 +196,20 @@ def test_estimating_needs_no_extra(tmp_path):
         "from tests.estimation.small import ECONOMY, simulated\n"
         "priors = {'rho': Beta(0.5, 0.2)}\n"
         "print(ECONOMY.estimate(simulated(10)[['gap']], priors=priors, draws=30, warmup=20, starts=1, workers=1))\n"
+        "from framework.cli import main\n"
+        "from framework.report.page import Page\n"
+        "Page.figure = lambda *_, **__: None\n"
+        "ECONOMY.solve().simulate(10)[['gap']].to_csv('gap.csv')\n"
+        "open('small.py', 'w').write('from tests.estimation.small import ECONOMY')\n"
+        "options = '--prior rho=beta:0.5,0.2 --draws 10 --warmup 0 --starts 1 --workers 1 --out run'\n"
+        "sys.exit(main(f'estimate small.py --data gap.csv {options}'.split()))\n"
     )
     run = subprocess.run([sys.executable, "script.py"], cwd=tmp_path, capture_output=True, text=True, timeout=300)
     assert run.returncode == 0, run.stderr
-    assert "Convergence was not judged" in run.stdout
+    assert run.stdout.count("Convergence was not judged") == 2
+    page = (tmp_path / "run" / "report.html").read_text(encoding="utf-8")
+    assert "Convergence was not judged" in page
+    assert "Left out" not in page
     assert "pip install" in run.stderr
 
 

@@ -88,6 +88,8 @@ class History:
 
     def _group_names(self, groups: Mapping[str, Sequence[str]]) -> dict[str, str]:
         names: dict[str, str] = {}
+        if not isinstance(groups, Mapping):
+            raise ModelError(f'`groups` names lists of shocks, such as {{"supply": ["e_oil"]}}, not {groups!r}.')
         for group, shocks in groups.items():
             for shock in [shocks] if isinstance(shocks, str) else shocks:
                 self._system.shock(shock)
