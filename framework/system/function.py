@@ -13,6 +13,7 @@ Array = NDArray[Any]  # of floats, or a mask
 Indices = NDArray[np.intp]
 Slots = Mapping[Tree, int]  # where each symbol stands in the input vector
 
+_NIL = se.Symbol("nil")
 _CHUNK = 200  # SymEngine finds a symbol by linear search, so long lists compile in pieces
 
 
@@ -59,14 +60,21 @@ def _compile(trees: Sequence[Tree], slots: Slots) -> tuple[Indices, Any]:
 
 def differentiate(trees: Sequence[Tree], columns: Slots) -> tuple[Indices, Indices, list[Tree]]:
     """The rows, columns and expressions of the derivatives that are not identically zero."""
-    entries = [
-        (row, columns[symbol], slope)
-        for row, tree in enumerate(map(piecewise, trees))
-        for symbol in sorted((s for s in tree.free_symbols if s in columns), key=columns.__getitem__)
-        if (slope := tree.diff(symbol)) != 0
-    ]
+    entries = []
+    for row, tree in enumerate(map(piecewise, trees)):
+        shielded = _shielded(tree)
+        for symbol in sorted((s for s in tree.free_symbols if s in columns), key=columns.__getitem__):
+            slope = tree.diff(symbol) if shielded is tree else shielded.diff(symbol).xreplace({_NIL: 0})
+            if slope != 0:
+                entries.append((row, columns[symbol], slope))
     rows, places = (np.array([entry[part] for entry in entries], dtype=np.intp) for part in (0, 1))
     return rows, places, [entry[2] for entry in entries]
+
+
+def _shielded(tree: Tree) -> Tree:
+    """SymEngine's slope of (a x)^b is b (a x)^b / x, which is undefined at zero. That of (a x + nil)^b is not."""
+    powers = [p for p in tree.atoms(se.Pow) if isinstance(p.args[0], se.Mul) and not p.args[1].is_Number]
+    return tree.xreplace({p: (_shielded(p.args[0]) + _NIL) ** p.args[1] for p in powers}) if powers else tree
 
 
 class Program:
