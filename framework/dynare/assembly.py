@@ -7,6 +7,7 @@ from attrs import evolve
 
 from framework.dynare.declarations import PARAMETER, PLANNER_DISCOUNT, SHOCK, VARIABLE, Declarations, Written
 from framework.dynare.equations import ModelBlock, level_of
+from framework.dynare.functions import literal
 from framework.dynare.matlab import Unknown
 from framework.dynare.members import FileModel, TaggedEquation
 from framework.dynare.recipe import Recipe, earlier_value_of
@@ -20,6 +21,7 @@ from framework.modelling.wiring import Member
 from framework.policy import Ramsey
 
 Formula = tuple[Tree, Tree]
+ROUNDING = 1e-12
 TAKEN_KEYS = ("model", "file", "estimation", "planner")
 
 
@@ -66,6 +68,10 @@ def assemble(declarations: Declarations, script: Script, line: Callable[[int], i
     model.require_balanced_growth({p.name: p.value for p in parameters if math.isfinite(p.value)})
     parameters += [Parameter(symbols.atom(x).name, math.nan, hidden=True) for x, _ in formulas if x in hidden]
     guesses = {name: known(dated(name), values[name], 0.0) for name in declarations.of_kind(VARIABLE)}
+    # A guess also says how large a variable is. One that is mere rounding must not, and is only a place to start.
+    faint = {name: guess for name, guess in guesses.items() if 0 < abs(guess) < ROUNDING}
+    guesses |= dict.fromkeys(faint, 0.0)
+    formulas[:0] = [(dated(name), literal(guess)) for name, guess in faint.items() if dated(name) not in assigned]
     block = Block(
         "model",
         "FileModel",

@@ -36,6 +36,7 @@ NOT_FOLLOWED = {
     "mode_file": "the mode is searched for anew",
     "first_obs": "cut the data before passing it",
     "nobs": "cut the data before passing it",
+    "xls_range": "cut the data before passing it",
     "lik_init": "the filter starts from the stationary distribution",
     "diffuse_filter": "the filter starts from the stationary distribution",
     "order": "the likelihood is that of the first-order solution",
@@ -94,6 +95,7 @@ class Estimated:
         self.from_calibration = False
         self.options: dict[str, str] = {}
         self.skipped: list[tuple[Passage, str]] = []
+        self.caveats: list[str] = []  # of which every estimate warns
         self.obstructed = False
 
     def obstruct(self, text: Passage, reason: str) -> None:
@@ -143,6 +145,8 @@ class Estimated:
             if option in NOT_FOLLOWED and (option, value) not in AS_HERE:
                 written = Passage(f"{option}={value}".removesuffix("="), statement.at)
                 self.skipped.append((written, NOT_FOLLOWED[option]))
+                if option not in ("datafile", "mode_file"):
+                    self.caveats.append(f"The file's option {written.text} is not followed: {NOT_FOLLOWED[option]}.")
 
     def _subject(self, entry: Passage) -> tuple[str, tuple[Node, ...]]:
         word, rest = opening_word(entry)
@@ -190,7 +194,8 @@ class Estimated:
             return None
         presample = re.fullmatch("[0-9]{1,9}", self.options.get("presample", ""))
         initial = "wide" if self.options.get("lik_init") == "2" else "stationary"
-        return Estimation(priors, observables, presample=int(presample[0]) if presample else 0, initial=initial)
+        periods = int(presample[0]) if presample else 0
+        return Estimation(priors, observables, presample=periods, initial=initial, caveats=self.caveats)
 
     def _prior(self, name: str, line: Line, calibrated: Mapping[str, float]) -> Prior:
         """A starting value that the prior does not admit is dropped."""

@@ -96,7 +96,7 @@ class Reader:
         for statement in self.statements:
             if statement.keyword in ("model_remove", "model_replace", "var_remove"):
                 raise Fault(statement.at, f"{statement.keyword} is not followed. {REFUSED[statement.keyword]}")
-            if statement.keyword in ("observation_trends", "heteroskedastic_shocks"):
+            if statement.keyword in ("observation_trends", "heteroskedastic_shocks", "filter_initial_state"):
                 self.estimated.obstruct(statement.whole, "it would change the likelihood, and is not supported")
             elif statement.keyword in priors.BLOCKS and (
                 estimation is None or statement.at < estimation.at or command is None

@@ -50,6 +50,22 @@ def test_tiny_terms_do_not_pass_for_a_solution(read):
     assert economy.steady_state()["r"] == pytest.approx(1 / 0.99)
 
 
+@pytest.mark.parametrize("block", ["initval", "steady_state_model"])
+def test_rounding_does_not_pass_for_a_steady_state_level(read, block):
+    economy = read(f"var y; varexo e; model; y = 0.1 + 0.2 - 0.3 + e; end; {block}; y = 0.1 + 0.2 - 0.3; end; steady;")
+    assert economy.solve().irf("e", size=0.01)["y"].iloc[0] == pytest.approx(1)
+
+
+def test_a_tiny_guess_is_still_the_start(read):
+    economy = read("var y; model; log(y) = -40; end; initval; y = 4e-18; end;")
+    assert economy.steady_state()["y"] == pytest.approx(4.248354255e-18, rel=1e-9, abs=0)
+
+
+def test_the_slope_of_a_power_at_zero(read):
+    economy = read("var y z; varexo e; parameters a b; a = 3; b = 1; model; y = (a*z)^b; z = 0.5*z(-1) + e; end;")
+    assert economy.solve().irf("e", size=1, units="level")["y"].iloc[0] == pytest.approx(3)
+
+
 def test_nocheck_as_an_option(read):
     economy = read("var y; model; y = 1; end; steady_state_model; y = 2; end;\noptions_.steadystate.nocheck = 1;")
     assert economy.steady_state()["y"] == 2
