@@ -240,3 +240,13 @@ def test_the_same_economy_gives_the_same_bytes(tmp_path):
     for name in "ab":
         write_report(growth(), tmp_path / name, variables=["output"])
     assert contents(tmp_path / "a") == contents(tmp_path / "b")
+
+
+def test_a_users_own_file_in_the_way_of_a_report_is_kept(tmp_path):
+    (tmp_path / "data.csv").write_text("mine")
+    (tmp_path / "data.kept.csv").write_text("also mine")
+    with pytest.warns(ModelWarning, match=r"kept as data\.kept1\.csv"):
+        write_together(tmp_path, {"data.csv": b"first"}, "report")
+    write_together(tmp_path, {"data.csv": b"second"}, "report")
+    found = {path.name: path.read_text() for path in tmp_path.glob("*.csv")}
+    assert found == {"data.csv": "second", "data.kept.csv": "also mine", "data.kept1.csv": "mine"}
