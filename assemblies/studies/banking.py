@@ -1,9 +1,9 @@
 """What the two papers on the banking economy share: the reserve cut, the balance sheets and the parameters."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING
 
-from assemblies.studies.verdicts import at, holds, judge, largest, left, responses
+from assemblies.studies.verdicts import at, holds, in_words, judge, largest, left, responses
 from framework import Economy
 from framework.report import BalanceSheet, Claim, Experiment
 from sectors import TaylorRule
@@ -23,6 +23,7 @@ HEADLINE = (
     "monetary_base",
     "broad_money",
 )
+IMPACTS = ("output", "inflation", "interbank_rate", "bank_borrowing")
 RULE = (
     "Quantities are in percent; rates and inflation are in annualised points. The model's figure is the largest "
     "response in the first year, unless a quarter is named. A claim agrees if the direction is right and any number is "
@@ -110,9 +111,10 @@ def interest_rule(economy: Economy) -> TaylorRule:
     return TaylorRule(phi_inflation=1.5 * level["inflation"] / (1 + level["policy_rate"]))
 
 
-def impact(economy: Economy, shock: str, size: float | None, columns: Mapping[str, str]) -> dict[str, object]:
+def impact(economy: Economy, shock: str, size: float | None, money: str) -> dict[str, object]:
+    """The first quarter of the main variables and of one measure of `money`."""
     first = responses(economy, shock, size, RATES).loc[1]
-    return {heading: first[name] for heading, name in columns.items()}
+    return {in_words(name): first[name] for name in (*IMPACTS, money)}
 
 
 def first_year(group: str, paths: "DataFrame", stated: Stated, headline: Iterable[str]) -> Iterator[Claim]:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from assemblies.studies.crisis import CRISIS_EXPERIMENT, CRISIS_TABLE, crisis_claims
-from assemblies.studies.verdicts import AGREES, DIRECTIONS, SIGN_AGREES, holds, responses
+from assemblies.studies.verdicts import AGREES, DIRECTIONS, SIGN_AGREES, holds, in_words, responses
 from framework import Economy, steady
 from framework.report import BalanceSheet, Claim, Experiment, Study
 
@@ -43,7 +43,7 @@ def shock_claims(economy: Economy) -> Iterator[Claim]:
                 verdict = (
                     AGREES if sign * model > 0 else holds(not later and sign * path.loc[:8].mean() > 0, SIGN_AGREES)
                 )
-                yield Claim(f"{title} rises", name.replace("_", " ").capitalize(), paper, f"{model:+.3f}", verdict)
+                yield Claim(f"{title} rises", in_words(name), paper, f"{model:+.3f}", verdict)
 
 
 STUDY = Study(

@@ -5,7 +5,7 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from assemblies.studies import banking
-from assemblies.studies.verdicts import holds, judge, largest, monetary_rule, responses, table
+from assemblies.studies.verdicts import holds, in_words, judge, largest, monetary_rule, responses, table
 from framework import Economy
 from framework.report import Claim, Experiment, Study, Table
 from sectors import AR1, PenaltySchedule
@@ -80,7 +80,7 @@ def moment_claims(economy: Economy) -> Iterator[Claim]:
     for name, (paper, data) in printed.items():
         yield Claim(
             "Standard deviations of HP-filtered logs",
-            name.replace("_", " ").capitalize(),
+            in_words(name),
             f"{paper:.3f} (data {data:.3f})",
             f"{std[name]:.3f}",
             holds(abs(std[name] / paper - 1) <= 0.25),
@@ -99,19 +99,12 @@ def readings(economy: Economy) -> "DataFrame":
         "Drain under the strict base rule": economy.replace(monetary=schedule.strict()),
         "Drain under the interest rule": economy.replace(monetary=banking.interest_rule(economy)),
     }
-    columns = {
-        "Output": "output",
-        "Inflation": "inflation",
-        "Interbank rate": "interbank_rate",
-        "Bank borrowing": "bank_borrowing",
-        "Broad money": "broad_money",
-    }
-    rows = {label: banking.impact(variant, "e_overdraft", None, columns) for label, variant in drains.items()}
+    rows = {label: banking.impact(variant, "e_overdraft", None, "broad_money") for label, variant in drains.items()}
     for label, name, size in (
         ("No drain; base target raised 3.6%", "base_grant", 0.0358),
         ("No drain; penalty schedule raised 0.9 points", "penalty_shift", 0.00896),
     ):
-        rows[label] = banking.impact(economy.replace(reading=AR1(name, rho=0)), f"e_{name}", size, columns)
+        rows[label] = banking.impact(economy.replace(reading=AR1(name, rho=0)), f"e_{name}", size, "broad_money")
     return table(rows, "Reading")
 
 

@@ -64,22 +64,15 @@ def closures(economy: Economy) -> "DataFrame":
         "Interest rule": banking.interest_rule(economy),
         "Target grown from the actual base": evolve(schedule, forgives=True),
     }
-    columns = {
-        "Output": "output",
-        "Inflation": "inflation",
-        "Interbank rate": "interbank_rate",
-        "Bank borrowing": "bank_borrowing",
-        "Base": "monetary_base",
-    }
     rows: dict[str, dict[str, object]] = {}
     for label, rule in rules.items():
         try:
-            rows[label] = banking.impact(economy.replace(monetary=rule), "e_reserve_ratio", -0.1, columns) | {
+            rows[label] = banking.impact(economy.replace(monetary=rule), "e_reserve_ratio", -0.1, "monetary_base") | {
                 "Solution": "unique"
             }
         except DeterminacyError:
-            rows[label] = dict.fromkeys(columns, "") | {"Solution": "not unique"}
-    return table(rows, "Closure")
+            rows[label] = {"Solution": "not unique"}
+    return table(rows, "Closure").astype(object).fillna("")
 
 
 STUDY = Study(

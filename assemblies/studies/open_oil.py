@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from assemblies.studies.verdicts import SIGN_AGREES, at, holds, judge, left, responses, table
+from assemblies.studies.verdicts import SIGN_AGREES, at, holds, in_words, judge, left, responses, table
 from framework import Economy, steady
 from framework.report import BalanceSheet, Claim, Experiment, Study, Table
 
@@ -133,7 +133,7 @@ def other_shocks(economy: Economy) -> "DataFrame":
     names = ["output", "inflation", "consumption", "deposit_rate", "real_exchange_rate", "exports", "foreign_reserves"]
     impacts = {label: responses(economy, *shock).loc[1, names] for label, shock in shocks.items()}
     return table(
-        {label: {n.replace("_", " ").capitalize(): x for n, x in row.items()} for label, row in impacts.items()},
+        {label: {in_words(n): x for n, x in row.items()} for label, row in impacts.items()},
         "Shock",
     )
 

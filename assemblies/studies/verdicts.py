@@ -63,3 +63,7 @@ def left(path: "Series", period: int) -> float:
 
 def at(path: "Series", *periods: int, digits: int = 2, unit: str = "quarter") -> str:
     return ", ".join(f"{path[period]:+.{digits}f} in {unit} {period}" for period in periods)
+
+
+def in_words(name: str) -> str:
+    return name.replace("_", " ").capitalize()
