@@ -59,7 +59,7 @@ RETURNED = {
 PLUMBING = {
     *("emit", "extend", "with_values", "late", "succeeding", "of", "tree", "describes", "default", "model", "model_at"),
     *("state_space", "anchored", "measure", "measurement", "within_limits", "point", "heights"),
-    *("free_centre", "free_covariance"),
+    *("free_centre", "free_covariance", "updated"),
 }
 # The library's classes whose methods are meant to be called or overridden.
 EXTENSIBLE = {"Position", "Preferences", "Input", "Finance", "Financing", "ForeignReserves", "Market", "MonetaryRule"}

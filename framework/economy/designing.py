@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING, Self
 
 from framework.economy.composition import Composition
+from framework.economy.solving import Solving
 from framework.errors import ModelError, ParameterError, SteadyStateError
 from framework.modelling.wiring import Member
 from framework.policy import determinacy, rules, welfare
@@ -16,9 +17,10 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 
-class Designing(Composition):
+class Designing(Solving):
     def loss(self, loss: Loss) -> float:
         """The value of a `Variances`, `SquaredPath` or `Welfare` loss under the policy as it stands."""
+        self._warn_of_leaks()
         return rules.evaluate(loss, self._model.system, self._point)
 
     def optimize(self, loss: Loss, bounds: Ranges, *, starts: int = 4, seed: int = 0) -> rules.Optimum[Self]:
@@ -41,6 +43,7 @@ class Designing(Composition):
         By default the households are the sectors that look ahead and choose consumption. Name others by key, or as
         {key: the variable that it consumes}.
         """
+        self._warn_of_leaks()
         return welfare.welfare_table(self._model.system, self._point, households)
 
     def compare_welfare(self, others: Mapping[str, Composition], households: Households = None) -> "DataFrame":
@@ -50,6 +53,7 @@ class Designing(Composition):
         """
         if not (isinstance(others, Mapping) and others and all(isinstance(x, Composition) for x in others.values())):
             raise ModelError(f"compare_welfare takes a dict from labels to economies, but got {others!r}.")
+        self._warn_of_leaks()
         solved = {label: (other._model.system, other._point) for label, other in others.items()}
         return welfare.gains((self._model.system, self._point), solved, households)
 
@@ -68,4 +72,5 @@ class Designing(Composition):
         return planner.succeeding(system.variables, levels)
 
     def _trials(self, bounds: Ranges) -> Trials:
+        self._warn_of_leaks()
         return Trials(self._model, self._point, bounds)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from attrs import evolve
 
-from framework.economy.composition import Composition
+from framework.economy.solving import Solving
 from framework.errors import ParameterError
 from framework.modelling.component import Frequency
 
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from framework.estimation.mode import Mode
 
 
-class Estimating(Composition):
+class Estimating(Solving):
     """The likelihood, and the posterior."""
 
     @property
@@ -107,6 +107,7 @@ class Estimating(Composition):
         )
         carried = self.estimation or Estimation()
         estimation = carried.updated(priors=priors, observables=observables, presample=presample, initial=initial)
+        self._warn_of_leaks()
         return estimate(self._model, data, estimation, options, self._per_year)
 
     @property

@@ -1,5 +1,6 @@
 """The calls that solve an economy."""
 
+from contextlib import suppress
 from functools import cached_property
 from typing import TYPE_CHECKING, Literal, overload
 
@@ -48,9 +49,13 @@ class Solving(Composition):
         return audit(self._model.system, self._point, self._rule)
 
     def _warn_of_leaks(self) -> None:
-        """Budgets close the economy, so a payment that nobody receives changes its results."""
-        if self._leaks:
-            warn(f"The accounts do not close, so these results may be wrong. {self._leaks}")
+        """Budgets close the economy, so a payment that nobody receives changes its results.
+
+        A search may set out from values that have no solution. Then there is nothing to audit.
+        """
+        with suppress(ModelError):
+            if any(block.payments for block in self._model.system.blocks) and self._leaks:
+                warn(f"The accounts do not close, so these results may be wrong. {self._leaks}")
 
     @cached_property
     def _leaks(self) -> str:

@@ -2,6 +2,8 @@ import pytest
 from attrs import frozen
 
 from framework import Eq, ModelWarning
+from framework.estimation import Beta
+from framework.policy import Variances
 from tests.growth import Firm, Household, growth
 
 
@@ -25,7 +27,14 @@ def test_a_payment_left_out():
     economy = growth(household=Forgetful())
     assert set(leaks(economy)) == {("sector", "household"), ("market", "profits")}
     assert leaks(economy)["market", "profits"].size == pytest.approx(-economy.steady_state().profits)
-    for call in (economy.solve, economy.transition):
+    data = growth().solve().simulate(20)[["output"]]
+    for call in (
+        economy.solve,
+        economy.transition,
+        economy.welfare,
+        lambda: economy.optimize(Variances("output"), {"rho": (0.1, 0.9)}, starts=1),
+        lambda: economy.estimate(data, priors={"rho": Beta(0.8, 0.1)}, sampler="mode", starts=1, workers=1),
+    ):
         with pytest.warns(ModelWarning, match="accounts do not close.*in the steady state"):
             call()
     assert not economy.audit().balanced
