@@ -133,7 +133,7 @@ def test_second_order_means_are_dynares(make, tmp_path):
     ("make", "name", "size", "options"),
     [
         (awkward, "news", -1.2, "tolf=1e-12"),
-        (assemblies.new_keynesian, "e_productivity", -0.05, "tolf=1e-11, tolx=1e-11"),
+        (assemblies.new_keynesian, "e_productivity", -0.05, "tolf=1e-8"),  # Dynare stalls at 3e-9
         (lambda: read_mod(FILES / "lower_bound.mod"), "natural", -3, "lmmcp"),
     ],
 )
