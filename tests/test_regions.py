@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from examples.regions import regions
-from framework.solution.first_order import by_qz
+from framework.solution.perturbation.first_order import by_qz
 from framework.system.linear import Linearisation
 
 

@@ -18,9 +18,9 @@ from framework.modelling.doubts import warn
 from framework.modelling.part import Part
 from framework.modelling.twin import Twin
 from framework.modelling.wiring import Member, wire
-from framework.solution.reservations import reservations
 from framework.solution.solution import parameter_values
-from framework.solution.steady_state import find_steady_state
+from framework.solution.steady.finding import find_steady_state
+from framework.solution.steady.reservations import reservations
 from framework.system.function import Array
 from framework.system.model import Model, is_zero
 from framework.system.system import System

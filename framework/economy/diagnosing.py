@@ -16,8 +16,8 @@ from framework.solution.diagnosis.determinacy import no_unique_solution, unit_ro
 from framework.solution.diagnosis.leaks import likely_causes
 from framework.solution.diagnosis.steady import no_steady_state
 from framework.solution.diagnosis.wording import diagnosed
-from framework.solution.first_order import FirstOrder
-from framework.solution.reservations import reservations
+from framework.solution.perturbation.first_order import FirstOrder
+from framework.solution.steady.reservations import reservations
 from framework.system.function import Array
 from framework.system.linear import Linearisation
 from framework.system.model import shock_factor

@@ -15,7 +15,7 @@ from framework.modelling.component import Frequency
 if TYPE_CHECKING:
     from framework.estimation import Estimation, Observable, Posterior, Prior
     from framework.estimation.likelihood import Likelihood
-    from framework.estimation.mode import Mode
+    from framework.estimation.sampling.mode import Mode
 
 
 class Estimating(Solving):

@@ -9,9 +9,9 @@ from framework.errors import ModelError
 from framework.modelling.doubts import warn
 from framework.solution import labelled
 from framework.solution.audit import Audit, audit, plainly_leaks
-from framework.solution.first_order import FirstOrder, solve_first_order
-from framework.solution.path_audit import audit_path
-from framework.solution.second_order import solve_second_order
+from framework.solution.paths.audit import audit_path
+from framework.solution.perturbation.first_order import FirstOrder, solve_first_order
+from framework.solution.perturbation.second_order import solve_second_order
 from framework.solution.second_order_solution import SecondOrderSolution
 from framework.solution.solution import Solution
 

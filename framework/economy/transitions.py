@@ -10,11 +10,12 @@ import numpy as np
 
 from framework.economy.solving import Solving
 from framework.errors import DeterminacyError, ModelError, ModelWarning, listing
-from framework.solution import labelled, scenario
-from framework.solution.first_order import FirstOrder, solve_first_order
-from framework.solution.path_audit import record
-from framework.solution.schedule import Schedule, shock_table
-from framework.solution.transition import MAX_UNKNOWNS, Unsettled, find_transition
+from framework.solution import labelled
+from framework.solution.paths import scenario
+from framework.solution.paths.audit import record
+from framework.solution.paths.schedule import Schedule, shock_table
+from framework.solution.paths.transition import MAX_UNKNOWNS, Unsettled, find_transition
+from framework.solution.perturbation.first_order import FirstOrder, solve_first_order
 from framework.system.function import Array
 from framework.system.history import resting_history
 

@@ -16,7 +16,7 @@ from framework.estimation.measurement import observed_likelihood
 from framework.estimation.posterior import Posterior
 from framework.estimation.priors import Priors
 from framework.estimation.run import Options, check, run, starting_values
-from framework.estimation.seeds import Purpose, generator
+from framework.estimation.sampling.seeds import Purpose, generator
 from framework.estimation.specification import Estimation
 from framework.system.model import Model
 

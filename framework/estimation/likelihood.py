@@ -14,8 +14,8 @@ from framework.errors import DataError, DeterminacyError, ModelError, ParameterE
 from framework.estimation import kernels
 from framework.estimation.state_space import STARTS, StateSpace
 from framework.modelling.block import Bounds
-from framework.solution.first_order import FirstOrder, NoUniqueSolution, solve_first_order
-from framework.solution.steady_state import find_steady_state, move_steady_state, verified
+from framework.solution.perturbation.first_order import FirstOrder, NoUniqueSolution, solve_first_order
+from framework.solution.steady.finding import find_steady_state, move_steady_state, verified
 from framework.system.function import Array, Indices
 from framework.system.model import Model, shock_factor
 

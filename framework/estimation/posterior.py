@@ -13,10 +13,10 @@ from attrs import field, frozen
 
 from framework.errors import ModelError
 from framework.estimation.analyses import Analyses
-from framework.estimation.convergence import Convergence, arviz, assess, brooks_gelman
-from framework.estimation.mode import Mode
 from framework.estimation.priors import Priors
-from framework.estimation.storage import Sample
+from framework.estimation.sampling.convergence import Convergence, arviz, assess, brooks_gelman
+from framework.estimation.sampling.mode import Mode
+from framework.estimation.sampling.storage import Sample
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -12,18 +12,18 @@ import numpy as np
 from attrs import asdict, evolve, frozen
 
 from framework.errors import ModelError, ParameterError, listing, nearest
-from framework.estimation import manifest
-from framework.estimation.density import Density
 from framework.estimation.distributions import Flat, Prior
-from framework.estimation.evidence import harmonic_mean, log_mean
-from framework.estimation.metropolis import Schedule, run_chains
-from framework.estimation.mode import Mode, find_mode
 from framework.estimation.posterior import OVERVIEW, Posterior, whole
 from framework.estimation.priors import Priors
-from framework.estimation.progress import Bars, progress_bars
-from framework.estimation.smc import GROUPS, run_smc, stored_swarm
-from framework.estimation.storage import RunFolder, Sample, plain
-from framework.estimation.workers import Workers
+from framework.estimation.sampling import manifest
+from framework.estimation.sampling.density import Density
+from framework.estimation.sampling.evidence import harmonic_mean, log_mean
+from framework.estimation.sampling.metropolis import Schedule, run_chains
+from framework.estimation.sampling.mode import Mode, find_mode
+from framework.estimation.sampling.progress import Bars, progress_bars
+from framework.estimation.sampling.smc import GROUPS, run_smc, stored_swarm
+from framework.estimation.sampling.storage import RunFolder, Sample, plain
+from framework.estimation.sampling.workers import Workers
 
 # The options that decide each sampler's draws. The numbers of draws and chains only decide how many there are.
 _DECISIVE = {"metropolis": ("starts", "warmup", "thin"), "smc": ("particles",), "mode": ("starts",)}

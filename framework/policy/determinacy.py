@@ -7,7 +7,7 @@ import numpy as np
 from framework.errors import ModelError, SteadyStateError
 from framework.policy.rules import at_most
 from framework.policy.trials import Trials
-from framework.solution.first_order import NoUniqueSolution, solve_first_order
+from framework.solution.perturbation.first_order import NoUniqueSolution, solve_first_order
 from framework.system.function import Array
 
 if TYPE_CHECKING:

@@ -9,8 +9,8 @@ from attrs import field, frozen
 from framework.errors import ModelError
 from framework.policy.trials import is_number
 from framework.solution import labelled
-from framework.solution.first_order import FirstOrder, solve_first_order
-from framework.solution.moments import Process
+from framework.solution.perturbation.first_order import FirstOrder, solve_first_order
+from framework.solution.perturbation.moments import Process
 from framework.solution.solution import Solution
 from framework.system.function import Array
 from framework.system.model import shock_factor

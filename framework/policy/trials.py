@@ -8,7 +8,7 @@ import numpy as np
 from attrs import evolve
 
 from framework.errors import ModelError, ParameterError, SteadyStateError
-from framework.solution.steady_state import Admissibility, find_steady_state, move_steady_state
+from framework.solution.steady.finding import Admissibility, find_steady_state, move_steady_state
 from framework.system.function import Array
 from framework.system.model import Model
 from framework.system.static import Statics

@@ -20,8 +20,8 @@ from framework.modelling.symbols import constant, dated
 from framework.policy.households import Households, Preferences, households_of
 from framework.policy.losses import Loss, Measure, check_size, impulse, weighted_sum, weighting
 from framework.solution import labelled
-from framework.solution.newton import solve_block
-from framework.solution.second_order import solve_second_order
+from framework.solution.perturbation.second_order import solve_second_order
+from framework.solution.steady.newton import solve_block
 from framework.system.function import Array, Function
 from framework.system.static import Statics, Subsystem
 from framework.system.system import System

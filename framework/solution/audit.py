@@ -13,7 +13,7 @@ from framework.errors import listing
 from framework.modelling import symbols
 from framework.modelling.symbols import DATED
 from framework.solution import labelled
-from framework.solution.first_order import FirstOrder
+from framework.solution.perturbation.first_order import FirstOrder
 from framework.system.function import Array, Function, differentiate
 from framework.system.history import column
 from framework.system.system import System

@@ -9,9 +9,9 @@ from attrs import frozen
 
 from framework.errors import ModelError, ModelWarning, listing
 from framework.solution import labelled
-from framework.solution.pruned_moments import PrunedProcess
-from framework.solution.schedule import Schedule, shock_table
-from framework.solution.second_order import SecondOrder
+from framework.solution.paths.schedule import Schedule, shock_table
+from framework.solution.perturbation.pruned_moments import PrunedProcess
+from framework.solution.perturbation.second_order import SecondOrder
 from framework.solution.solution import Names, Solution, smoothing
 from framework.system.function import Array
 

@@ -12,11 +12,11 @@ from attrs import frozen
 from framework.errors import ModelError, ModelWarning, listing
 from framework.solution import labelled
 from framework.solution import units as reporting
-from framework.solution.breaches import breaches
-from framework.solution.first_order import FirstOrder
-from framework.solution.moments import Process
-from framework.solution.pruned_moments import PrunedProcess
-from framework.solution.schedule import Schedule, shock_table
+from framework.solution.paths.schedule import Schedule, shock_table
+from framework.solution.perturbation.breaches import breaches
+from framework.solution.perturbation.first_order import FirstOrder
+from framework.solution.perturbation.moments import Process
+from framework.solution.perturbation.pruned_moments import PrunedProcess
 from framework.system.display import solution_html
 from framework.system.function import Array, Indices
 from framework.system.model import magnitudes, shock_factor

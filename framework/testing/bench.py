@@ -20,7 +20,7 @@ from framework.modelling.problem import Problem, state
 from framework.modelling.sector import Sector
 from framework.modelling.symbols import DATED, Atom
 from framework.solution import labelled
-from framework.solution.steady_state import best_guess, find_steady_state
+from framework.solution.steady.finding import best_guess, find_steady_state
 from framework.system.static import Statics
 from framework.testing.histories import SCATTER, Histories, evaluate, reach_of
 from framework.testing.optimality import Lifetime

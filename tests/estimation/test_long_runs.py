@@ -22,7 +22,7 @@ from framework import ModelError
 from framework.estimation import Normal, read_run
 from framework.estimation import run as running
 from framework.estimation.run import Options, run
-from framework.estimation.workers import Workers
+from framework.estimation.sampling.workers import Workers
 from tests.estimation.known import Conjugate, estimate
 from tests.support import ROOT
 
@@ -264,6 +264,6 @@ def test_a_dask_cluster_gives_the_same_draws_after_losing_a_worker(tmp_path, unb
         with distributed.Client(cluster) as client:
             assert same(estimate(Conjugate(), workers=client, **PARTICLES), unbroken["smc"])
         address = cluster.scheduler_address
-    monkeypatch.setattr("framework.estimation.workers._CONNECT_SECONDS", 0.2)
+    monkeypatch.setattr("framework.estimation.sampling.workers._CONNECT_SECONDS", 0.2)
     with pytest.raises(ModelError, match="No Dask scheduler answers"):
         estimate(Conjugate(), workers=address)

@@ -11,7 +11,7 @@ from scipy import integrate, stats
 
 from framework import ParameterError
 from framework.estimation import Beta, Flat, Gamma, InverseGamma, InverseGamma2, Normal, Priors, Uniform, Weibull
-from framework.estimation.density import Density
+from framework.estimation.sampling.density import Density
 from tests.support import needs_dynare, run_dynare
 
 EXAMPLES = [

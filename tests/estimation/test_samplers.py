@@ -8,8 +8,8 @@ import pytest
 
 from framework import ModelError, ParameterError
 from framework.estimation import Flat, Normal, Uniform
-from framework.estimation.convergence import assess, brooks_gelman
 from framework.estimation.run import Options, run
+from framework.estimation.sampling.convergence import assess, brooks_gelman
 from tests.estimation.known import Conjugate, Walled, estimate
 
 pytest.importorskip("arviz")

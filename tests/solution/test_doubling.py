@@ -6,8 +6,8 @@ import pytest
 from assemblies import oil_banking
 from framework.errors import DeterminacyError
 from framework.estimation import kernels
-from framework.solution.doubling import by_doubling
-from framework.solution.first_order import by_either, by_qz
+from framework.solution.perturbation.doubling import by_doubling
+from framework.solution.perturbation.first_order import by_either, by_qz
 from framework.system.linear import Linearisation
 
 UNIT = 1 + 1e-6

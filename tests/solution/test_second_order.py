@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from framework import Correlation, DeterminacyError, Economy, Eq, ModelError, ModelWarning, exp, log, maximum
-from framework.solution import second_order
+from framework.solution.perturbation import second_order
 from tests.solution.toy_economies import GROWTH_MOD, Planner, borrowing, floored, growth, typed
 from tests.support import needs_dynare, run_dynare
 

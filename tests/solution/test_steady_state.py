@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from framework import Economy, Eq, ModelError, ModelWarning, Problem, SteadyStateError, Target, exp, log, sqrt, steady
 from framework import variable as declare
-from framework.solution.steady_state import move_steady_state
+from framework.solution.steady.finding import move_steady_state
 from sectors import AR1
 from tests.growth import growth
 from tests.sketch import model, positive, sketch

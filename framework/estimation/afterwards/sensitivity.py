@@ -15,8 +15,8 @@ from attrs import frozen
 
 from framework.errors import ModelError, ParameterError, listing
 from framework.estimation.distributions import Flat
-from framework.estimation.progress import progress_bars
-from framework.estimation.workers import Workers
+from framework.estimation.sampling.progress import progress_bars
+from framework.estimation.sampling.workers import Workers
 from framework.solution.labelled import count
 
 if TYPE_CHECKING:

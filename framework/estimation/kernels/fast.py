@@ -6,8 +6,8 @@ import numpy as np
 
 from framework.errors import SteadyStateError
 from framework.estimation.state_space import StateSpace
-from framework.solution.first_order import UNIT_MARGIN, FirstOrder
-from framework.solution.newton import follow
+from framework.solution.perturbation.first_order import UNIT_MARGIN, FirstOrder
+from framework.solution.steady.newton import follow
 from framework.system.function import Array
 from framework.system.linear import Linearisation
 from framework.system.static import Statics

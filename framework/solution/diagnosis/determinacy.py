@@ -10,8 +10,8 @@ from framework.modelling.doubts import misdated_stocks
 from framework.solution.diagnosis.repair import Search
 from framework.solution.diagnosis.roots import Polynomial, Root
 from framework.solution.diagnosis.wording import leading, quoted, stated_names, with_owners
-from framework.solution.first_order import UNIT_MARGIN, FirstOrder
-from framework.solution.moments import Process
+from framework.solution.perturbation.first_order import UNIT_MARGIN, FirstOrder
+from framework.solution.perturbation.moments import Process
 from framework.system.function import Array
 from framework.system.linear import Linearisation, dynamic_columns
 from framework.system.model import Model, shock_factor

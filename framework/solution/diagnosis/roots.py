@@ -12,7 +12,7 @@ from typing import Self
 import numpy as np
 from attrs import frozen
 
-from framework.solution.first_order import UNIT_MARGIN, equilibrate, pencil
+from framework.solution.perturbation.first_order import UNIT_MARGIN, equilibrate, pencil
 from framework.system.function import Array, Indices
 from framework.system.graph import components, matching
 from framework.system.linear import Linearisation

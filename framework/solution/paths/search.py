@@ -14,8 +14,8 @@ import numpy as np
 from attrs import frozen
 
 from framework.errors import PathError, listing
-from framework.solution.newton import follow
-from framework.solution.stack import Linearised, Regime, Stack
+from framework.solution.paths.stack import Linearised, Regime, Stack
+from framework.solution.steady.newton import follow
 from framework.system.function import Array
 
 TOLERANCE = 1e-10  # of a residual, against how far it moves when each variable moves by its own size

@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from framework.errors import ModelError, listing
-from framework.solution import scenario
 from framework.solution.audit import Audit, Ledger, size_of, verdict
-from framework.solution.schedule import shock_table
-from framework.solution.transition import Transition
+from framework.solution.paths import scenario
+from framework.solution.paths.schedule import shock_table
+from framework.solution.paths.transition import Transition
 from framework.system.function import Array
 from framework.system.history import HistoryFunction, resting_history
 from framework.system.model import Model

@@ -11,8 +11,8 @@ from framework.modelling import symbols
 from framework.modelling.doubts import warn
 from framework.modelling.expressions import text
 from framework.modelling.symbols import Tree, constant
-from framework.solution.misfit import holds, misfit, nearly_holds, within_bounds
-from framework.solution.newton import Search, follow, follow_definitions, solve_block
+from framework.solution.steady.misfit import holds, misfit, nearly_holds, within_bounds
+from framework.solution.steady.newton import Search, follow, follow_definitions, solve_block
 from framework.system.function import Array, Function
 from framework.system.model import Model
 from framework.system.static import Statics, Subsystem

@@ -15,12 +15,12 @@ import numpy as np
 from attrs import asdict, fields_dict, frozen
 
 from framework.errors import ModelError
-from framework.estimation.density import Density
-from framework.estimation.progress import Bars
-from framework.estimation.proposal import FREEDOM, Proposal, draw_moves, first_stride, radius, tuned
-from framework.estimation.seeds import Purpose, generator
-from framework.estimation.storage import RunFolder
-from framework.estimation.workers import Workers
+from framework.estimation.sampling.density import Density
+from framework.estimation.sampling.progress import Bars
+from framework.estimation.sampling.proposal import FREEDOM, Proposal, draw_moves, first_stride, radius, tuned
+from framework.estimation.sampling.seeds import Purpose, generator
+from framework.estimation.sampling.storage import RunFolder
+from framework.estimation.sampling.workers import Workers
 
 GROUPS = 4
 _CHUNK = 125  # particles to a task

@@ -13,7 +13,7 @@ import numpy as np
 from attrs import frozen
 
 from framework.errors import DeterminacyError, listing
-from framework.solution.doubling import by_doubling
+from framework.solution.perturbation.doubling import by_doubling
 from framework.system.function import Array, Indices
 from framework.system.linear import Linearisation
 from framework.system.system import System

@@ -17,8 +17,8 @@ import numpy as np
 from attrs import frozen
 
 from framework.errors import DeterminacyError, ModelError, listing
-from framework.solution.first_order import FirstOrder, equilibrate, solve_first_order
-from framework.solution.pruned_moments import PrunedProcess, quadratic_series
+from framework.solution.perturbation.first_order import FirstOrder, equilibrate, solve_first_order
+from framework.solution.perturbation.pruned_moments import PrunedProcess, quadratic_series
 from framework.system.function import Array
 from framework.system.linear import Linearisation
 from framework.system.model import magnitudes, shock_factor

@@ -15,8 +15,8 @@ from itertools import islice
 import numpy as np
 
 from framework.errors import DeterminacyError, ModelError
-from framework.solution.first_order import UNIT_MARGIN, FirstOrder
-from framework.solution.moments import Process, lyapunov
+from framework.solution.perturbation.first_order import UNIT_MARGIN, FirstOrder
+from framework.solution.perturbation.moments import Process, lyapunov
 from framework.system.function import Array
 
 MAX_SMOOTHING = 1e7  # of the HP filter, whose weights then span about 3,000 lags

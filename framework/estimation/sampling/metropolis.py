@@ -13,13 +13,13 @@ import numpy as np
 from attrs import asdict, evolve, frozen
 
 from framework.errors import ModelError
-from framework.estimation.density import Density
-from framework.estimation.mode import Mode
-from framework.estimation.progress import Bars
-from framework.estimation.proposal import FREEDOM, Proposal, draw_moves, first_stride, radius, renewal, tuned
-from framework.estimation.seeds import Purpose, generator
-from framework.estimation.storage import BLOCK, Arrays, RunFolder
-from framework.estimation.workers import Workers
+from framework.estimation.sampling.density import Density
+from framework.estimation.sampling.mode import Mode
+from framework.estimation.sampling.progress import Bars
+from framework.estimation.sampling.proposal import FREEDOM, Proposal, draw_moves, first_stride, radius, renewal, tuned
+from framework.estimation.sampling.seeds import Purpose, generator
+from framework.estimation.sampling.storage import BLOCK, Arrays, RunFolder
+from framework.estimation.sampling.workers import Workers
 
 _WINDOWS = 20  # the warm-up's blocks, unless that makes them shorter than _SHORTEST or longer than BLOCK
 _SHORTEST = 100

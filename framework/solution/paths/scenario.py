@@ -9,9 +9,9 @@ from framework.errors import ModelError, SteadyStateError, listing, nearest
 from framework.modelling import symbols
 from framework.modelling.expressions import text
 from framework.modelling.symbols import DATED, Tree
-from framework.solution import schedule
-from framework.solution.stack import UNPINNED
-from framework.solution.steady_state import find_steady_state
+from framework.solution.paths import schedule
+from framework.solution.paths.stack import UNPINNED
+from framework.solution.steady.finding import find_steady_state
 from framework.system.function import Array, Indices
 from framework.system.history import column, resting_history
 from framework.system.kinks import Kinks

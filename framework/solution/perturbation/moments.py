@@ -6,7 +6,7 @@ import numpy as np
 from attrs import frozen
 
 from framework.errors import ModelError
-from framework.solution.first_order import UNIT_MARGIN
+from framework.solution.perturbation.first_order import UNIT_MARGIN
 from framework.system.function import Array
 
 

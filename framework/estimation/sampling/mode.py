@@ -14,11 +14,11 @@ import numpy as np
 from attrs import field, frozen
 
 from framework.errors import ModelError, listing
-from framework.estimation.climbing import Summit, climb, hessian
-from framework.estimation.density import Density
-from framework.estimation.progress import Bars
-from framework.estimation.seeds import Purpose, generator
-from framework.estimation.workers import Workers
+from framework.estimation.sampling.climbing import Summit, climb, hessian
+from framework.estimation.sampling.density import Density
+from framework.estimation.sampling.progress import Bars
+from framework.estimation.sampling.seeds import Purpose, generator
+from framework.estimation.sampling.workers import Workers
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -14,11 +14,11 @@ import numpy as np
 from attrs import asdict
 
 from framework.errors import ModelError, listing
-from framework.estimation.density import Density
 from framework.estimation.distributions import FAMILIES
 from framework.estimation.priors import Priors
-from framework.estimation.seeds import Purpose, generator
-from framework.estimation.storage import RunFolder, plain
+from framework.estimation.sampling.density import Density
+from framework.estimation.sampling.seeds import Purpose, generator
+from framework.estimation.sampling.storage import RunFolder, plain
 
 _PROBES, _TRIES = 4, 60
 

@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from framework.estimation.density import Density
-from framework.estimation.proposal import Proposal
-from framework.estimation.seeds import Purpose, generator
-from framework.estimation.storage import Sample
-from framework.estimation.workers import Workers
+from framework.estimation.sampling.density import Density
+from framework.estimation.sampling.proposal import Proposal
+from framework.estimation.sampling.seeds import Purpose, generator
+from framework.estimation.sampling.storage import Sample
+from framework.estimation.sampling.workers import Workers
 
 _LEVELS = np.arange(1, 10) / 10
 _BATCHES = 10  # to each half of the draws

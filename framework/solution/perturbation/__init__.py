@@ -1,0 +1,1 @@
+"""The first- and second-order solutions, and their exact moments."""
