@@ -15,7 +15,7 @@ from framework.estimation import kernels
 from framework.estimation.state_space import STARTS, StateSpace
 from framework.modelling.block import Bounds
 from framework.solution.perturbation.first_order import FirstOrder, NoUniqueSolution, solve_first_order
-from framework.solution.steady.finding import find_steady_state, move_steady_state, verified
+from framework.solution.steady.finding import find_steady_state, is_inexact, move_steady_state, verified
 from framework.system.function import Array, Indices
 from framework.system.model import Model, shock_factor
 
@@ -131,8 +131,7 @@ class Likelihood:
         moved = copy.copy(self)
         moved._settings = self._settings_at(self._vector(vector))
         moved.model = self._model(moved._settings)
-        point = self._steady_state(moved.model.values)
-        moved._anchor = point, self._rule_if_any(point)
+        moved._anchor = self._anchor_at(self._steady_state(moved.model.values))
         return moved
 
     def __getstate__(self) -> dict[str, Any]:
@@ -159,7 +158,10 @@ class Likelihood:
             point = find_steady_state(self.model)
         except (ParameterError, SteadyStateError):
             return None, None
-        return point, self._rule_if_any(point)
+        return self._anchor_at(point)
+
+    def _anchor_at(self, point: Array) -> tuple[Array | None, FirstOrder | None]:
+        return None if is_inexact(self.model.system, point) else point, self._rule_if_any(point)
 
     def _rule_if_any(self, point: Array) -> FirstOrder | None:
         try:

@@ -14,6 +14,7 @@ from framework import DataError, DeterminacyError, ModelError, ParameterError, S
 from framework.dynare import read_mod
 from framework.estimation import kernels
 from framework.estimation.likelihood import Likelihood
+from framework.policy import Variances
 from tests.estimation.cases import LOG_LIKELIHOOD, oil, smets_wouters, smets_wouters_reference
 from tests.growth import growth
 from tests.support import ROOT, needs_dynare, run_dynare
@@ -242,3 +243,18 @@ def test_a_wide_start_and_a_presample_against_dynare(tmp_path):
             case.economy._model, case.data, case.names, presample=4, start="wide", compiled=compiled
         )
         assert likelihood(likelihood.values) == pytest.approx(dynare["value"], abs=1e-6)
+
+
+@pytest.mark.filterwarnings("ignore:The file's steady state solves the equations only")
+def test_a_file_with_a_rounded_unit_root_has_a_likelihood_and_a_loss(tmp_path):
+    (tmp_path / "rounded.mod").write_text(
+        "var c b y; varexo e; parameters beta R rho; beta = .99; R = 1.010101; rho = .8;"
+        "model; 1/c = beta*R/c(+1); c + b = R*b(-1) + y; log(y) = rho*log(y(-1)) + e; end;"
+        "initval; y = 1; c = 1; end; shocks; var e; stderr .01; end; steady; stoch_simul(order=1);"
+    )
+    economy = read_mod(tmp_path / "rounded.mod")
+    data = economy.solve().simulate(60)[["y"]]
+    y = data["y"].to_numpy() - 1
+    expected = norm.logpdf(y[0], 0, 0.01 / np.sqrt(1 - 0.7**2)) + norm.logpdf(y[1:] - 0.7 * y[:-1], 0, 0.01).sum()
+    assert economy.likelihood(data, ["rho"])([0.7]) == pytest.approx(expected, abs=1e-8)
+    assert economy.optimize(Variances("y"), {"rho": (0.2, 0.9)}, starts=1).coefficients["rho"] == pytest.approx(0.2)

@@ -11,7 +11,7 @@ from framework.modelling import symbols
 from framework.modelling.doubts import warn
 from framework.modelling.expressions import text
 from framework.modelling.symbols import Tree, constant
-from framework.solution.steady.misfit import holds, misfit, nearly_holds, within_bounds
+from framework.solution.steady.misfit import TOLERANCE, holds, misfit, nearly_holds, within_bounds
 from framework.solution.steady.newton import Search, follow, follow_definitions, solve_block
 from framework.system.function import Array, Function
 from framework.system.model import Model
@@ -97,11 +97,21 @@ def _file_prevails(statics: Statics, start: Array, solved: Array | None) -> bool
     return not near and nearly_holds(statics, start)
 
 
+def is_inexact(system: System, point: Array) -> bool:
+    """Whether this is a file's steady state that was kept as it stands. No other can be carried over from it."""
+    if not any(block.yields for block in system.blocks):
+        return False
+    with np.errstate(all="ignore"):
+        return not np.all(misfit(system.derived(Statics).whole, point, floors=True) <= TOLERANCE)
+
+
 def move_steady_state(system: System, anchor: Array, values: Array, *, tries: int = 25) -> Array:
     """The steady state at other parameter values, starting from the solved point `anchor`.
 
     For searches over parameters: it is quick, and it gives up sooner than `find_steady_state`.
     """
+    if is_inexact(system, anchor):
+        return find_steady_state(Model(system, values, values))
     point = _carry(system.derived(Statics), anchor, values, tries)
     if point is None:
         raise SteadyStateError("The steady state cannot be carried over to these parameter values.")
