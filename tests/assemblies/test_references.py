@@ -8,6 +8,8 @@ import pytest
 
 from framework import ModelWarning, SteadyStateError
 from framework.dynare import read_mod
+from framework.solution.steady.finding import solve_blocks
+from framework.system.static import Statics
 from tests.assemblies.translation import inputs, shipped, translated, with_reference_variables
 from tests.support import PAPERS, REFERENCES, needs_dynare, reference, reference_mod, run_dynare
 
@@ -99,6 +101,7 @@ def test_the_steady_state_is_found_from_guesses_wherever_the_recipe_has_one():
     """The reference's closed-form recipe says which draws have an admissible steady state, and what it is."""
     economy, recipe = shipped("oil_banking"), read_mod(REFERENCES / "oil_banking.mod")
     positive = [v.name for v in economy._model.system.variables if v.bounds.above == 0 and v.name in recipe.variables]
+    statics = economy._model.system.derived(Statics)
     random, tried, found = np.random.default_rng(0), 0, 0
     warnings.simplefilter("ignore", ModelWarning)
     while tried < 200:
@@ -112,12 +115,13 @@ def test_the_steady_state_is_found_from_guesses_wherever_the_recipe_has_one():
         if min(*expected[[*positive, "loan_limit_multiplier"]], *derived, 1 - derived["cash_weight"]) <= 0:
             continue
         tried += 1
-        try:
-            steady = economy.with_parameters(translated("oil_banking", values)).steady_state()
-        except SteadyStateError:
-            continue
-        np.testing.assert_allclose(steady[positive], expected[positive], rtol=1e-8)
-        found += 1
+        changed = economy.with_parameters(translated("oil_banking", values))
+        np.testing.assert_allclose(changed.steady_state()[positive], expected[positive], rtol=1e-8)
+        # That was carried over from the shipped values. This starts from the sectors' guesses alone.
+        point = statics.start(changed._model.values)
+        if solve_blocks(statics, point) is None:
+            np.testing.assert_allclose(point[statics.whole.slots], changed._point[statics.whole.slots], atol=1e-7)
+            found += 1
     print(f"found in {found} of {tried} draws")
     assert found >= 195
 
