@@ -45,13 +45,15 @@ class Linearised:
 
     def solver(self) -> Callable[[Array], Array] | None:
         """The map from residuals to a Newton step in `units`, or None if J is singular."""
+        order = self._order()
         try:
-            factors = self._factors(self.matrix)
+            factors = self._factors(self.matrix[:, order])
         except RuntimeError:
             return None
         if not np.abs(factors.solve(self._probe())).max() < 1e14:
             return None
-        return lambda gap: factors.solve((gap / self.scales).ravel()).reshape(gap.shape)
+        places = np.argsort(order)
+        return lambda gap: factors.solve((gap / self.scales).ravel())[places].reshape(gap.shape)
 
     def dependence(self) -> Array:
         """For a J that is singular or nearly so, each residual's weight in the combination that has no slope."""
@@ -59,6 +61,12 @@ class Linearised:
 
         shifted = self.matrix + 1e-9 * eye_array(self.scales.size, format="csc")
         return np.abs(self._factors(shifted).solve(self._probe(), "T")).reshape(self.scales.shape)
+
+    def _order(self) -> Indices:
+        """The unknowns by period, and within each those in the fewest equations first, for sparse factors."""
+        uses = np.diff(self.matrix.indptr).reshape(self.scales.shape)
+        firsts = np.arange(0, uses.size, uses.shape[1])
+        return (firsts[:, None] + uses.argsort(kind="stable")).ravel()
 
     def _factors(self, matrix: Any) -> Any:
         from scipy.sparse.linalg import splu
