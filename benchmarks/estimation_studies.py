@@ -18,6 +18,7 @@ import pandas as pd
 
 import assemblies
 from framework.dynare import read_mod
+from framework.economy import equilibrium_of
 from framework.estimation import Beta, Gamma, InverseGamma, Normal
 from framework.estimation.likelihood import Likelihood
 from framework.estimation.measurement import likelihood_without_data
@@ -33,7 +34,7 @@ def coverage(economy: str, samples: int, periods: int, draws: int) -> pd.DataFra
     """
     assembly = getattr(assemblies, economy)()
     priors, observables = assembly.estimation.priors, assembly.estimation.observables
-    blank = likelihood_without_data(assembly._model, observables, priors.names)
+    blank = likelihood_without_data(equilibrium_of(assembly).model, observables, priors.names)
     prior_width = np.array([np.diff(prior.quantile([0.05, 0.95]))[0] for prior in priors.values()])
     tables = []
     for sample in range(samples):

@@ -184,14 +184,15 @@ STAGES = """
 import json, sys, time
 from examples.regions import regions
 from framework.system.linear import Linearisation
+from framework.economy import equilibrium_of
 from framework.system.static import Statics
 
 clock = [time.process_time()]
 economy = regions(int(sys.argv[1]))
 clock.append(time.process_time())
-economy._model.system.derived(Statics).blocks, economy._model.system.derived(Linearisation)
+equilibrium_of(economy).system.derived(Statics).blocks, equilibrium_of(economy).system.derived(Linearisation)
 clock.append(time.process_time())
-economy._point
+equilibrium_of(economy).point
 clock.append(time.process_time())
 solution = economy.solve()
 clock.append(time.process_time())

@@ -1,5 +1,7 @@
 """What can go wrong with a model, and the wording that the messages share."""
 
+import sys
+import warnings
 from collections.abc import Iterable
 from difflib import get_close_matches
 from importlib import import_module
@@ -36,6 +38,14 @@ class DataError(ModelError):
 
 class ModelWarning(UserWarning):
     """The result stands, but something about it deserves a look."""
+
+
+def warn(message: str) -> None:
+    """A ModelWarning that points at the user's own line, however deep in the framework it arises."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] in ("framework", "functools"):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, ModelWarning, stacklevel=level)
 
 
 def nearest(name: object, known: Iterable[str]) -> str:

@@ -12,6 +12,7 @@ from attrs import NOTHING, fields
 import assemblies
 import sectors
 from framework import Economy, Part, Sector, WiringError
+from framework.economy import equilibrium_of
 from framework.files import write_whole
 from framework.modelling.declarations import PARAMETER
 from framework.modelling.notation import upright
@@ -51,7 +52,7 @@ def uses() -> dict[type, list[tuple[str, str, Sector]]]:
 
 @cache
 def chapters(economy: str) -> dict[str, Chapter]:
-    outline = Outline(economies()[economy]._model.system.blocks, WIDTH)
+    outline = Outline(equilibrium_of(economies()[economy]).system.blocks, WIDTH)
     return {chapter.block.key: chapter for chapter in outline.chapters()}
 
 

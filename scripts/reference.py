@@ -35,14 +35,14 @@ PACKAGES = (
 # Classes that calls return, and that users never construct.
 RESULTS = (
     "solution.audit.Audit",
-    "economy.diagnosing.Check",
-    "economy.diagnosing.Finding",
+    "solution.diagnosis.check.Check",
+    "solution.diagnosis.check.Finding",
     "estimation.likelihood.Likelihood",
     "estimation.sampling.mode.Mode",
     "estimation.sampling.convergence.Convergence",
-    "estimation.afterwards.history.History",
-    "estimation.afterwards.identification.Identification",
-    "estimation.afterwards.sensitivity.Sensitivity",
+    "estimation.postestimation.smoothing.History",
+    "estimation.postestimation.identification.Identification",
+    "estimation.postestimation.sensitivity.Sensitivity",
 )
 RETURNED = {
     "Solution",

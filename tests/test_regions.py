@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from examples.regions import regions
+from framework.economy import equilibrium_of
 from framework.solution.perturbation.first_order import by_qz
 from framework.system.linear import Linearisation
 
@@ -18,7 +19,7 @@ def test_twelve_regions():
     assert (prices**-0.5).mean() == pytest.approx(1, abs=1e-10)
     assert prices.std() > 0.01
 
-    linear = economy._model.system.derived(Linearisation)
-    expected = by_qz(*linear.matrices(linear.entries(economy._point)), linear.forward, linear.states)
-    np.testing.assert_allclose(economy._rule.transition, expected.transition, atol=1e-9)
-    np.testing.assert_allclose(economy._rule.impact, expected.impact, atol=1e-9)
+    linear = equilibrium_of(economy).system.derived(Linearisation)
+    expected = by_qz(*linear.matrices(linear.entries(equilibrium_of(economy).point)), linear.forward, linear.states)
+    np.testing.assert_allclose(equilibrium_of(economy).rule.transition, expected.transition, atol=1e-9)
+    np.testing.assert_allclose(equilibrium_of(economy).rule.impact, expected.impact, atol=1e-9)

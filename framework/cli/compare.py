@@ -5,7 +5,7 @@ from argparse import ArgumentParser, Namespace
 from framework.cli import arguments
 from framework.cli.loading import as_text, economy_name
 from framework.cli.output import print_frame, print_json
-from framework.economy import Economy
+from framework.economy import Economy, equilibrium_of
 from framework.errors import ModelError
 from framework.report import compare
 
@@ -57,7 +57,7 @@ def _economies(args: Namespace) -> dict[str, Economy]:
         return economies
     name, values = args.vary
     for economy in economies.values():
-        find = economy._model.system.parameter_index.find
+        find = equilibrium_of(economy).system.parameter_index.find
         if find(name) in (find(other) for other, _ in args.set):
             raise ModelError(f"{name} is given by both --set and --vary.")
     return {

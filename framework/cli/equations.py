@@ -8,6 +8,7 @@ import symengine as se
 from framework.cli.arguments import add_economy, add_json, load_economy
 from framework.cli.loading import as_text
 from framework.cli.output import print_json
+from framework.economy import equilibrium_of
 from framework.errors import ModelError, nearest
 from framework.modelling import symbols
 from framework.modelling.block import Block, Equation
@@ -27,7 +28,7 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
-    blocks = load_economy(args)._model.system.blocks
+    blocks = equilibrium_of(load_economy(args)).system.blocks
     known = {block.key: block for block in sectors_of(blocks)}
     for key in args.sector or ():
         if key not in known:

@@ -17,13 +17,13 @@ from framework.data import read_table
 from framework.data.labels import read_label
 from framework.data.numbers import DECIMALS, PERCENTS
 from framework.data.periods import FREQUENCIES
-from framework.economy import Economy
+from framework.economy import Economy, equilibrium_of
 from framework.errors import DataError, ModelError, ModelWarning, ParameterError, listing, nearest
 from framework.estimation import Beta, Estimation, Gamma, InverseGamma, InverseGamma2, Normal, Prior, Uniform, Weibull
-from framework.estimation.afterwards.bands import chosen_variables
-from framework.estimation.afterwards.forecasts import check_horizon
 from framework.estimation.observables import Observable
 from framework.estimation.posterior import judged
+from framework.estimation.postestimation.bands import chosen_variables
+from framework.estimation.postestimation.forecasts import check_horizon
 
 FAMILIES: dict[str, Any] = {
     "normal": Normal,
@@ -103,7 +103,7 @@ def run(args: Namespace) -> None:
     economy = economy.replace(estimation=_estimation(args, economy))
     _check_run(args)
     # What would stop the report should not wait for the end of the run.
-    chosen_variables(economy._model.system, args.variables)
+    chosen_variables(equilibrium_of(economy).system, args.variables)
     check_horizon(args.forecast)
     options = {name: getattr(args, name) for name in (*RUN, "sampler", "presample", "initial", "workers", "out")}
     tables = [_between(_read(path, args), args.first, args.last) for path in args.data]
@@ -133,7 +133,7 @@ def _estimation(args: Namespace, economy: Economy) -> Estimation:
     """What the economy carries, as the arguments change it. A parameter may go by its bare or its full name."""
 
     def full(name: str) -> str:
-        found = economy._model.system.parameter_index.matches(name)
+        found = equilibrium_of(economy).system.parameter_index.matches(name)
         return found[0] if len(found) == 1 else name
 
     carried = economy.estimation or Estimation()

@@ -13,6 +13,7 @@ from framework.cli.arguments import (
     shown_variables,
 )
 from framework.cli.output import print_json, print_table
+from framework.economy import equilibrium_of
 from framework.errors import ModelError
 
 
@@ -33,14 +34,14 @@ def run(args: Namespace) -> None:
     if args.json and len(shocks) > 1:
         raise ModelError(f"--json needs --shock. The shocks are: {', '.join(shocks)}.")
     names = shown_variables(args, economy)
-    system, solution = economy._model.system, economy.solve(args.order)
+    system, solution = equilibrium_of(economy).system, economy.solve(args.order)
     columns, units = [variables.index(name) for name in names], solution._unit_names(args.units)
     for shock in shocks:
         response = solution._irf(shock, args.size, args.periods, args.units)[:, columns]
         if args.json:
             print_json(dict(zip(names, response.T, strict=True)))
             continue
-        size = economy._point[system.std_slots[system.shock(shock)]] if args.size is None else args.size
+        size = equilibrium_of(economy).point[system.std_slots[system.shock(shock)]] if args.size is None else args.size
         response[abs(response) < 1e-13 * abs(response).max()] = 0  # rounding error
         rows = [["", *(units[name] for name in names)]] * (args.units == "percent")
         rows += [[period, *row] for period, row in enumerate(response.tolist(), start=1)]

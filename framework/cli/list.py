@@ -6,7 +6,7 @@ from typing import Any
 from framework.cli.arguments import add_economy, add_json, load_economy
 from framework.cli.loading import find_economy, installed
 from framework.cli.output import print_json, print_table
-from framework.economy import Economy
+from framework.economy import Economy, equilibrium_of
 from framework.errors import ModelError
 from framework.report.outline import sectors_of
 from framework.report.responses import labels, study_of
@@ -43,8 +43,10 @@ def _title(name: str) -> str:
 
 def _contents(economy: Economy) -> dict[str, dict[str, dict[str, Any]]]:
     """What can be named on the command line. It needs no steady state, so calibrated values are left out."""
-    system, described = economy._model.system, labels(economy)
-    values = dict(zip((p.name for p in system.parameters), map(float, economy._model.values), strict=True))
+    system, described = equilibrium_of(economy).system, labels(economy)
+    values = dict(
+        zip((p.name for p in system.parameters), map(float, equilibrium_of(economy).model.values), strict=True)
+    )
     return {
         "sectors": {b.key: {"class": b.title, "equations": len(b.equations)} for b in sectors_of(system.blocks)},
         "variables": {name: {"sector": system.owner[name], "label": described[name]} for name in economy.variables},

@@ -4,6 +4,7 @@ from argparse import ArgumentParser, Namespace
 
 from framework.cli.arguments import add_economy, add_json, add_variables, load_economy
 from framework.cli.output import print_json, print_table
+from framework.economy import equilibrium_of
 from framework.report.responses import chosen, labels
 
 
@@ -15,7 +16,7 @@ def configure(parser: ArgumentParser) -> None:
 
 def run(args: Namespace) -> None:
     economy = load_economy(args)
-    system, point, described = economy._model.system, economy._point, labels(economy)
+    system, point, described = equilibrium_of(economy).system, equilibrium_of(economy).point, labels(economy)
     names = chosen(economy, args.variables, economy.variables)
     levels = {name: float(point[system.offset + system.index[name]]) for name in names}
     if args.json:

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from numbers import Real
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from framework.data.periods import Table, periods_per_year
 from framework.errors import DataError, listing
+from framework.numbers import is_number
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -23,7 +23,7 @@ def hp_cycle(table: Table, smoothing: float = 1600, *, one_sided: bool = False) 
     The first sum skips gaps. The one-sided cycle at t is the last value of the two-sided cycle of the data up to t,
     so it uses nothing from the future; its first two values are zero.
     """
-    if isinstance(smoothing, bool) or not isinstance(smoothing, Real) or not 0 < smoothing <= 1e10:
+    if not is_number(smoothing) or not 0 < smoothing <= 1e10:
         raise DataError(f"The smoothing of the HP filter must lie above 0 and up to 1e10, not {smoothing!r}.")
     cycle = _one_sided_cycle if one_sided else _two_sided_cycle
     return _each_series(table, lambda values: cycle(values, float(smoothing)), 3, "The HP filter")

@@ -17,6 +17,7 @@ from attrs import evolve, frozen
 
 from framework.data.text import tidy
 from framework.errors import DataError, listing, nearest
+from framework.numbers import is_number
 
 MAX_BYTES = 50_000_000
 MAX_CELLS = 2_000_000
@@ -214,7 +215,7 @@ def _sheet_rows(values: Any, formulas: Any) -> Iterable[list[Cell]]:
 
 
 def _sheet_cell(value: object) -> Cell:
-    if isinstance(value, int | float) and not isinstance(value, bool):
+    if is_number(value):
         return float(value)
     if isinstance(value, datetime.timedelta):  # what a spreadsheet makes of a typed 1990:1
         return "{}:{}".format(*divmod(round(value.total_seconds() / 60), 60))

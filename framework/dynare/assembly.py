@@ -6,13 +6,13 @@ from collections.abc import Callable, Sequence
 from attrs import evolve
 
 from framework.dynare.declarations import PARAMETER, PLANNER_DISCOUNT, SHOCK, VARIABLE, Declarations, Written
+from framework.dynare.dogleg import linear_start, nonlinear_start
 from framework.dynare.equations import ModelBlock, level_of
 from framework.dynare.functions import literal
 from framework.dynare.matlab import Unknown
 from framework.dynare.members import FileModel, TaggedEquation
-from framework.dynare.recipe import Recipe, earlier_value_of
 from framework.dynare.script import Script
-from framework.dynare.search import linear_start, nonlinear_start
+from framework.dynare.steady_state_model import Recipe, earlier_value_of
 from framework.modelling import symbols
 from framework.modelling.block import Block, Equation, Parameter, Shock, Variable
 from framework.modelling.expressions import Expression
@@ -89,6 +89,7 @@ def assemble(declarations: Declarations, script: Script, line: Callable[[int], i
         equations=(*(equation for written, equation in stated if not written.tags.get("name", "").strip()), *helpers),
         formulas=tuple(formulas),
         yields=True,
+        from_file=True,
         start=None if declarations.recipe else linear_start if declarations.linear else nonlinear_start,
     )
     members: dict[str, Member] = {"model": FileModel(block, script.unchecked), **_tagged(stated)}

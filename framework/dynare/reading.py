@@ -20,7 +20,7 @@ from framework.dynare.syntax import Node
 from framework.economy.economy import Economy
 from framework.modelling.calibration import Correlation
 from framework.modelling.wiring import Member, wire
-from framework.solution.steady.finding import find_steady_state
+from framework.solution.steady.steady_state import find_steady_state
 from framework.system.model import Model
 from framework.system.system import System
 

@@ -12,6 +12,7 @@ from framework.dynare.members import UNCHECKED
 from framework.dynare.naming import comment, one_line, quoted, safe_names, tex, wrapped
 from framework.dynare.printing import Printer, number
 from framework.dynare.source import ModFileError
+from framework.economy import equilibrium_of
 from framework.economy.economy import Economy
 from framework.estimation import Estimation, Observable
 from framework.files import write_whole
@@ -45,8 +46,8 @@ class Writer:
     """Each method gives the lines of one part of the file."""
 
     def __init__(self, economy: Economy) -> None:
-        self.system, self.point = economy._model.system, economy._point
-        self.attached = economy._attachment(Estimation) or Estimation()
+        self.system, self.point = equilibrium_of(economy).system, equilibrium_of(economy).point
+        self.attached = equilibrium_of(economy).attached(Estimation) or Estimation()
         self.unchecked = any(parameter.name.endswith(UNCHECKED) for parameter in self.system.parameters)
         trees = [x for e in self.system.stated for x in (e.left, e.right, e.multiplier, self._twin(e)) if x is not None]
         self.read = {(atom.kind, atom.name) for atom in symbols.atoms(*trees)}

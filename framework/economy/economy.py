@@ -1,19 +1,383 @@
-"""The economy: its calls come from one class for each kind of question."""
+"""The class that users call. It holds signatures and their documentation; the work is done in the layers below."""
 
-from framework.economy.designing import Designing
-from framework.economy.diagnosing import Diagnosing
-from framework.economy.estimating import Estimating
-from framework.economy.inference import Inference
-from framework.economy.transitions import Transitions
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, Literal, NoReturn, Self, overload
+
+from framework.economy.composition import Composition
+from framework.errors import ModelError
+from framework.estimation.observables import Observable
+from framework.estimation.postestimation.bands import QUANTILES, Names
+from framework.estimation.specification import Estimation
+from framework.modelling.wiring import Member
+from framework.policy import determinacy, rules, welfare
+from framework.policy.households import Households
+from framework.policy.losses import Loss
+from framework.policy.trials import Ranges, Trials
+from framework.solution import labelled
+from framework.solution.audit import Audit, audit
+from framework.solution.diagnosis.check import Check, check
+from framework.solution.equilibrium import Equilibrium
+from framework.solution.paths.audit import audit_path
+from framework.solution.paths.perfect_foresight import transition
+from framework.solution.paths.schedule import Schedule
+from framework.solution.second_order_solution import SecondOrderSolution
+from framework.solution.solution import Solution, parameter_values
 from framework.system.display import economy_html
 
+if TYPE_CHECKING:
+    from pandas import DataFrame, Series
 
-class Economy(Diagnosing, Transitions, Inference, Estimating, Designing):
+    from framework.estimation import Posterior, Prior
+    from framework.estimation.likelihood import Likelihood
+    from framework.estimation.postestimation.identification import Identification
+    from framework.estimation.postestimation.sensitivity import Sensitivity
+    from framework.estimation.postestimation.smoothing import History
+    from framework.estimation.sampling.mode import Mode
+
+Observables = Iterable[Observable | str] | None
+
+
+class Economy:
     """Sectors wired by name: `Economy(household=Household(), firm=Firm(), ...)`.
 
     A member may also be a `Target`, a `Correlation`, a `Twin`, or a number that sectors share. An economy is
     immutable and can be pickled.
+
+    Where a call takes `data`, that is a table, a file or a list of them. `observables` and `priors` default to those
+    of the attached `Estimation`. Where there is none, each column is the variable of its name.
     """
 
+    _composition: Composition
+
+    def __init__(self, /, **members: Member | float) -> None:
+        vars(self).update(_composition=Composition.of(members))
+
+    # What it is made of
+
+    @property
+    def sectors(self) -> Mapping[str, Any]:
+        """The sectors, targets and other members by key, holding the current parameter values."""
+        return self._composition.current_members()
+
+    @property
+    def variables(self) -> tuple[str, ...]:
+        return self._equilibrium.variables
+
+    @property
+    def shocks(self) -> tuple[str, ...]:
+        return tuple(self._equilibrium.system.shock_index)
+
+    @property
+    def parameters(self) -> Series:
+        """Every parameter by full name. If some are calibrated, this finds the steady state."""
+        found = self._equilibrium
+        return parameter_values(found.system, found.point if found.system.calibrated else found.model.values)
+
+    @property
+    def estimation(self) -> Estimation | None:
+        """The priors and observables that the economy carries, if any."""
+        return self._equilibrium.attached(Estimation)
+
+    # Other economies
+
+    def replace(self, /, **members: Member | float | None) -> Self:
+        """A new economy with these members swapped in; a new key adds one, and None drops one."""
+        return self._of(self._composition.replace(members))
+
+    def with_parameters(self, values: Mapping[str, float]) -> Self:
+        """A new economy with these values, keyed "sector.name", "shock.std" or by a bare name that is unique.
+
+        Calibrated parameters follow. Nothing is derived again.
+        """
+        return self._of(self._composition.with_parameters(values))
+
+    def hold_calibration(self, *, reference_levels: bool = False) -> Self:
+        """The same economy without its targets, so that a change of policy leaves calibrated parameters as they are.
+
+        With `reference_levels`, the `steady(x)` in rules also stay where they are now, instead of moving to the new
+        steady state.
+        """
+        return self._of(self._composition.hold_calibration(reference_levels))
+
+    # Solving
+
+    def steady_state(self) -> Series:
+        """The steady state by variable, whether or not the economy has a unique solution around it."""
+        system, point = self._equilibrium.system, self._equilibrium.point
+        return labelled.series(point[system.offset :][system.shown], self.variables, "steady state")
+
+    @overload
+    def solve(self, order: Literal[2]) -> SecondOrderSolution: ...
+    @overload
+    def solve(self, order: int = 1) -> Solution: ...
+    def solve(self, order: int = 1) -> Solution:
+        """The perturbation solution around the steady state, of first order or (with pruning) of second."""
+        return self._equilibrium.solve(order)
+
+    def transition(
+        self,
+        shocks: Mapping[str, Schedule] | None = None,
+        periods: int = 300,
+        *,
+        surprise: bool | Sequence[str] = False,
+        parameters: Mapping[str, Schedule] | None = None,
+        initial: Mapping[str, float] | None = None,
+        pegs: Mapping[str, Schedule] | None = None,
+        frees: Mapping[str, str] | None = None,
+        binding: bool | Sequence[str] = False,
+        ending: str = "steady",
+    ) -> DataFrame:
+        """The nonlinear perfect-foresight path in levels, periods 1..n by variable, or a PathError.
+
+        A schedule is a list for periods 1, 2, ..., or {period: value}, or one number for period 1. All is known in
+        period 1, except the shocks that `surprise` names (True: all of them), which are learnt when they strike.
+
+        `parameters` take new values and keep the last, so that the path ends in a new steady state. `initial` gives
+        levels in period 0. `pegs` hold variables at given levels, while the rule that sets each gives way, or else
+        the equation or shock that `frees` names for it. An inequality goes slack where its multiplier would turn
+        negative, unless `binding` names it (True: all of them).
+
+        After `periods` the economy is taken to be in its steady state, as in Dynare, or with `ending="linear"` to
+        follow its first-order solution, which needs far fewer periods. A warning says if they are too few.
+        """
+        return transition(
+            self._equilibrium,
+            shocks,
+            periods,
+            surprise=surprise,
+            parameters=parameters,
+            initial=initial,
+            pegs=pegs,
+            frees=frees,
+            binding=binding,
+            ending=ending,
+        )
+
+    def audit(self, path: DataFrame | None = None) -> Audit:
+        """Check that the payments of each sector and each market sum to zero.
+
+        This is done in the steady state and along every linear response, or along a `path` that `transition` gave.
+        """
+        found = self._equilibrium
+        return (
+            audit(found.system, found.point, found.rule) if path is None else audit_path(found.model, found.point, path)
+        )
+
+    def check(self) -> Check:
+        """Examine the structure, the steady state, the roots and the accounts. A fault is reported, not raised."""
+        return check(self._equilibrium, self._composition.members)
+
+    # Data
+
+    def likelihood(
+        self,
+        data: Any,
+        names: Sequence[str],
+        *,
+        observables: Iterable[Observable | str] | None = None,
+        presample: int = 0,
+        initial: str = "stationary",
+    ) -> Likelihood:
+        """A fast function from values of the parameters `names` to the log-likelihood, -inf without a unique solution.
+
+        `data` has a column for each observed variable, in the model's units, with NaN for gaps. With `observables` it
+        holds their sources instead. `presample` and `initial` are as in `Estimation`, but never taken from the
+        economy's: of that, only the measurement errors of variables that are observed as they stand count here.
+        """
+        from framework.estimation import confrontation
+
+        return confrontation.likelihood(self._equilibrium, data, names, observables, presample, initial)
+
+    def observe(self, data: object, *, observables: Observables = None) -> DataFrame:
+        """The data as the likelihood sees them: a column for each observable, after its steps."""
+        from framework.estimation import confrontation
+
+        return confrontation.observe(self._equilibrium, data, observables)
+
+    def smooth(self, data: object, *, observables: Observables = None) -> History:
+        """Smoothed shocks and variables, and the historical decomposition."""
+        from framework.estimation import confrontation
+
+        return confrontation.smooth(self._equilibrium, data, observables)
+
+    def forecast(
+        self,
+        data: object,
+        periods: int = 12,
+        *,
+        observables: Observables = None,
+        given: Mapping[str, Any] | None = None,
+        shocks: Names = None,
+        variables: Names = None,
+        quantiles: Iterable[float] = QUANTILES,
+    ) -> DataFrame:
+        """The periods after the data by (variable, statistic), in levels: the "mean" and quantiles such as "5%".
+
+        `given` fixes paths, as a list from the first period (None leaves one free) or a dict by period. All shocks
+        bring them about, each as far as is likely, unless `shocks` names those that may.
+        """
+        from framework.estimation import confrontation
+
+        return confrontation.forecast(
+            self._equilibrium, data, periods, observables, given, shocks, variables, quantiles
+        )
+
+    def identification(
+        self, parameters: Sequence[str] | None = None, *, observables: Observables = None, lags: int | None = None
+    ) -> Identification:
+        """Whether the observables could tell these parameters apart near their values. No data are needed."""
+        from framework.estimation import confrontation
+
+        return confrontation.identification(self._equilibrium, parameters, observables, lags)
+
+    def sensitivity(
+        self,
+        priors: Mapping[str, Prior] | None = None,
+        *,
+        draws: int = 2048,
+        seed: int = 0,
+        workers: Any = None,
+        progress: bool | None = None,
+    ) -> Sensitivity:
+        """Which parameters decide whether there is a unique solution, over draws from the priors.
+
+        `workers` is a number of local processes, a Dask address or a Dask client, as in `estimate`.
+        """
+        from framework.estimation import confrontation
+
+        return confrontation.sensitivity(self._equilibrium, priors, draws, seed, workers, progress)
+
+    def estimate(
+        self,
+        data: Any,
+        *,
+        priors: Mapping[str, Prior] | None = None,
+        observables: Iterable[Observable | str] | None = None,
+        presample: int | None = None,
+        initial: str | None = None,
+        sampler: str = "metropolis",
+        draws: int = 20_000,
+        chains: int = 2,
+        warmup: int | None = None,
+        thin: int = 1,
+        particles: int = 2000,
+        starts: int = 4,
+        mode: Mode | None = None,
+        seed: int = 0,
+        out: str | os.PathLike[str] | None = None,
+        workers: Any = None,
+        progress: bool | None = None,
+    ) -> Posterior:
+        """The posterior of the parameters that have priors, given a table or a file of `data`.
+
+        `priors`, `observables`, `presample` and `initial` replace those of the economy's `Estimation`.
+
+        - "metropolis" finds the mode from several `starts`, unless it is given an earlier result's `mode`. Each of
+          its `chains` then tunes itself for `warmup` steps and takes `draws` more, keeping every `thin`th.
+        - "smc" moves `particles` from the prior to the posterior, and needs no mode.
+        - "mode" stops at the mode.
+
+        The run is saved as it goes in the folder `out`; the same call continues it. `workers` is a number of local
+        processes, or a Dask address or client. The draws depend on the `seed` and not on the workers.
+        """
+        from framework.estimation.fitting import estimate
+        from framework.estimation.run import Options
+
+        options = Options(
+            sampler=sampler,
+            draws=draws,
+            chains=chains,
+            warmup=warmup,
+            thin=thin,
+            particles=particles,
+            starts=starts,
+            mode=mode,
+            seed=seed,
+            out=out,
+            workers=workers,
+            progress=progress,
+        )
+        carried = self.estimation or Estimation()
+        estimation = carried.updated(priors=priors, observables=observables, presample=presample, initial=initial)
+        self._equilibrium.warn_of_leaks()
+        return estimate(self._equilibrium.model, data, estimation, options, self._equilibrium.periods_per_year)
+
+    # Policy
+
+    def loss(self, loss: Loss) -> float:
+        """The value of a `Variances`, `SquaredPath` or `Welfare` loss under the policy as it stands."""
+        found = self._audited()
+        return rules.evaluate(loss, found.system, found.point)
+
+    def optimize(self, loss: Loss, bounds: Ranges, *, starts: int = 4, seed: int = 0) -> rules.Optimum[Self]:
+        """The coefficients within `bounds`, as {"phi": (1, 5)}, that minimise a loss and give a unique solution."""
+        return rules.optimize(self._trials(bounds), loss, starts, seed, self.with_parameters)
+
+    def frontier(
+        self, first: Loss, second: Loss, bounds: Ranges, *, points: int = 12, starts: int = 2, seed: int = 0
+    ) -> DataFrame:
+        """Up to `points` rules that no other beats on both losses: the two losses, then the coefficients."""
+        return rules.frontier(self._trials(bounds), first, second, points, starts, seed)
+
+    def determinacy_map(self, bounds: Ranges, *, points: int = 31) -> DataFrame:
+        """On a grid over two parameters: "unique", "indeterminate", "explosive" or "no steady state"."""
+        return determinacy.determinacy_map(self._trials(bounds), points)
+
+    def welfare(self, households: Households = None) -> DataFrame:
+        """Each household's welfare at second order: in the steady state, conditional on it, and unconditional.
+
+        By default the households are the sectors that look ahead and choose consumption. Name others by key, or as
+        {key: the variable that it consumes}.
+        """
+        found = self._audited()
+        return welfare.welfare_table(found.system, found.point, households)
+
+    def compare_welfare(self, others: Mapping[str, Economy], households: Households = None) -> DataFrame:
+        """What each household gains by moving from this economy to each of `others`, in percent of its consumption.
+
+        The conditional gain starts from this economy's steady state, so it counts the transition.
+        """
+        if not (isinstance(others, Mapping) and others and all(isinstance(x, Economy) for x in others.values())):
+            raise ModelError(f"compare_welfare takes a dict from labels to economies, but got {others!r}.")
+        found = self._audited()
+        solved = {label: (other._equilibrium.system, other._equilibrium.point) for label, other in others.items()}
+        return welfare.gains((found.system, found.point), solved, households)
+
+    @property
+    def _equilibrium(self) -> Equilibrium:
+        return self._composition.equilibrium
+
+    def _of(self, composition: Composition) -> Self:
+        new = object.__new__(type(self))
+        vars(new).update(_composition=composition)
+        return new
+
+    def _audited(self) -> Equilibrium:
+        self._equilibrium.warn_of_leaks()
+        return self._equilibrium
+
+    def _trials(self, bounds: Ranges) -> Trials:
+        found = self._audited()
+        return Trials(found.model, found.point, bounds)
+
+    def __setattr__(self, name: str, value: object) -> NoReturn:
+        raise AttributeError("An economy is immutable: replace and with_parameters give a new one.")
+
+    def __delattr__(self, name: str) -> NoReturn:
+        self.__setattr__(name, None)
+
+    def __repr__(self) -> str:
+        system = self._equilibrium.system
+        keys = ", ".join(block.key for block in system.blocks if block.equations)
+        return f"<Economy of {keys}: {len(system.shown)} variables, {len(system.shocks)} shocks>"
+
     def _repr_html_(self) -> str:
-        return economy_html(self._model.system)
+        return economy_html(self._equilibrium.system)
+
+
+def equilibrium_of(economy: Economy) -> Equilibrium:
+    """The one way into an economy for the packages above it: its system, steady state, solution and attachments."""
+    return economy._equilibrium

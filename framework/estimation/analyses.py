@@ -1,17 +1,17 @@
-"""The questions that a posterior answers about its economy. The work is done in `afterwards`."""
+"""The questions that a posterior answers about its economy. The work is done in `postestimation`."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
-from framework.estimation.afterwards.bands import QUANTILES, Names
-from framework.estimation.afterwards.forecasts import forecast_bands
-from framework.estimation.afterwards.history import History
-from framework.estimation.afterwards.identification import Identification, identify
-from framework.estimation.afterwards.responses import response_bands
-from framework.estimation.afterwards.sensitivity import Sensitivity, map_determinacy
 from framework.estimation.checks import compare_moments
+from framework.estimation.postestimation.bands import QUANTILES, Names
+from framework.estimation.postestimation.forecasts import forecast_bands
+from framework.estimation.postestimation.identification import Identification, identify
+from framework.estimation.postestimation.responses import response_bands
+from framework.estimation.postestimation.sensitivity import Sensitivity, map_determinacy
+from framework.estimation.postestimation.smoothing import History
 from framework.solution.labelled import count
 
 if TYPE_CHECKING:

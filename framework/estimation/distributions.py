@@ -11,7 +11,6 @@ from __future__ import annotations
 
 import math
 from functools import cached_property
-from numbers import Real
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 import numpy as np
@@ -19,6 +18,7 @@ from attrs import field, fields, frozen
 from numpy.typing import ArrayLike
 
 from framework.errors import ParameterError
+from framework.numbers import is_number
 
 
 class _Form(NamedTuple):
@@ -33,7 +33,7 @@ class _Form(NamedTuple):
 
 
 def _number(value: Any) -> float:
-    if isinstance(value, bool) or not isinstance(value, Real) or math.isnan(value):
+    if not is_number(value) or math.isnan(value):
         raise ParameterError(f"A prior is stated in numbers, not {value!r}.")
     return float(value)
 

@@ -4,7 +4,6 @@ import copy
 import math
 from collections.abc import Iterable, Mapping
 from functools import cached_property
-from numbers import Integral
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
@@ -14,8 +13,9 @@ from framework.errors import DataError, DeterminacyError, ModelError, ParameterE
 from framework.estimation import kernels
 from framework.estimation.state_space import STARTS, StateSpace
 from framework.modelling.block import Bounds
+from framework.numbers import is_whole
 from framework.solution.perturbation.first_order import FirstOrder, NoUniqueSolution, solve_first_order
-from framework.solution.steady.finding import find_steady_state, is_inexact, move_steady_state, verified
+from framework.solution.steady.steady_state import find_steady_state, is_inexact, move_steady_state, verified
 from framework.system.function import Array, Indices
 from framework.system.model import Model, shock_factor
 
@@ -56,7 +56,7 @@ class Likelihood:
         self.observed, self.data = _columns(data)
         if start not in STARTS:
             raise ModelError(f"start must be {' or '.join(map(repr, STARTS))}, but is {start!r}.")
-        if not isinstance(presample, Integral) or isinstance(presample, bool) or not 0 <= presample < len(self.data):
+        if not is_whole(presample) or not 0 <= presample < len(self.data):
             raise DataError(f"presample must be a whole number from 0 to {len(self.data) - 1}, but is {presample!r}.")
         self.presample: int = int(presample)
 

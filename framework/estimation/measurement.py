@@ -21,7 +21,7 @@ from framework.estimation.observables import Observable, as_observables
 from framework.estimation.preparation import as_tables, in_order, observe
 from framework.modelling.block import Block, Equation, Variable
 from framework.modelling.symbols import dated, resting
-from framework.solution.steady.finding import find_steady_state
+from framework.solution.steady.steady_state import find_steady_state
 from framework.system.model import Model
 from framework.system.system import System
 

@@ -5,15 +5,14 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable, Iterable, Mapping
-from numbers import Real
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from attrs import field, frozen
 
 from framework.errors import DataError
+from framework.numbers import is_finite
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -63,11 +62,11 @@ class Observable:
             "`percent`, `log`, `seasonal`, `growth`, `one_sided` and `demean` are True or False": all(
                 isinstance(switch, bool | np.bool_) for switch in switches
             ),
-            "`hp` is the smoothing, such as 1600 for quarters": self.hp is None or (_finite(self.hp) and self.hp > 0),
+            "`hp` is the smoothing, such as 1600 for quarters": self.hp is None or (is_finite(self.hp) and self.hp > 0),
             "`one_sided` needs the smoothing `hp`": not self.one_sided or self.hp is not None,
             "an annual series has no seasons to remove": not (self.annual and self.seasonal),
-            "`scale` is a number other than zero": _finite(self.scale) and self.scale != 0,
-            "`error` is a standard deviation": self.error is None or (_finite(self.error) and self.error >= 0),
+            "`scale` is a number other than zero": is_finite(self.scale) and self.scale != 0,
+            "`error` is a standard deviation": self.error is None or (is_finite(self.error) and self.error >= 0),
             "`name` must be a valid variable name": self._name is None or str(self._name).isidentifier(),
             "once transformed, it needs a `name` other than the variable's": self.plain or self._name != self.variable,
         }
@@ -115,10 +114,6 @@ class Observable:
         elif self.hp or self.demean:
             value = value - level(lambda _: steady, 0)
         return value if self.scale == 1 else self.scale * value
-
-
-def _finite(value: object) -> bool:
-    return isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value)
 
 
 def as_observables(

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from functools import cached_property
-from numbers import Integral, Real
+from numbers import Integral
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -17,6 +17,7 @@ from framework.estimation.priors import Priors
 from framework.estimation.sampling.convergence import Convergence, arviz, assess, brooks_gelman
 from framework.estimation.sampling.mode import Mode
 from framework.estimation.sampling.storage import Sample
+from framework.numbers import is_number
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -95,7 +96,7 @@ class Posterior(Analyses):
 
     def summary(self, level: float = 0.9) -> pd.DataFrame:
         """Prior, mode and posterior by parameter. `lower` to `upper` is the shortest interval that holds `level`."""
-        if not (isinstance(level, Real) and 0 < float(level) < 1):
+        if not (is_number(level) and 0 < float(level) < 1):
             raise ModelError(f"level is a probability between 0 and 1, such as 0.9, not {level!r}.")
         table = self.priors.table().iloc[:, :3].copy()
         if self.mode is not None:

@@ -17,7 +17,7 @@ from framework.estimation.posterior import OVERVIEW, Posterior, whole
 from framework.estimation.priors import Priors
 from framework.estimation.sampling import manifest
 from framework.estimation.sampling.density import Density
-from framework.estimation.sampling.evidence import harmonic_mean, log_mean
+from framework.estimation.sampling.marginal_likelihood import harmonic_mean, log_mean
 from framework.estimation.sampling.metropolis import Schedule, run_chains
 from framework.estimation.sampling.mode import Mode, find_mode
 from framework.estimation.sampling.progress import Bars, progress_bars

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Iterator, Mapping
-from numbers import Real
 from typing import Any, Self
 
 from attrs import evolve, field, frozen
@@ -10,6 +9,7 @@ from attrs import evolve, field, frozen
 from framework.errors import ParameterError
 from framework.modelling import symbols
 from framework.modelling.symbols import CONSTANT, Tree
+from framework.numbers import is_finite
 
 Rewrite = Callable[[Tree], Tree]
 
@@ -28,7 +28,7 @@ class Bounds:
 
     def check(self, name: str, value: object) -> float:
         """The value as a float, or an error that names the parameter."""
-        if not isinstance(value, Real) or isinstance(value, bool) or not math.isfinite(value):
+        if not is_finite(value):
             raise ParameterError(f"The parameter {name} must be a finite number, but is {value!r}.")
         if not self.admits(float(value)):
             raise ParameterError(f"The parameter {name} must be {self}, but is {float(value):g}.")
@@ -155,6 +155,7 @@ class Block:
     correlations: tuple[tuple[str, str, Tree], ...] = ()  # two shocks and a parameter
     # In a file no equation owns a variable, so its declarations give way to a sector that owns the same name.
     yields: bool = False
+    from_file: bool = False  # read from a .mod file, whose conventions then hold
     # A block whose steady state guesses cannot reach gives a function from the Model to a point to start from.
     start: Callable[[Any], Any] | None = None
 

@@ -1,7 +1,6 @@
 """What a sector declares in its class body: parameters, variables, inputs and shocks."""
 
 import math
-from numbers import Real
 from typing import Any
 
 from attrs import NOTHING, Attribute, field
@@ -10,6 +9,7 @@ from framework.errors import WiringError
 from framework.modelling import symbols
 from framework.modelling.block import Bounds, Parameter, Shock, Variable
 from framework.modelling.expressions import Expression
+from framework.numbers import is_number
 
 PARAMETER = "sectorwise.parameter"  # the key of a parameter's description in its field's metadata
 
@@ -99,6 +99,6 @@ def shock(*, std: float | str, label: str = "", symbol: str = "") -> Declaration
     """A normal innovation with mean zero. `std` is a number, or the name of a plain field that holds it."""
     if isinstance(std, str):
         return Declaration(Shock("", math.nan, label, symbol, source=std))
-    if not isinstance(std, Real):
+    if not is_number(std):
         raise WiringError("shock(std=...) takes a number, which becomes the parameter 'NAME.std', or a field's name.")
     return Declaration(Shock("", std, label, symbol))

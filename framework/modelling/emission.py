@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from inspect import cleandoc
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from attrs import evolve, fields
 
@@ -15,11 +15,8 @@ from framework.modelling.part import Part, family, symbolic
 from framework.modelling.problem import Problem, derive, state
 from framework.modelling.symbols import CONSTANT, DATED, Tree
 
-if TYPE_CHECKING:
-    from framework.modelling.sector import Sector
 
-
-def draft(sector: "Sector", key: str) -> Block:
+def draft(sector: Part, key: str) -> Block:
     """The sector's block in its own local names."""
     local = evolve(sector, names={})
     block = _declared(local, key)
@@ -68,7 +65,7 @@ def _check_expressions(block: Block) -> None:
             raise WiringError(f"{name} is a shock, which cannot be a choice.")
 
 
-def _declared(sector: "Sector", key: str) -> Block:
+def _declared(sector: Part, key: str) -> Block:
     variables: list[Variable] = []
     shocks: list[Shock] = []
     parameters: list[Parameter] = []
@@ -100,7 +97,7 @@ def _declared(sector: "Sector", key: str) -> Block:
     return Block(key, cls.__name__, about, tuple(variables), tuple(parameters), tuple(shocks), defaults=defaults)
 
 
-def _called(sector: "Sector", method: str) -> Any:
+def _called(sector: Part, method: str) -> Any:
     try:
         return getattr(sector, method)()
     except AttributeError as error:
@@ -115,7 +112,7 @@ def _called(sector: "Sector", method: str) -> Any:
         raise WiringError("NumPy's functions need numbers. For symbols, take log and exp from framework.") from error
 
 
-def _returned(sector: "Sector", method: str) -> Mapping[Any, Any]:
+def _returned(sector: Part, method: str) -> Mapping[Any, Any]:
     result = _called(sector, method)
     if not isinstance(result, Mapping):
         raise WiringError(f"{method}() must return a dict, but returned {type(result).__name__}.")
@@ -151,13 +148,13 @@ def markets_of(block: Block) -> list[str]:
     return [*block.payments, *(variable.market for variable in block.variables if variable.market)]
 
 
-def published(block: Block, sector: "Sector") -> Block:
+def published(block: Block, sector: Part, markets: Mapping[str, str]) -> Block:
     """Apply the sector's renaming, and put its parameters under its key."""
     own = [parameter.name for parameter in block.parameters]
     declared = (part.names.get(name, name) for part in family(evolve(sector, names={})) for name in part.declarations())
     for renaming, known in (
         (sector.names, {*block.owns(), *block.reads(), *own, *declared}),
-        (sector.markets, markets_of(block)),
+        (markets, markets_of(block)),
     ):
         if unknown := [name for name in renaming if name not in known]:
             raise WiringError(f"it has no {unknown[0]!r} to rename.{nearest(unknown[0], known)}")
@@ -177,4 +174,4 @@ def published(block: Block, sector: "Sector") -> Block:
         # An input that was pointed at another name must be there; one that only gained a suffix need not.
         defaults={name: x for name, x in block.defaults.items() if sector.names.get(name, name).startswith(name)},
     )
-    return block.renamed(sector.names, {name: f"{block.key}.{new}" for name, new in public.items()}, sector.markets)
+    return block.renamed(sector.names, {name: f"{block.key}.{new}" for name, new in public.items()}, markets)

@@ -12,13 +12,14 @@ from attrs import evolve, field, frozen
 from framework.errors import WiringError
 from framework.modelling import symbols
 from framework.modelling.symbols import CONSTANT, DATED, EXTERNAL, Tree
+from framework.numbers import is_finite
 
 
 def tree_of(value: object) -> Tree:
     """The SymEngine form of an expression or a number. Text is never parsed."""
     if isinstance(value, Expression):
         return value.tree
-    if isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value):
+    if is_finite(value):
         number = float(value)
         return se.Integer(int(number)) if number.is_integer() and abs(number) < 1e6 else se.RealDouble(number)
     raise WiringError(f"Expected a finite number or an expression in a sector's variables, but got {value!r}.")

@@ -72,7 +72,7 @@ class Sector(Part, Component):
         try:
             block = draft(self, key)
             check_count(block)
-            return published(block, self)
+            return published(block, self, self.markets)
         except WiringError as error:
             raise WiringError(f"Sector {key!r} ({type(self).__name__}): {error}") from error
 

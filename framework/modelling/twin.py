@@ -4,11 +4,10 @@ from collections.abc import Mapping, Sequence
 
 from attrs import evolve, field, fields, frozen
 
-from framework.errors import WiringError, nearest
+from framework.errors import WiringError, nearest, warn
 from framework.modelling.block import Block
 from framework.modelling.component import Component, Extension
 from framework.modelling.declarations import PARAMETER
-from framework.modelling.doubts import warn
 from framework.modelling.emission import markets_of
 from framework.modelling.part import Part, family
 from framework.modelling.symbols import dated

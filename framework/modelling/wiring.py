@@ -6,13 +6,13 @@ from collections.abc import Iterable, Mapping, Sequence
 import symengine as se
 from attrs import evolve
 
-from framework.errors import ParameterError, WiringError, listing, nearest
+from framework.errors import ParameterError, WiringError, listing, nearest, warn
 from framework.modelling import symbols
 from framework.modelling.block import Block, Equation, Parameter
 from framework.modelling.component import Attachment, Component, Extension
-from framework.modelling.doubts import doubts, misspelling, warn
 from framework.modelling.expressions import tree_of
 from framework.modelling.symbols import CONSTANT, Atom, Tree
+from framework.modelling.wiring_checks import doubts, misspelling
 
 Member = Component | Extension | Attachment
 

@@ -7,7 +7,7 @@ import numpy as np
 from attrs import field, frozen
 
 from framework.errors import ModelError
-from framework.policy.trials import is_number
+from framework.numbers import is_finite
 from framework.solution import labelled
 from framework.solution.perturbation.first_order import FirstOrder, solve_first_order
 from framework.solution.perturbation.moments import Process
@@ -35,14 +35,14 @@ class Loss:
 def weighting(weights: Mapping[str, float] | str) -> dict[str, float]:
     """Weights by name. A bare name has weight one."""
     named = {weights: 1.0} if isinstance(weights, str) else weights
-    valid = hasattr(named, "items") and all(isinstance(k, str) and is_number(x) and x >= 0 for k, x in named.items())
+    valid = hasattr(named, "items") and all(isinstance(k, str) and is_finite(x) and x >= 0 for k, x in named.items())
     if not valid or not any(x for _, x in named.items()):
         raise ModelError(f"Weights are a dict from names to numbers, none negative and not all zero, not {weights!r}.")
     return {name: float(weight) for name, weight in named.items() if weight}
 
 
 def check_size(size: float | None) -> None:
-    if size is not None and not (is_number(size) and size):
+    if size is not None and not (is_finite(size) and size):
         raise ModelError(f"The size of the shock must be a finite number other than zero, but is {size!r}.")
 
 
@@ -93,7 +93,7 @@ class SquaredPath(Loss):
 
     def __attrs_post_init__(self) -> None:
         check_size(self.size)
-        if not (is_number(self.discount) and 0 < self.discount <= 1):
+        if not (is_finite(self.discount) and 0 < self.discount <= 1):
             raise ModelError(f"discount must be above 0 and at most 1, but is {self.discount!r}.")
 
     def measure(self, system: System, base: Array) -> Measure:

@@ -13,7 +13,7 @@ from attrs import evolve, frozen
 from framework.errors import SteadyStateError, listing
 from framework.modelling.block import Equation, Parameter
 from framework.modelling.symbols import constant, dated
-from framework.solution.steady.finding import find_steady_state, move_steady_state
+from framework.solution.steady.steady_state import find_steady_state, move_steady_state
 from framework.system.function import Array, Function, differentiate
 from framework.system.model import Model
 from framework.system.system import System

@@ -21,10 +21,10 @@ from framework.modelling.expressions import Expression, Scalar, text, tree_of
 from framework.modelling.problem import derive
 from framework.modelling.symbols import DATED, Tree, dated
 from framework.modelling.wiring import connect
+from framework.numbers import is_finite
 from framework.policy.households import Preferences
 from framework.policy.losses import weighted_sum, weighting
 from framework.policy.planner_start import PlannerStart
-from framework.policy.trials import is_number
 
 Instruments = str | Sequence[str] | Mapping[str, Declaration]
 
@@ -65,7 +65,7 @@ class Ramsey(Component, Extension):
 
     def __attrs_post_init__(self) -> None:
         discount: Any = self.discount
-        if not (isinstance(discount, str | Expression | None) or (is_number(discount) and 0 < discount <= 1)):
+        if not (isinstance(discount, str | Expression | None) or (is_finite(discount) and 0 < discount <= 1)):
             raise WiringError(f"The planner's discount must be above 0 and at most 1, but is {discount!r}.")
         if discount is None and isinstance(self.objective, Expression):
             raise WiringError("A planner with a payoff of its own needs discount=, a number or a parameter's name.")

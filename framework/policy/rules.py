@@ -10,7 +10,7 @@ import numpy as np
 from attrs import frozen
 
 from framework.errors import DeterminacyError, ModelError, ModelWarning, SteadyStateError, listing
-from framework.policy import search
+from framework.policy import minimisation
 from framework.policy.losses import Loss
 from framework.policy.trials import Trials
 from framework.solution import labelled
@@ -82,11 +82,11 @@ class Landscape:
             self._seen[key] = self.at(self.coefficients(x))
         return self._seen[key]
 
-    def cost(self, weights: Array) -> search.Cost:
+    def cost(self, weights: Array) -> minimisation.Cost:
         """The sum of the losses with these positive weights."""
         return lambda x: float(weights @ self.losses(x))
 
-    def spread(self, cost: search.Cost) -> float:
+    def spread(self, cost: minimisation.Cost) -> float:
         """How much a cost varies over the sample, or else its own size."""
         costs = np.array([cost(x) for x in self.sample])
         spread, size = float(np.median(costs) - costs.min()), float(np.abs(costs).min())
@@ -95,8 +95,8 @@ class Landscape:
     def minima(self, weights: Array, known: Sequence[Array] = ()) -> list[Array]:
         """Local minima, best first, from the best starts among the sample and the `known` points."""
         cost = self.cost(weights)
-        starts = search.promising(cost, [*known, *self.sample], self.starts)
-        return sorted((search.descend(cost, start, self.spread(cost)) for start in starts), key=cost)
+        starts = minimisation.promising(cost, [*known, *self.sample], self.starts)
+        return sorted((minimisation.descend(cost, start, self.spread(cost)) for start in starts), key=cost)
 
     def warn_if_recalibrated(self, *rules: Array) -> list[str]:
         trials = self.trials
@@ -114,9 +114,9 @@ class Landscape:
         trials, size = self.trials, len(self.trials.names)
         current = np.nan_to_num((trials.current - trials.low) / (trials.high - trials.low), nan=0.5).clip(0, 1)
         count = 4 * (size + self.starts)
-        found = [x for x in (current, *search.corners(size, seed)) if np.isfinite(self.losses(x)).all()]
+        found = [x for x in (current, *minimisation.corners(size, seed)) if np.isfinite(self.losses(x)).all()]
         for attempt in range(8):  # a small determinate region takes more draws
-            found += [x for x in search.scatter(size, count, seed + attempt) if np.isfinite(self.losses(x)).all()]
+            found += [x for x in minimisation.scatter(size, count, seed + attempt) if np.isfinite(self.losses(x)).all()]
             if len(found) > self.starts:
                 break
         if not found:
@@ -141,8 +141,8 @@ def optimize(
     landscape, names, one = Landscape(trials, [loss], starts, seed), trials.names, np.ones(1)
     minima, cost = landscape.minima(one), landscape.cost(one)
     best, spread = minima[0], landscape.spread(cost)
-    idle = [names[axis] for axis in search.flat(cost, best, 1e-10 * spread)]
-    on_edge = tuple(names[axis] for axis in search.blocked(cost, best))
+    idle = [names[axis] for axis in minimisation.flat(cost, best, 1e-10 * spread)]
+    on_edge = tuple(names[axis] for axis in minimisation.blocked(cost, best))
     sides = {0.0: "lower", 1.0: "upper"}
     on_bound = {name: sides[x] for name, x in zip(names, best, strict=True) if x in sides and name not in idle}
     values = landscape.coefficients(best)

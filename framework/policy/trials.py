@@ -1,14 +1,13 @@
 """One economy at many values of a few coefficients."""
 
-import math
 from collections.abc import Mapping
-from numbers import Real
 
 import numpy as np
 from attrs import evolve
 
 from framework.errors import ModelError, ParameterError, SteadyStateError
-from framework.solution.steady.finding import Admissibility, find_steady_state, move_steady_state
+from framework.numbers import is_finite
+from framework.solution.steady.steady_state import Admissibility, find_steady_state, move_steady_state
 from framework.system.function import Array
 from framework.system.model import Model
 from framework.system.static import Statics
@@ -72,11 +71,7 @@ class Trials:
         )
 
 
-def is_number(value: object) -> bool:
-    return isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value)
-
-
 def _checked(name: str, ends: tuple[float, float]) -> tuple[float, float]:
-    if not (isinstance(ends, tuple | list) and len(ends) == 2 and all(map(is_number, ends)) and ends[0] < ends[1]):
+    if not (isinstance(ends, tuple | list) and len(ends) == 2 and all(map(is_finite, ends)) and ends[0] < ends[1]):
         raise ParameterError(f"The bounds of {name} must be two finite numbers, the lower first, but are {ends!r}.")
     return float(ends[0]), float(ends[1])

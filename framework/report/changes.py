@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 
-from framework.economy import Economy
+from framework.economy import Economy, equilibrium_of
 from framework.modelling.block import Block
 from framework.report.responses import study_of
 
@@ -14,7 +14,7 @@ class Changes:
     def __init__(self, economy: Economy) -> None:
         build = study_of(economy).shipped
         self.shipped = build() if build else economy
-        self._before, self._now = ({b.key: b for b in e._model.system.blocks} for e in (self.shipped, economy))
+        self._before, self._now = ({b.key: b for b in equilibrium_of(e).system.blocks} for e in (self.shipped, economy))
         before, now = _inputs(self.shipped), _inputs(economy)
         self.values = {name: (before[name], x) for name, x in now.items() if before.get(name, x) != x}
         self.swapped = {key for key, block in self._now.items() if _shape(block) != _shape(self._before.get(key))}
@@ -32,7 +32,7 @@ class Changes:
 
 
 def _inputs(economy: Economy) -> dict[str, float]:
-    system, values = economy._model.system, economy._model.values
+    system, values = equilibrium_of(economy).system, equilibrium_of(economy).model.values
     pairs = zip(system.parameters, map(float, values), strict=True)
     return {p.name: x for p, x in pairs if p.name not in system.calibrated and not p.hidden and not math.isnan(x)}
 

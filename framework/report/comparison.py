@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from attrs import frozen
 
-from framework.economy import Economy
+from framework.economy import Economy, equilibrium_of
 from framework.errors import ModelError, ModelWarning, listing
 from framework.report.responses import PANELS, chosen, drawing, for_drawing, periods_per_year, study_of
 from framework.solution.solution import Solution
@@ -95,7 +95,7 @@ def compare(
         try:
             names = chosen(economy, names, ())
             if shock is not None:
-                economy._model.system.shock(shock)
+                equilibrium_of(economy).system.shock(shock)
             solutions[label] = economy.solve(order)
         except ModelError as error:
             error.args = (f"In {label!r}: {error}",)

@@ -12,12 +12,12 @@ import pandas as pd
 from attrs import frozen
 
 from framework.errors import ModelError, listing
-from framework.estimation.afterwards.bands import chosen_variables
-from framework.estimation.afterwards.forecasts import check_horizon
 from framework.estimation.checks import misfits
 from framework.estimation.measurement import KEY
 from framework.estimation.observables import Observable, as_observables
 from framework.estimation.posterior import judged
+from framework.estimation.postestimation.bands import chosen_variables
+from framework.estimation.postestimation.forecasts import check_horizon
 from framework.report import estimation_figures as figures
 from framework.report.figures import NEGLIGIBLE
 from framework.report.page import Page
@@ -25,7 +25,7 @@ from framework.solution.units import check_units
 
 if TYPE_CHECKING:
     from framework.estimation import Posterior
-    from framework.estimation.afterwards.history import History
+    from framework.estimation.postestimation.smoothing import History
     from framework.system.system import System
 
 __all__ = ["write_estimation_report"]
@@ -59,7 +59,7 @@ def write_estimation_report(
     system = posterior.likelihood.model.system
     observables = as_observables(posterior.observables or None, posterior.likelihood.observed)
     shown = chosen_variables(system, [each.variable for each in observables] if variables is None else variables)
-    units = units or ("level" if any(block.yields for block in system.blocks) else "percent")
+    units = units or ("level" if any(block.from_file for block in system.blocks) else "percent")
     check_units(units)
     check_horizon(forecast)
     index = _data(posterior).index

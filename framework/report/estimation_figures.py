@@ -11,15 +11,15 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from framework.data.periods import periods_per_year
-from framework.estimation.afterwards.history import INITIAL
 from framework.estimation.distributions import Flat, Prior
+from framework.estimation.postestimation.smoothing import INITIAL
 from framework.report.figures import COLOURS, DASHES, NEGLIGIBLE, WIDTH, legend, panels, style
 
 if TYPE_CHECKING:
     import pandas as pd
 
     from framework.estimation import Posterior
-    from framework.estimation.afterwards.sensitivity import Sensitivity
+    from framework.estimation.postestimation.sensitivity import Sensitivity
 
 __all__ = ["bands", "brooks_gelman", "decomposition", "determinacy", "prior_posterior", "series"]
 

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from framework.economy import Economy
+from framework.economy import Economy, equilibrium_of
 from framework.files import write_whole
 from framework.modelling.symbols import CONSTANT, DATED
 from framework.report.changes import Changes
@@ -32,7 +32,7 @@ def write_latex(economy: Economy, path: str | os.PathLike[str]) -> Path:
 
 
 def document(economy: Economy, changes: Changes) -> str:
-    outline = Outline(economy._model.system.blocks, WIDTH)
+    outline = Outline(equilibrium_of(economy).system.blocks, WIDTH)
     title = as_latex(study_of(economy).title or "The economy")
     notice = as_latex(" ".join(changes.sentences()))
     parts = [rf"\section*{{{title}}}", notice and "This economy differs from the one that is shipped: " + notice]

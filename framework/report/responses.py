@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
-from framework.economy import Economy
+from framework.economy import Economy, equilibrium_of
 from framework.errors import ModelError
 from framework.modelling.block import in_words
 from framework.modelling.component import Frequency
@@ -20,17 +20,17 @@ _PERIODS = {1: "Years", 2: "Half-years", 4: "Quarters", 12: "Months"}
 
 
 def study_of(economy: Economy) -> Study:
-    return economy._attachment(Study) or Study("")
+    return equilibrium_of(economy).attached(Study) or Study("")
 
 
 def natural_units(economy: Economy) -> str:
     """Levels for a .mod file, as Dynare gives them: its variables may be logarithms or percentages already."""
-    return "level" if any(block.title == "FileModel" for block in economy._model.system.blocks) else "percent"
+    return "level" if any(block.from_file for block in equilibrium_of(economy).system.blocks) else "percent"
 
 
 def periods_per_year(economy: Economy) -> int:
     """Zero if the economy does not say."""
-    frequency = economy._attachment(Frequency)
+    frequency = equilibrium_of(economy).attached(Frequency)
     return frequency.periods_per_year if frequency else 0
 
 
@@ -44,7 +44,10 @@ def chosen(economy: Economy, variables: Sequence[str] | None, default: Sequence[
     """The variables that a user asked for, each checked."""
     if variables is None:
         return list(default)
-    names, system = list(dict.fromkeys([variables] if isinstance(variables, str) else variables)), economy._model.system
+    names, system = (
+        list(dict.fromkeys([variables] if isinstance(variables, str) else variables)),
+        equilibrium_of(economy).system,
+    )
     for name in names:
         if system.variable(name) not in system.shown:
             raise ModelError(f"{name!r} is a helper variable, which results leave out.")
@@ -54,7 +57,10 @@ def chosen(economy: Economy, variables: Sequence[str] | None, default: Sequence[
 
 
 def labels(economy: Economy) -> dict[str, str]:
-    return {variable.name: variable.label or in_words(variable.name) for variable in economy._model.system.variables}
+    return {
+        variable.name: variable.label or in_words(variable.name)
+        for variable in equilibrium_of(economy).system.variables
+    }
 
 
 def for_drawing(economy: Economy, path: "DataFrame", variables: Sequence[str], unit: str = "") -> "DataFrame":

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 from attrs import asdict, fields
 
-from framework.economy import Economy
+from framework.economy import Economy, equilibrium_of
 from framework.errors import ModelError
 from framework.modelling import symbols
 from framework.modelling.expressions import steady, tree_of
@@ -20,10 +20,10 @@ from framework.system.function import Function
 
 def parameters(economy: Economy, changes: Changes) -> pd.DataFrame:
     """Each parameter's sector, meaning, value and provenance."""
-    system, index = economy._model.system, changes.shipped._model.system.parameter_index
+    system, index = equilibrium_of(economy).system, equilibrium_of(changes.shipped).system.parameter_index
     stated = study_of(economy).provenance
     sources = {found[0]: text for name, text in stated.items() if len(found := index.matches(name)) == 1}
-    titles = {block.key: block.title for block in changes.shipped._model.system.blocks}
+    titles = {block.key: block.title for block in equilibrium_of(changes.shipped).system.blocks}
     kept = {block.key for block in system.blocks if titles.get(block.key) == block.title}
     targets = {block.key for block in system.blocks if block.targets}
 
@@ -32,7 +32,7 @@ def parameters(economy: Economy, changes: Changes) -> pd.DataFrame:
             return f"calibrated to {setter}" if setter in targets else sources.get(name, f"derived by {setter}")
         if name in changes.values:
             return f"changed from {changes.values[name][0]:.10g}"
-        if name in changes.shipped._model.system.calibrated:
+        if name in equilibrium_of(changes.shipped).system.calibrated:
             return "no longer calibrated"
         return sources.get(name, "") if system.parameter_owner[name] in kept else "came with the new sector"
 
@@ -45,7 +45,7 @@ def parameters(economy: Economy, changes: Changes) -> pd.DataFrame:
 
 
 def steady_state(economy: Economy) -> pd.DataFrame:
-    system, described = economy._model.system, labels(economy)
+    system, described = equilibrium_of(economy).system, labels(economy)
     rows = {
         name: (system.owner[name], described[name], value, system.variables[system.index[name]].unit)
         for name, value in economy.steady_state().items()
@@ -91,7 +91,7 @@ def _table(rows: Mapping[str, Sequence[Any]], axis: str, columns: list[str]) -> 
 
 
 def _at_rest(economy: Economy, item: Any) -> float:
-    system = economy._model.system
+    system = equilibrium_of(economy).system
 
     def slot(a: symbols.Atom) -> symbols.Tree:
         if a.name in system.index:
@@ -100,7 +100,9 @@ def _at_rest(economy: Economy, item: Any) -> float:
             system.variable(a.name)  # raises, with the nearest name
         return symbols.constant(system.parameter_index.find(a.name))
 
-    value = float(Function([symbols.substitute(tree_of(steady(item)), slot)], system.slots)(economy._point)[0])
+    value = float(
+        Function([symbols.substitute(tree_of(steady(item)), slot)], system.slots)(equilibrium_of(economy).point)[0]
+    )
     if not math.isfinite(value):
         raise ModelError(f"{item!r} has no value in the steady state.")
     return value

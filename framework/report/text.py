@@ -9,6 +9,7 @@ from numbers import Integral, Real
 from typing import TYPE_CHECKING, Any
 
 from framework.modelling.notation import LETTERS
+from framework.numbers import is_number
 
 if TYPE_CHECKING:
     from pandas import DataFrame, Series
@@ -28,10 +29,6 @@ _LATEX |= {letter: f"${tex}$" for letter, tex in LETTERS.items()}
 def printable(text: object) -> str:
     """Without control characters and undecodable bytes, which no file format holds and a terminal may obey."""
     return re.sub("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]", "\ufffd", str(text))
-
-
-def is_number(value: object) -> bool:
-    return isinstance(value, Real) and not isinstance(value, bool)
 
 
 def shown(value: Any, digits: int = 4) -> str:

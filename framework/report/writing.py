@@ -20,6 +20,6 @@ def write_report(
     `title` serves if the economy has no study. `variables` are those to draw for each shock, by default the headline
     ones. `notes` are shown at the top.
     """
-    from framework.report.whole import Report
+    from framework.report.economy_report import Report
 
     return Report(economy, title, variables, notes).built().write(out)

@@ -1,10 +1,10 @@
 """Labelled results. pandas is imported when the first one is made, as a command that prints JSON needs none."""
 
 from collections.abc import Sequence
-from numbers import Integral
 from typing import TYPE_CHECKING, Any
 
 from framework.errors import ModelError
+from framework.numbers import is_whole
 
 if TYPE_CHECKING:
     from pandas import DataFrame, Series
@@ -31,7 +31,7 @@ def by_period(values: Any, names: Sequence[str]) -> "DataFrame":
 
 def count(name: str, value: object, *, least: int = 1, width: int = 1) -> int:
     """A whole number of periods or lags, each of which will hold `width` numbers."""
-    if not isinstance(value, Integral) or isinstance(value, bool) or int(value) < least:
+    if not is_whole(value) or int(value) < least:
         raise ModelError(f"{name} must be a whole number of at least {least}, but is {value!r}.")
     if int(value) * width > MAX_CELLS:
         raise ModelError(f"{name} = {value} is too many: at most {MAX_CELLS // width:,} fit for this economy.")

@@ -3,17 +3,17 @@
 import math
 import warnings
 from collections.abc import Mapping, Sequence
-from numbers import Real
 from typing import TYPE_CHECKING
 
 import numpy as np
 from attrs import frozen
 
 from framework.errors import ModelError, ModelWarning, listing
+from framework.numbers import is_finite, is_number
 from framework.solution import labelled
 from framework.solution import units as reporting
 from framework.solution.paths.schedule import Schedule, shock_table
-from framework.solution.perturbation.breaches import breaches
+from framework.solution.perturbation.constraint_violations import breaches
 from framework.solution.perturbation.first_order import FirstOrder
 from framework.solution.perturbation.moments import Process
 from framework.solution.perturbation.pruned_moments import PrunedProcess
@@ -161,7 +161,7 @@ class Solution:
     def _irf(self, shock: str, size: float | None, periods: int, units: str, past: Array | None = None) -> Array:
         """`irf` without labels. `past` holds the shocks that came before, periods by shocks."""
         system, number = self._system, self._system.shock(shock)
-        if size is not None and not (isinstance(size, Real) and math.isfinite(size)):
+        if size is not None and not is_finite(size):
             raise ModelError(f"The size of a shock must be a finite number, but is {size!r}.")
         shocks = np.zeros((labelled.count("periods", periods, width=len(system.names)), len(system.shocks)))
         start, scale = 0, self._scale(units)
@@ -220,7 +220,7 @@ class Solution:
 
 
 def smoothing(hp: object) -> float:
-    if not (isinstance(hp, Real) and not isinstance(hp, bool) and 0 < float(hp) <= 1e9):
+    if not (is_number(hp) and 0 < float(hp) <= 1e9):
         raise ModelError(f"hp is a smoothing weight above 0 and at most 1e9, such as 1600, but is {hp!r}.")
     return float(hp)
 

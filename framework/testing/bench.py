@@ -4,13 +4,12 @@ import re
 import warnings
 from collections.abc import Collection, Mapping, Sequence
 from functools import cached_property
-from numbers import Real
 from typing import TYPE_CHECKING, Self
 
 import numpy as np
 from attrs import evolve
 
-from framework.economy import Economy
+from framework.economy import Economy, equilibrium_of
 from framework.errors import ModelError, ModelWarning, SteadyStateError, WiringError, listing, nearest
 from framework.modelling import symbols
 from framework.modelling.block import Block, Bounds
@@ -19,8 +18,9 @@ from framework.modelling.expressions import text
 from framework.modelling.problem import Problem, state
 from framework.modelling.sector import Sector
 from framework.modelling.symbols import DATED, Atom
+from framework.numbers import is_finite
 from framework.solution import labelled
-from framework.solution.steady.finding import best_guess, find_steady_state
+from framework.solution.steady.steady_state import best_guess, find_steady_state
 from framework.system.static import Statics
 from framework.testing.histories import SCATTER, Histories, evaluate, reach_of
 from framework.testing.optimality import Lifetime
@@ -93,7 +93,7 @@ class Bench:
             **{f"target for {name}": Target(name, value, frees=parameter) for (name, value), parameter in pairs}
         )
         bench = self.holding(dict(zip(frees, economy.parameters[freed], strict=True)))
-        bench._guesses = economy._resting_levels()
+        bench._guesses = equilibrium_of(economy).resting_levels()
         return bench
 
     def residuals(self, values: Mapping[str, float]) -> "Series":
@@ -226,11 +226,11 @@ class Bench:
 
     @property
     def _wired(self) -> Block:
-        return self._economy._model.system.blocks[0]
+        return equilibrium_of(self._economy).system.blocks[0]
 
     def _parameter(self, name: str) -> str:
         """The full name of one of the sector's parameters."""
-        index = self._economy._model.system.parameter_index
+        index = equilibrium_of(self._economy).system.parameter_index
         if not index.matches(name):
             known = [*self._held, *(p.name.partition(".")[2] for p in self._block.parameters)]
             raise WiringError(f"{name!r} is neither held nor a parameter of {self._block.title}.{nearest(name, known)}")
@@ -238,7 +238,7 @@ class Bench:
 
     def _histories(self, vary: Collection[str] | None) -> Histories:
         """Histories around the steady state or, if there is none, around the guesses."""
-        model = self._economy._model
+        model = equilibrium_of(self._economy).model
         system, inputs = model.system, inputs_of(self._block)
         moving = inputs if vary is None else _names(vary)
         if unknown := [name for name in moving if name not in inputs]:
@@ -261,7 +261,7 @@ def _numbers(values: Mapping[str, float]) -> dict[str, float]:
     if not hasattr(values, "items"):
         raise ModelError(f"Expected a dict from names to numbers, but got {values!r}.")
     for name, value in values.items():
-        if not isinstance(name, str) or not isinstance(value, Real) or not np.isfinite(value):
+        if not isinstance(name, str) or not is_finite(value):
             raise ModelError(f"Expected a name and a finite number, but got {name!r}: {value!r}.")
     return {name: float(value) for name, value in values.items()}
 

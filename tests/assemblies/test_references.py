@@ -8,7 +8,8 @@ import pytest
 
 from framework import ModelWarning, SteadyStateError
 from framework.dynare import read_mod
-from framework.solution.steady.finding import solve_blocks
+from framework.economy import equilibrium_of
+from framework.solution.steady.steady_state import solve_blocks
 from framework.system.static import Statics
 from tests.assemblies.translation import inputs, shipped, translated, with_reference_variables
 from tests.support import PAPERS, REFERENCES, needs_dynare, reference, reference_mod, run_dynare
@@ -45,7 +46,7 @@ def test_steady_state_and_standard_deviations_match_the_stored_reference(name):
 @pytest.mark.parametrize("name", PAPERS)
 def test_inputs_have_the_values_of_the_reference(name):
     values = shipped(name).parameters
-    index = shipped(name)._model.system.parameter_index
+    index = equilibrium_of(shipped(name)).system.parameter_index
     for key, value in translated(name, inputs(name, reference(name))).items():
         assert values[index.find(key)] == pytest.approx(value, rel=1e-9), key
 
@@ -100,8 +101,10 @@ def test_live_dynare_agrees_at_other_parameter_values(name, seed, tmp_path):
 def test_the_steady_state_is_found_from_guesses_wherever_the_recipe_has_one():
     """The reference's closed-form recipe says which draws have an admissible steady state, and what it is."""
     economy, recipe = shipped("oil_banking"), read_mod(REFERENCES / "oil_banking.mod")
-    positive = [v.name for v in economy._model.system.variables if v.bounds.above == 0 and v.name in recipe.variables]
-    statics = economy._model.system.derived(Statics)
+    positive = [
+        v.name for v in equilibrium_of(economy).system.variables if v.bounds.above == 0 and v.name in recipe.variables
+    ]
+    statics = equilibrium_of(economy).system.derived(Statics)
     random, tried, found = np.random.default_rng(0), 0, 0
     warnings.simplefilter("ignore", ModelWarning)
     while tried < 200:
@@ -118,9 +121,11 @@ def test_the_steady_state_is_found_from_guesses_wherever_the_recipe_has_one():
         changed = economy.with_parameters(translated("oil_banking", values))
         np.testing.assert_allclose(changed.steady_state()[positive], expected[positive], rtol=1e-8)
         # That was carried over from the shipped values. This starts from the sectors' guesses alone.
-        point = statics.start(changed._model.values)
+        point = statics.start(equilibrium_of(changed).model.values)
         if solve_blocks(statics, point) is None:
-            np.testing.assert_allclose(point[statics.whole.slots], changed._point[statics.whole.slots], atol=1e-7)
+            np.testing.assert_allclose(
+                point[statics.whole.slots], equilibrium_of(changed).point[statics.whole.slots], atol=1e-7
+            )
             found += 1
     print(f"found in {found} of {tried} draws")
     assert found >= 195

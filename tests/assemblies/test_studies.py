@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from assemblies.studies import credit_policy, fiscal_monetary, liquidity_channels, oil_banking, open_oil
+from framework.economy import equilibrium_of
 from framework.report import Study
 from tests.assemblies.translation import shipped
 from tests.support import PAPERS
@@ -71,7 +72,7 @@ def test_the_other_shocks_of_the_open_economy():
 )
 def test_the_tally_of_verdicts(name, expected, fitted):
     economy = shipped(name)
-    claims = [claim for compute in economy._attachment(Study).claims for claim in compute(economy)]
+    claims = [claim for compute in equilibrium_of(economy).attached(Study).claims for claim in compute(economy)]
     assert counts(claims) == expected
     assert sum(claim.fitted for claim in claims) == fitted
 
@@ -88,8 +89,8 @@ def test_verdicts_follow_the_parameters():
 
 @pytest.mark.parametrize("name", PAPERS)
 def test_every_parameter_has_a_provenance_or_a_target(name):
-    system = shipped(name)._model.system
-    described = [system.parameter_index.find(key) for key in shipped(name)._attachment(Study).provenance]
+    system = equilibrium_of(shipped(name)).system
+    described = [system.parameter_index.find(key) for key in equilibrium_of(shipped(name)).attached(Study).provenance]
     assert sorted([*described, *system.calibrated]) == sorted(parameter.name for parameter in system.parameters)
 
 

@@ -6,6 +6,7 @@ from attrs import evolve
 from scipy.linalg import eigvals
 
 from framework import DeterminacyError, WiringError
+from framework.economy import equilibrium_of
 from framework.system.linear import Linearisation
 from sectors import (
     BalancedBudget,
@@ -39,8 +40,8 @@ PAIRINGS = [
 
 def excess_of_stable_roots(economy):
     """From the full companion pencil, apart from the solver: zero where the solution is unique."""
-    linear = economy._model.system.derived(Linearisation)
-    lead, now, lag, _ = linear.matrices(linear.entries(economy._point))
+    linear = equilibrium_of(economy).system.derived(Linearisation)
+    lead, now, lag, _ = linear.matrices(linear.entries(equilibrium_of(economy).point))
     one, zero = np.eye(len(now)), np.zeros_like(now)
     top, bottom = eigvals(
         np.block([[zero, one], [-lag, -now]]), np.block([[one, zero], [zero, lead]]), homogeneous_eigvals=True
@@ -62,7 +63,7 @@ def test_each_pairing_balances_or_has_the_wrong_number_of_stable_roots(name, rul
         assert economy.audit().balanced
     else:
         with pytest.raises(DeterminacyError):
-            economy._rule  # noqa: B018  (solve() would go on to search for a remedy)
+            equilibrium_of(economy).rule  # noqa: B018  (solve() would go on to search for a remedy)
 
 
 @pytest.mark.parametrize(

@@ -3,6 +3,7 @@
 from functools import cache
 
 import assemblies
+from framework.economy import equilibrium_of
 from sectors import Definition, read
 
 _BANKING = {
@@ -49,7 +50,7 @@ def translated(name, values):
 
 def inputs(name, reference):
     """The reference's parameters that are inputs here too, with their values."""
-    system = shipped(name)._model.system
+    system = equilibrium_of(shipped(name)).system
     found = {key: system.parameter_index.matches(PARAMETERS[name].get(key, key)) for key in reference["parameters"]}
     names = [key for key, full in found.items() if full and full[0] not in system.calibrated]
     return {key: reference["parameters"][key] for key in names if key != "output_ss"}

@@ -27,6 +27,7 @@ from framework import (
     steady,
     variable,
 )
+from framework.economy import equilibrium_of
 from sectors import AR1
 from tests.growth import Firm, Household, growth
 from tests.sketch import model, positive, sketch
@@ -60,7 +61,7 @@ def test_new_parameters_derive_nothing_again_and_change_nothing_old():
     changed = economy.with_parameters({"alpha": 0.3, "e_productivity.std": 0.02})
     np.testing.assert_allclose(changed.solve().irf("e_productivity").capital, 2 * log_capital(0.3), rtol=1e-12)
     np.testing.assert_allclose(economy.solve().irf("e_productivity").capital, log_capital(), rtol=1e-12)
-    assert changed._model.system is economy._model.system
+    assert equilibrium_of(changed).system is equilibrium_of(economy).system
     assert (changed.sectors["firm"], changed.sectors["technology"].std) == (Firm(alpha=0.3), 0.02)
 
 
@@ -79,7 +80,7 @@ def test_economies_and_solutions_are_immutable():
     with pytest.raises(TypeError):
         economy.sectors["firm"] = Firm()
     with pytest.raises(AttributeError):
-        del economy._model
+        del economy.variables
     for result in (solution.steady_state, economy.steady_state(), economy.parameters, solution.roots):
         result[:] = 0
     assert economy.solve().steady_state.equals(before)

@@ -10,6 +10,7 @@ import symengine as se
 
 import assemblies
 from framework import ModelWarning
+from framework.economy import equilibrium_of
 from framework.estimation.likelihood import Likelihood
 from framework.modelling.symbols import ISOELASTIC
 from framework.system.function import Function, Program
@@ -31,7 +32,9 @@ def prior_draws(priors, count):
 
 
 def agreed(economy, data, names, vectors):
-    fast, plain = (Likelihood(economy._model, data, names, compiled=compiled) for compiled in (True, False))
+    fast, plain = (
+        Likelihood(equilibrium_of(economy).model, data, names, compiled=compiled) for compiled in (True, False)
+    )
     assert fast.compiled
     values = [fast(vector) for vector in vectors]
     assert values == pytest.approx([plain(vector) for vector in vectors], rel=1e-7, abs=1e-7)

@@ -12,6 +12,7 @@ from scipy.stats import multivariate_normal, norm
 from assemblies import new_keynesian
 from framework import DataError, DeterminacyError, ModelError, ParameterError, SteadyStateError, Target
 from framework.dynare import read_mod
+from framework.economy import equilibrium_of
 from framework.estimation import kernels
 from framework.estimation.likelihood import Likelihood
 from framework.policy import Variances
@@ -29,7 +30,7 @@ NOISE = np.random.default_rng(0).normal(size=(12, 2))
 def model(tmp_path):
     def read(text):
         (tmp_path / "economy.mod").write_text(text)
-        return read_mod(tmp_path / "economy.mod")._model
+        return equilibrium_of(read_mod(tmp_path / "economy.mod")).model
 
     return read
 
@@ -111,7 +112,7 @@ def test_enough_shocks_can_still_leave_a_series_redundant(model, compiled):
 def test_a_series_that_only_rounding_moves_is_refused(compiled, start):
     economy = new_keynesian()
     data = economy.solve().simulate(20)[["output", "price_dispersion"]]
-    likelihood = Likelihood(economy._model, data, ["calvo"], start=start, compiled=compiled)
+    likelihood = Likelihood(equilibrium_of(economy).model, data, ["calvo"], start=start, compiled=compiled)
     assert likelihood([0.7]) == -np.inf
     with pytest.raises(DataError, match=r"price_dispersion (is moved by no shock|follows exactly)"):
         likelihood.state_space([0.7])
@@ -144,8 +145,8 @@ def test_the_economy_as_given_need_not_have_a_solution(model, compiled, start):
 @both_ways
 def test_calibrated_parameters_follow(compiled):
     economy = growth(ratio=Target("capital", 0.3, per="output", frees="beta"))
-    calibrated = Likelihood(economy._model, OUTPUT, ["alpha", "ratio"], compiled=compiled)
-    free = Likelihood(GROWTH._model, OUTPUT, ["alpha", "beta"], compiled=compiled)
+    calibrated = Likelihood(equilibrium_of(economy).model, OUTPUT, ["alpha", "ratio"], compiled=compiled)
+    free = Likelihood(equilibrium_of(GROWTH).model, OUTPUT, ["alpha", "beta"], compiled=compiled)
     assert calibrated([0.42, 0.38]) == pytest.approx(free([0.42, 0.38 / 0.42]), rel=1e-10)
     assert calibrated([0.3, 0.38]) == -np.inf  # it would take beta above 1
     with pytest.raises(ParameterError, match="beta is calibrated"):
@@ -199,7 +200,7 @@ print(likelihood([0.41]), likelihood.compiled, speed_advice(), sep="|")"""
 )
 def test_bad_requests(changes, message):
     with pytest.raises(ModelError, match=message):
-        Likelihood(GROWTH._model, **{"data": OUTPUT, "names": ["alpha"]} | changes)
+        Likelihood(equilibrium_of(GROWTH).model, **{"data": OUTPUT, "names": ["alpha"]} | changes)
 
 
 @pytest.mark.parametrize("vector", [[0.3], [[0.3, 0.9]], 0.3, ["a", "b"], {"alpha": 0.3, "rho": 0.9}])
@@ -211,7 +212,7 @@ def test_a_vector_of_the_wrong_shape_is_a_mistake(vector):
 @both_ways
 def test_smets_wouters(compiled):
     case = smets_wouters()
-    likelihood = Likelihood(case.economy._model, case.data, case.names, compiled=compiled)
+    likelihood = Likelihood(equilibrium_of(case.economy).model, case.data, case.names, compiled=compiled)
     assert likelihood(likelihood.values) == pytest.approx(smets_wouters_reference()["log_likelihood"], abs=1e-6)
 
 
@@ -240,7 +241,7 @@ def test_a_wide_start_and_a_presample_against_dynare(tmp_path):
     dynare = run_dynare(tmp_path, case.for_dynare(tmp_path, ", lik_init=2, presample=4"), value=LOG_LIKELIHOOD)
     for compiled in (True, False):
         likelihood = Likelihood(
-            case.economy._model, case.data, case.names, presample=4, start="wide", compiled=compiled
+            equilibrium_of(case.economy).model, case.data, case.names, presample=4, start="wide", compiled=compiled
         )
         assert likelihood(likelihood.values) == pytest.approx(dynare["value"], abs=1e-6)
 

@@ -5,7 +5,7 @@ import pytest
 
 from framework import DeterminacyError, ModelError, ModelWarning, ParameterError, Target
 from framework.policy import SquaredPath, Variances
-from framework.policy.search import descend
+from framework.policy.minimisation import descend
 from tests.policy.economies import BETA, KAPPA, linear, sticky
 
 DUAL = Variances({"inflation": 1, "gap": 0.05})

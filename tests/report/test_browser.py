@@ -6,6 +6,7 @@ from contextlib import contextmanager
 import pytest
 
 from assemblies import oil_banking
+from framework.economy import equilibrium_of
 from tests.report.cases import FORMULA, MARKUP, PERSIAN, TEX
 
 # Whatever needs a scroll bar, or reaches beyond the page.
@@ -46,7 +47,7 @@ def test_the_flagship_is_typeset_and_nothing_is_clipped(browser, flagship, tmp_p
     with opened(browser, flagship, tmp_path) as page:
         assert page.evaluate("() => [...document.fonts].map(font => font.status)") == ["loaded"]
         numbers = [text for text in page.locator(".tag").all_inner_texts() if text]
-        assert numbers == [f"({n + 1})" for n in range(len(oil_banking()._model.system.stated))]
+        assert numbers == [f"({n + 1})" for n in range(len(equilibrium_of(oil_banking()).system.stated))]
         assert "\\" not in "".join(page.locator("math").all_text_contents())
         fractions = page.evaluate(STACKED)
         assert len(fractions) > 50

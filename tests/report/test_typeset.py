@@ -10,6 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import assemblies
+from framework.economy import equilibrium_of
 from framework.modelling import symbols
 from framework.modelling.block import Block, Equation, Parameter, Shock, Variable
 from framework.modelling.notation import Notation, Symbol
@@ -57,7 +58,7 @@ class Numbers(Notation):
 def test_every_shipped_equation_means_what_is_solved(name):
     notation = Numbers()
     for width in (30, 90):
-        for equation in getattr(assemblies, name)()._model.system.stated:
+        for equation in equilibrium_of(getattr(assemblies, name)()).system.stated:
             left, right = " ".join(Typesetter(notation, width).equation(equation)).split("{}=")
             assert notation.read([left]) == pytest.approx(notation.value(equation.left), rel=1e-9), equation
             assert notation.read([right]) == pytest.approx(notation.value(equation.right), rel=1e-9), equation
@@ -127,7 +128,7 @@ def test_a_date_joins_a_users_symbol(symbol, tex):
 
 @pytest.mark.parametrize("name", assemblies.__all__)
 def test_no_two_names_of_an_economy_look_alike(name):
-    system = getattr(assemblies, name)()._model.system
+    system = equilibrium_of(getattr(assemblies, name)()).system
     atoms = symbols.atoms(*(equation.residual for equation in system.stated))
     notation = Notation(system.blocks)
     assert len({str(notation.symbol(atom)) for atom in atoms}) == len(atoms)

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from assemblies import oil_banking
+from framework.economy import equilibrium_of
 from framework.errors import DeterminacyError
 from framework.estimation import kernels
 from framework.solution.perturbation.doubling import by_doubling
@@ -89,8 +90,8 @@ def test_a_double_unit_root_and_a_variable_that_appears_only_with_a_lead_and_a_l
 
 def test_the_units_of_variables_and_equations_do_not_matter():
     economy, rng = oil_banking(), np.random.default_rng(0)
-    linear, expected = economy._model.system.derived(Linearisation), economy._rule
-    *square, shock = linear.matrices(linear.entries(economy._point))
+    linear, expected = equilibrium_of(economy).system.derived(Linearisation), equilibrium_of(economy).rule
+    *square, shock = linear.matrices(linear.entries(equilibrium_of(economy).point))
     for _ in range(10):
         rows, units = 10 ** (rng.uniform(-12, 12, (2, linear.size)) * (rng.random((2, linear.size)) < rng.random()))
         scaled = [rows[:, None] * matrix * units for matrix in square]

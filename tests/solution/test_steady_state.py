@@ -7,7 +7,8 @@ from hypothesis import strategies as st
 
 from framework import Economy, Eq, ModelError, ModelWarning, Problem, SteadyStateError, Target, exp, log, sqrt, steady
 from framework import variable as declare
-from framework.solution.steady.finding import move_steady_state
+from framework.economy import equilibrium_of
+from framework.solution.steady.steady_state import move_steady_state
 from sectors import AR1
 from tests.growth import growth
 from tests.sketch import model, positive, sketch
@@ -122,8 +123,10 @@ def test_continuation_reaches_what_the_guesses_cannot():
 def test_moving_it_agrees_with_finding_it():
     economy = growth(saving=Target("capital", 0.3, per="output", frees="beta"))
     changed = economy.with_parameters({"alpha": 0.7, "mean": 3})
-    moved = move_steady_state(economy._model.system, economy._point, changed._model.values)
-    np.testing.assert_allclose(moved, changed._point, rtol=1e-11)
+    moved = move_steady_state(
+        equilibrium_of(economy).system, equilibrium_of(economy).point, equilibrium_of(changed).model.values
+    )
+    np.testing.assert_allclose(moved, equilibrium_of(changed).point, rtol=1e-11)
 
 
 @pytest.mark.parametrize("factored", [False, True])

@@ -3,7 +3,7 @@
 import numpy as np
 
 from .cache import kernel
-from .lanes import WIDTH, add_scaled, load, store, zero
+from .simd import WIDTH, add_scaled, load, store, zero
 
 
 @kernel("f8[:, ::1](intp, intp)")

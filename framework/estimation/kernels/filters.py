@@ -10,7 +10,7 @@ import numpy as np
 
 from .algebra import copy, dot, dot_add, eliminate, lyapunov, multiply, norm, padded, solve, take, transposed
 from .cache import kernel
-from .lanes import WIDTH, add_scaled, load, store, zero
+from .simd import WIDTH, add_scaled, load, store, zero
 
 LOG_2PI = float(np.log(2 * np.pi))
 SHARE = 1e-6  # of a series' first variance: a smaller forecast variance is a difference with too few digits left

@@ -14,7 +14,7 @@ import numpy as np
 from attrs import field, frozen
 
 from framework.errors import ModelError, listing
-from framework.estimation.sampling.climbing import Summit, climb, hessian
+from framework.estimation.sampling.bfgs import Summit, climb, hessian
 from framework.estimation.sampling.density import Density
 from framework.estimation.sampling.progress import Bars
 from framework.estimation.sampling.seeds import Purpose, generator

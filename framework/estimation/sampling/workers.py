@@ -20,10 +20,10 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, suppress
 from functools import lru_cache, partial
-from numbers import Integral
 from typing import Any
 
 from framework.errors import ModelError, ModelWarning, optional
+from framework.numbers import is_whole
 
 Task = Callable[[Any, Any], Any]
 
@@ -44,7 +44,7 @@ class Workers:
 
     def __init__(self, workers: Any, shared: Any, *, tasks: int | None = None) -> None:
         self._remote = isinstance(workers, str) or hasattr(workers, "get_executor")
-        count = isinstance(workers, Integral) and not isinstance(workers, bool) and int(workers) >= 1
+        count = is_whole(workers) and int(workers) >= 1
         if not (workers is None or count or self._remote):
             raise ModelError(f"workers must be a number of processes or a Dask address, not {workers!r}.")
         self._workers, self._shared, self._tasks = workers, shared, tasks

@@ -8,8 +8,8 @@ its equation; otherwise a price falling to zero would seem to reconcile two Eule
 import numpy as np
 
 from framework.modelling import symbols
-from framework.solution.steady.misfit import own_scales
 from framework.solution.steady.newton import Search
+from framework.solution.steady.residuals import own_scales
 from framework.system.function import Array
 from framework.system.static import Subsystem
 

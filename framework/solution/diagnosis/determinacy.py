@@ -6,7 +6,7 @@ import numpy as np
 
 from framework.errors import listing
 from framework.modelling import symbols
-from framework.modelling.doubts import misdated_stocks
+from framework.modelling.wiring_checks import misdated_stocks
 from framework.solution.diagnosis.repair import Search
 from framework.solution.diagnosis.roots import Polynomial, Root
 from framework.solution.diagnosis.wording import leading, quoted, stated_names, with_owners

@@ -15,7 +15,7 @@ from attrs import field, frozen
 from framework.errors import ModelError
 from framework.solution.diagnosis.roots import Polynomial, Suspects
 from framework.solution.perturbation.first_order import UNIT_MARGIN, solve_first_order
-from framework.solution.steady.finding import find_steady_state, move_steady_state
+from framework.solution.steady.steady_state import find_steady_state, move_steady_state
 from framework.system.function import Array
 from framework.system.model import Model
 

@@ -14,15 +14,15 @@ from framework.solution.diagnosis.best_fit import best_fit, names_of, relative_r
 from framework.solution.diagnosis.leaks import likely_causes
 from framework.solution.diagnosis.repair import edge
 from framework.solution.diagnosis.wording import leading, quoted, with_owners
-from framework.solution.steady.finding import (
+from framework.solution.steady.newton import Search, follow_definitions
+from framework.solution.steady.residuals import loose_unknowns, scaled_jacobian
+from framework.solution.steady.steady_state import (
     attempts,
     find_steady_state,
     home_of,
     move_steady_state,
     objections,
 )
-from framework.solution.steady.misfit import loose_unknowns, scaled_jacobian
-from framework.solution.steady.newton import Search, follow_definitions
 from framework.system.function import Array, Function
 from framework.system.model import Model, is_zero
 from framework.system.static import Statics, Subsystem

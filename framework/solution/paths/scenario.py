@@ -11,7 +11,7 @@ from framework.modelling.expressions import text
 from framework.modelling.symbols import DATED, Tree
 from framework.solution.paths import schedule
 from framework.solution.paths.stack import UNPINNED
-from framework.solution.steady.finding import find_steady_state
+from framework.solution.steady.steady_state import find_steady_state
 from framework.system.function import Array, Indices
 from framework.system.history import column, resting_history
 from framework.system.kinks import Kinks
@@ -106,7 +106,7 @@ def _own_equation(system: System, name: str) -> int:
     owner = next(block for block in system.blocks if block.key == system.owner[name])
     derived = len(owner.objective.choices) + len(owner.objective.constraints) if owner.objective else 0
     # In a file, no equation belongs to the block that declares the variable.
-    rules = system.stated if owner.yields else owner.equations[derived:]
+    rules = system.stated if owner.from_file else owner.equations[derived:]
     found = [rule for rule in rules if current(rule.left) == [name] or len(owner.equations) == 1 == len(rules)]
     if len(found) != 1:
         candidates = found or [equation for equation in system.stated if name in current(equation.residual)]

@@ -1,13 +1,13 @@
 """Read what users give by period: shocks, pegs and parameter values."""
 
-import math
 from collections.abc import Iterable, Mapping
-from numbers import Integral, Real
+from numbers import Integral
 from typing import Any, TypeAlias
 
 import numpy as np
 
 from framework.errors import ModelError
+from framework.numbers import is_finite, is_whole
 from framework.system.function import Array
 from framework.system.system import System
 
@@ -23,7 +23,7 @@ def named(what: str, given: Any) -> list[tuple[str, Any]]:
 
 
 def number(what: str, value: object) -> float:
-    if not isinstance(value, Real) or isinstance(value, bool) or not math.isfinite(value):
+    if not is_finite(value):
         raise ModelError(f"{what} must be a finite number, but is {value!r}.")
     return float(value)
 
@@ -42,7 +42,7 @@ def by_period(name: str, schedule: Any, periods: int) -> Array:
         items = [(1, schedule)]
     values = np.full(periods, np.nan)
     for period, value in items:
-        if not isinstance(period, Integral) or isinstance(period, bool) or not 1 <= int(period) <= periods:
+        if not is_whole(period) or not 1 <= int(period) <= periods:
             raise ModelError(f"{name} has a value for period {period!r}, but the periods are 1 to {periods}.")
         values[int(period) - 1] = number(f"The value of {name} in period {period}", value)
     return values

@@ -9,8 +9,8 @@ differences. That also serves under a unit root, where it is not known beforehan
 import numpy as np
 from attrs import frozen
 
-from framework.solution.paths.search import solve_path
 from framework.solution.paths.stack import UNPINNED, Stack
+from framework.solution.paths.stacked_newton import solve_path
 from framework.solution.perturbation.first_order import UNIT_MARGIN, FirstOrder
 from framework.system.function import Array, Indices
 from framework.system.history import resting_history

@@ -7,7 +7,7 @@ import numpy as np
 import symengine as se
 
 from framework.modelling import symbols
-from framework.solution.steady.misfit import TOLERANCE, holds, misfit, scaled_jacobian, scales, spans, within_bounds
+from framework.solution.steady.residuals import TOLERANCE, holds, misfit, scaled_jacobian, scales, spans, within_bounds
 from framework.system.function import Array, Function, differentiate
 from framework.system.static import Subsystem
 from framework.system.system import System

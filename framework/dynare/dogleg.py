@@ -10,7 +10,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.linalg import norm
 
-from framework.solution.steady.misfit import FILE_TOLERANCE, nearly_holds
+from framework.solution.steady.residuals import FILE_TOLERANCE, nearly_holds
 from framework.system.function import Array, Indices
 from framework.system.graph import components, matching
 from framework.system.model import Model

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from numbers import Real
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from framework.errors import ModelError
+from framework.numbers import is_number
 from framework.system.system import System
 
 if TYPE_CHECKING:
@@ -31,7 +31,7 @@ def chosen_variables(system: System, variables: Names) -> list[str]:
 
 def probabilities(quantiles: Iterable[float]) -> np.ndarray:
     values = list(quantiles) if isinstance(quantiles, Iterable) else [quantiles]
-    if not values or not all(isinstance(value, Real) and 0 < float(value) < 1 for value in values):
+    if not values or not all(is_number(value) and 0 < float(value) < 1 for value in values):
         raise ModelError(f"quantiles are probabilities between 0 and 1, such as (0.05, 0.95), not {quantiles!r}.")
     return np.unique(np.array(values, dtype=float))
 

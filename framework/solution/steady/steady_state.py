@@ -6,13 +6,12 @@ from contextlib import suppress
 import numpy as np
 from attrs import evolve
 
-from framework.errors import ModelError, SteadyStateError, listing
+from framework.errors import ModelError, SteadyStateError, listing, warn
 from framework.modelling import symbols
-from framework.modelling.doubts import warn
 from framework.modelling.expressions import text
 from framework.modelling.symbols import Tree, constant
-from framework.solution.steady.misfit import TOLERANCE, holds, misfit, nearly_holds, within_bounds
 from framework.solution.steady.newton import Search, follow, follow_definitions, solve_block
+from framework.solution.steady.residuals import TOLERANCE, holds, misfit, nearly_holds, within_bounds
 from framework.system.function import Array, Function
 from framework.system.model import Model
 from framework.system.static import Statics, Subsystem
@@ -45,7 +44,7 @@ def attempts(model: Model) -> Iterator[tuple[Array, Subsystem | None]]:
     """
     model.require_values()
     statics = model.system.derived(Statics)
-    prescribed = statics.mostly_given or any(block.start and not block.yields for block in model.system.blocks)
+    prescribed = statics.mostly_given or any(block.start and not block.from_file for block in model.system.blocks)
     if not prescribed and (carried := _from_home(model)) is not None:
         yield carried, None
     start = _start(model)
@@ -90,7 +89,7 @@ def _file_prevails(statics: Statics, start: Array, solved: Array | None) -> bool
     """Dynare keeps values that nearly solve the equations. Files with a unit root and rounded parameters rely on that:
     their exact steady state is far away, or there is none.
     """
-    if not any(block.yields for block in statics.system.blocks):
+    if not any(block.from_file for block in statics.system.blocks):
         return False
     reach = 2e-5 if statics.mostly_given else 1e-2  # formulas are meant as they stand, and guesses are not
     near = solved is not None and np.allclose(solved, start, rtol=reach, atol=reach, equal_nan=True)
@@ -99,7 +98,7 @@ def _file_prevails(statics: Statics, start: Array, solved: Array | None) -> bool
 
 def is_inexact(system: System, point: Array) -> bool:
     """Whether this is a file's steady state that was kept as it stands. No other can be carried over from it."""
-    if not any(block.yields for block in system.blocks):
+    if not any(block.from_file for block in system.blocks):
         return False
     with np.errstate(all="ignore"):
         return not np.all(misfit(system.derived(Statics).whole, point, floors=True) <= TOLERANCE)
@@ -130,7 +129,7 @@ def best_guess(statics: Statics, values: Array) -> Array:
 
 
 def _start(model: Model) -> Array:
-    blocks = sorted(model.system.blocks, key=lambda block: block.yields)  # a planner's start goes before a file's
+    blocks = sorted(model.system.blocks, key=lambda block: block.from_file)  # a planner's start goes before a file's
     own = next((block.start for block in blocks if block.start), None)
     return own(model) if own else model.system.derived(Statics).start(model.values)
 

@@ -14,13 +14,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from numbers import Real
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from framework.errors import ModelError, listing
-from framework.estimation.afterwards import bands
+from framework.estimation.postestimation import bands
+from framework.numbers import is_number
 from framework.solution.labelled import count
 
 if TYPE_CHECKING:
@@ -88,7 +88,7 @@ def _conditions(system: System, given: Mapping[str, Any], future: pd.Index) -> l
         if len(steps) > len(future):
             raise ModelError(f"The path of {name} has {len(steps)} periods, but the forecast only {len(future)}.")
         for period, value in steps:
-            if value is not None and not (isinstance(value, Real) and not math.isinf(value)):
+            if value is not None and not (is_number(value) and not math.isinf(value)):
                 raise ModelError(f"The path of {name} holds {value!r}. Give numbers, and None for a free period.")
             if value is not None and not math.isnan(value):
                 conditions.append(Condition(period, row, float(value)))

@@ -1,11 +1,9 @@
 """What is allowed in an economy, but is more often a slip than meant."""
 
-import sys
-import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from difflib import get_close_matches
 
-from framework.errors import ModelWarning, listing
+from framework.errors import listing
 from framework.modelling import symbols
 from framework.modelling.block import Block
 
@@ -15,14 +13,6 @@ def doubts(blocks: Sequence[Block]) -> list[str]:
     reads = {block.key: block.reads() for block in blocks}
     read = {name for names in reads.values() for name in names}
     return [*_near_misses(blocks, reads, read), *_idle_numbers(blocks, read), *misdated_stocks(blocks)]
-
-
-def warn(message: str) -> None:
-    """A ModelWarning that points at the user's own line, however deep in the framework it arises."""
-    frame, level = sys._getframe(), 1
-    while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] in ("framework", "functools"):
-        frame, level = frame.f_back, level + 1
-    warnings.warn(message, ModelWarning, stacklevel=level)
 
 
 def misspelling(name: str, others: Iterable[str]) -> str | None:

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 from markupsafe import Markup
 
-from framework.economy import Economy
+from framework.economy import Economy, equilibrium_of
 from framework.errors import ModelWarning
 from framework.modelling.symbols import CONSTANT, DATED
 from framework.report import latex, paper, tables
@@ -46,7 +46,7 @@ class Report:
             warnings.warn(warning.message, stacklevel=3)
         self.notes = [*notes, *(str(w.message) for w in caught if issubclass(w.category, ModelWarning))]
         self.changes, self.units = Changes(economy), natural_units(economy)
-        self.outline = Outline(economy._model.system.blocks, WIDTH, spelt)
+        self.outline = Outline(equilibrium_of(economy).system.blocks, WIDTH, spelt)
         self.page = Page(self.study.title or title, self.study.citation)
 
     def built(self) -> Page:
@@ -128,7 +128,7 @@ class Report:
             return
         page.section("Responses")
         room = max(MAX_PANELS // len(self.variables), 1)
-        described = {shock.name: shock.label for shock in economy._model.system.shocks}
+        described = {shock.name: shock.label for shock in equilibrium_of(economy).system.shocks}
         for number, shock in enumerate(shocks):
             with paper.part(page, f"Responses to {shock}"):
                 path = self.solution.irf(shock, units=self.units)

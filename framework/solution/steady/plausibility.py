@@ -4,7 +4,7 @@ import numpy as np
 
 from framework.errors import listing
 from framework.modelling import symbols
-from framework.solution.steady.misfit import loose_unknowns
+from framework.solution.steady.residuals import loose_unknowns
 from framework.system.function import Array
 from framework.system.static import Statics
 from framework.system.system import System

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Sequence
-from numbers import Real
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from framework.errors import ModelError
-from framework.estimation.afterwards import bands
 from framework.estimation.measurement import KEY
+from framework.estimation.postestimation import bands
+from framework.numbers import is_finite
 from framework.solution import units as reporting
 from framework.solution.labelled import count
 
@@ -38,7 +38,7 @@ def response_bands(
 
     reporting.check_units(units)
     number, levels = system.shock(shock), bands.probabilities(quantiles)
-    if size is not None and not (isinstance(size, Real) and math.isfinite(size)):
+    if size is not None and not is_finite(size):
         raise ModelError(f"The size of a shock must be a finite number, but is {size!r}.")
     names = [name for name in bands.chosen_variables(system, variables) if variables or system.owner[name] != KEY]
     rows = [system.index[name] for name in names]

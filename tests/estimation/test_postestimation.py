@@ -6,6 +6,7 @@ from scipy.stats import norm
 
 from framework import Correlation, ModelError
 from framework.dynare import read_mod
+from framework.economy import equilibrium_of
 from framework.estimation import Estimation, Normal, Observable, Uniform
 from framework.estimation.analyses import Analyses
 from tests.estimation.small import ECONOMY, MOD, joint_law, simulated
@@ -152,7 +153,7 @@ def test_identification_finds_every_set():
 def test_identification_agrees_with_dynare_on_a_papers_economy():
     """Among all the free parameters of this file, Dynare 5.3's `identification` finds this one pair."""
     economy = read_mod(REFERENCES / "fiscal_monetary.mod")
-    system = economy._model.system
+    system = equilibrium_of(economy).system
     names = [p.name for p in system.parameters if p.name not in system.calibrated and not p.hidden]
     found = economy.identification(names, observables=["output", "inflation", "government_spending", "oil_revenue"])
     assert (found.inert, found.collinear) == ((), (("taxes_to_spending", "money_to_spending"),))

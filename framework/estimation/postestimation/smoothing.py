@@ -9,7 +9,7 @@ import numpy as np
 from attrs import frozen
 
 from framework.errors import ModelError, nearest
-from framework.estimation.afterwards import bands
+from framework.estimation.postestimation import bands
 from framework.solution import units as reporting
 
 if TYPE_CHECKING:

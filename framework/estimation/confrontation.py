@@ -1,0 +1,129 @@
+"""An economy at its own parameter values, confronted with data or with priors. `Economy` documents these calls."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import pandas as pd
+from attrs import evolve
+
+from framework.errors import DataError, ParameterError
+from framework.estimation import preparation
+from framework.estimation.distributions import Prior
+from framework.estimation.likelihood import Likelihood
+from framework.estimation.measurement import bare_likelihood, likelihood_without_data, observed_likelihood
+from framework.estimation.observables import Observable, as_observables
+from framework.estimation.postestimation.bands import Names
+from framework.estimation.postestimation.forecasts import forecast_bands
+from framework.estimation.postestimation.identification import Identification, identify
+from framework.estimation.postestimation.sensitivity import Sensitivity, map_determinacy
+from framework.estimation.postestimation.smoothing import History
+from framework.estimation.priors import Priors
+from framework.estimation.specification import Estimation
+from framework.solution.equilibrium import Equilibrium
+
+Observables = Iterable[Observable | str] | None
+
+
+def likelihood(
+    equilibrium: Equilibrium,
+    data: Any,
+    names: Sequence[str],
+    observables: Iterable[Observable | str] | None,
+    presample: int,
+    initial: str,
+) -> Likelihood:
+    if not isinstance(names, Iterable) or isinstance(names, set | frozenset):
+        raise ParameterError(f"names must list parameters in the order of the vector, but is {names!r}.")
+    carried = evolve(equilibrium.attached(Estimation) or Estimation(), initial=initial)
+    settings: dict[str, Any] = {
+        "presample": presample,
+        "start": initial,
+        "periods_per_year": equilibrium.periods_per_year,
+    }
+    if observables is None:
+        return bare_likelihood(equilibrium.model, data, carried.observables, names, **settings)
+    return observed_likelihood(equilibrium.model, data, observables, names, **settings)[0]
+
+
+def observe(equilibrium: Equilibrium, data: object, observables: Observables) -> pd.DataFrame:
+    return preparation.observe(_observables(equilibrium, observables), data)
+
+
+def smooth(equilibrium: Equilibrium, data: object, observables: Observables) -> History:
+    likelihood, prepared = _confront(equilibrium, data, observables)
+    return History.of(likelihood.model.system, [likelihood.state_space()], prepared)
+
+
+def forecast(
+    equilibrium: Equilibrium,
+    data: object,
+    periods: int,
+    observables: Observables,
+    given: Mapping[str, Any] | None,
+    shocks: Names,
+    variables: Names,
+    quantiles: Iterable[float],
+) -> pd.DataFrame:
+    likelihood, prepared = _confront(equilibrium, data, observables)
+    system, spaces = likelihood.model.system, [likelihood.state_space()]
+    return forecast_bands(
+        system, spaces, prepared, periods, given=given, shocks=shocks, variables=variables, quantiles=quantiles
+    )
+
+
+def identification(
+    equilibrium: Equilibrium, parameters: Sequence[str] | None, observables: Observables, lags: int | None
+) -> Identification:
+    declared = as_observables(_observables(equilibrium, observables))
+    if not declared:
+        raise DataError("Identification depends on what is observed. Name the variables in `observables`.")
+    names = (
+        _priors(equilibrium, None)
+        if parameters is None
+        else [parameters]
+        if isinstance(parameters, str)
+        else parameters
+    )
+    likelihood = likelihood_without_data(equilibrium.model, declared, list(names))
+    return identify(likelihood, likelihood.values, lags=lags, yearly=[x.name for x in declared if x.annual])
+
+
+def sensitivity(
+    equilibrium: Equilibrium,
+    priors: Mapping[str, Prior] | None,
+    draws: int,
+    seed: int,
+    workers: Any,
+    progress: bool | None,
+) -> Sensitivity:
+    # Measurement errors have no part in the solution.
+    own = equilibrium.system.parameter_owner
+    joint = Priors(
+        {k: v for k, v in Priors(_priors(equilibrium, priors)).items() if k in own or not k.endswith(".error")}
+    )
+    likelihood = likelihood_without_data(
+        equilibrium.model, [Observable(equilibrium.variables[0], error=1.0)], joint.names
+    )
+    return map_determinacy(likelihood, joint, draws=draws, seed=seed, workers=workers, progress=progress)
+
+
+def _observables(equilibrium: Equilibrium, observables: Observables) -> Observables:
+    attached = equilibrium.attached(Estimation)
+    return (attached.observables or None) if observables is None and attached else observables
+
+
+def _priors(equilibrium: Equilibrium, priors: Mapping[str, Prior] | None) -> Mapping[str, Prior]:
+    attached = equilibrium.attached(Estimation)
+    return priors if priors is not None else attached.priors if attached else {}
+
+
+def _confront(equilibrium: Equilibrium, data: object, observables: Observables) -> tuple[Likelihood, pd.DataFrame]:
+    attached = equilibrium.attached(Estimation)
+    return observed_likelihood(
+        equilibrium.model,
+        data,
+        _observables(equilibrium, observables),
+        [],
+        start=attached.initial if attached else "stationary",
+        periods_per_year=equilibrium.periods_per_year,
+    )

@@ -1,0 +1,90 @@
+"""A model with its steady state and first-order solution: what every analysis of an economy starts from."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from functools import cached_property, partial
+from typing import TypeVar
+
+import numpy as np
+
+from framework.errors import DeterminacyError, ModelError, SteadyStateError, warn
+from framework.modelling.component import Frequency
+from framework.numbers import is_number
+from framework.solution.audit import audit, plainly_leaks
+from framework.solution.diagnosis.determinacy import no_unique_solution
+from framework.solution.diagnosis.steady import no_steady_state
+from framework.solution.diagnosis.wording import diagnosed
+from framework.solution.perturbation.first_order import FirstOrder, solve_first_order
+from framework.solution.perturbation.second_order import solve_second_order
+from framework.solution.second_order_solution import SecondOrderSolution
+from framework.solution.solution import Solution
+from framework.solution.steady.plausibility import reservations
+from framework.solution.steady.steady_state import find_steady_state
+from framework.system.function import Array
+from framework.system.model import Model, is_zero
+
+Kind = TypeVar("Kind")
+
+
+class Equilibrium:
+    """Each is found when it is first asked for, and kept. Its errors carry their diagnosis."""
+
+    def __init__(self, model: Model, members: Sequence[object] = ()) -> None:
+        self.model, self.system, self._members = model, model.system, tuple(members)
+
+    @cached_property
+    def point(self) -> Array:
+        """The parameters and the steady state."""
+        with diagnosed(SteadyStateError, partial(no_steady_state, self.model)):
+            point = find_steady_state(self.model)
+        for doubt in reservations(self.system, point):
+            warn(doubt)
+        point.flags.writeable = False
+        return point
+
+    @cached_property
+    def rule(self) -> FirstOrder:
+        with diagnosed(DeterminacyError, partial(no_unique_solution, self.model, self.point)):
+            return solve_first_order(self.system, self.point)
+
+    @property
+    def variables(self) -> tuple[str, ...]:
+        return tuple(self.system.names[position] for position in self.system.shown)
+
+    @property
+    def periods_per_year(self) -> int | None:
+        frequency = self.attached(Frequency)
+        return None if frequency is None else frequency.periods_per_year
+
+    def attached(self, kind: type[Kind]) -> Kind | None:
+        """The economy's last member of this class."""
+        return next((member for member in reversed(self._members) if isinstance(member, kind)), None)
+
+    def solve(self, order: int = 1) -> Solution:
+        if not is_number(order) or order not in (1, 2):
+            raise ModelError(f"order must be 1 or 2, but is {order!r}.")
+        system, point, rule = self.system, self.point, self.rule
+        self.warn_of_leaks()
+        if order == 1:
+            return Solution(system, point, rule)
+        return SecondOrderSolution(system, point, rule, solve_second_order(system, point, rule))
+
+    def resting_levels(self) -> dict[str, float]:
+        """The steady state as guesses. A guess sets its variable's scale, so rounding must not pass for a value."""
+        levels = np.where(is_zero(self.system, self.point), 0.0, self.point)[self.system.offset :]
+        return {variable.name: float(x) for variable, x in zip(self.system.variables, levels, strict=False)}
+
+    def warn_of_leaks(self) -> None:
+        """Budgets close the economy, so a payment that nobody receives changes its results.
+
+        A search may set out from values that have no solution. Then there is nothing to audit.
+        """
+        with suppress(ModelError):
+            if any(block.payments for block in self.system.blocks) and self._leaks:
+                warn(f"The accounts do not close, so these results may be wrong. {self._leaks}")
+
+    @cached_property
+    def _leaks(self) -> str:
+        solved = self.system, self.point, self.rule
+        leaks = audit(*solved).leaks if plainly_leaks(*solved) else ()
+        return " ".join([*map(str, leaks[:3]), *["The audit names more."] * (len(leaks) > 3)])
