@@ -4,7 +4,6 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from functools import cache
-from inspect import cleandoc
 from pathlib import Path
 
 from attrs import NOTHING, fields
@@ -15,6 +14,7 @@ from framework import Economy, Part, Sector, WiringError
 from framework.economy import equilibrium_of
 from framework.files import write_whole
 from framework.modelling.declarations import PARAMETER
+from framework.modelling.documentation import authored
 from framework.modelling.notation import upright
 from framework.modelling.part import family
 from framework.report.outline import Chapter, Formula, Outline, summary
@@ -71,7 +71,7 @@ def catalogue() -> str:
 
 def entry(cls: type[Sector]) -> Iterator[str]:
     yield f"### {cls.__name__}"
-    yield cleandoc(cls.__doc__ or "")
+    yield authored(cls)
     yield f"Used by: {users(cls)}."
     if declared := [field for field in fields(cls) if PARAMETER in field.metadata]:
         described = ((field, field.metadata[PARAMETER]) for field in declared)
@@ -121,7 +121,7 @@ def mathematics(formulas: Iterable[Formula]) -> str:
 
 
 def about(cls: type) -> str:
-    return summary(cls.__doc__ or "")
+    return summary(authored(cls))
 
 
 def users(cls: type) -> str:

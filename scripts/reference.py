@@ -12,6 +12,7 @@ import attrs
 
 from framework.cli.command import COMMANDS
 from framework.files import write_whole
+from framework.modelling.documentation import authored
 
 PAGE = Path(__file__).parent.parent / "docs" / "reference.md"
 INTRODUCTION = """# Interface reference
@@ -131,7 +132,7 @@ def _signature(function: Any) -> str:
 
 
 def _summary(thing: Any) -> str:
-    text = inspect.cleandoc((thing.__doc__ if inspect.isclass(thing) else inspect.getdoc(thing)) or "")
+    text = inspect.cleandoc((authored(thing) if inspect.isclass(thing) else inspect.getdoc(thing)) or "")
     return " ".join(text.partition("\n\n")[0].split())
 
 

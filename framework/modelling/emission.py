@@ -1,7 +1,6 @@
 """How a sector's class becomes a block: its declarations, its derived conditions, its public names."""
 
 from collections.abc import Iterator, Mapping
-from inspect import cleandoc
 from typing import Any
 
 from attrs import evolve, fields
@@ -10,6 +9,7 @@ from framework.errors import WiringError, listing, nearest
 from framework.modelling import symbols
 from framework.modelling.block import Block, Bounds, Equation, Parameter, Shock, Variable, in_words
 from framework.modelling.declarations import PARAMETER
+from framework.modelling.documentation import authored
 from framework.modelling.expressions import Eq, Expression, Inequality, Relation, internal, text, tree_of
 from framework.modelling.part import Part, family, symbolic
 from framework.modelling.problem import Problem, derive, state
@@ -93,7 +93,7 @@ def _declared(sector: Part, key: str) -> Block:
                 name, value = part.names.get(attribute.name, attribute.name), getattr(part, attribute.name)
                 parameters.append(evolve(attribute.metadata[PARAMETER], name=name, value=float(value)))
     cls = type(sector)
-    about = cleandoc(cls.__doc__ or "")
+    about = authored(cls)
     return Block(key, cls.__name__, about, tuple(variables), tuple(parameters), tuple(shocks), defaults=defaults)
 
 

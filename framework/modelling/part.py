@@ -3,7 +3,6 @@
 import copy
 from collections.abc import Iterator, Mapping
 from functools import lru_cache
-from inspect import get_annotations
 from numbers import Real
 from types import FunctionType
 from typing import Any
@@ -13,6 +12,7 @@ from attrs import field, fields, frozen
 from framework.errors import WiringError
 from framework.modelling import symbols
 from framework.modelling.declarations import PARAMETER, Declaration, given, parameter, proceeds, shock, variable
+from framework.modelling.documentation import annotated, document
 from framework.modelling.expressions import Expression
 
 _UNDECORATED = type(field())  # what a field stays if its class was never given to attrs
@@ -39,7 +39,12 @@ class Part:
     def __init_subclass__(cls, **options: Any) -> None:
         super().__init_subclass__(**options)
         # attrs drops a bare number that has the name of a field, so look before it does.
-        _check_defaults(cls, {name: x for name, x in vars(cls).items() if name not in get_annotations(cls)})
+        declared = annotated(cls)
+        _check_defaults(cls, {name: x for name, x in vars(cls).items() if name not in declared})
+
+    @classmethod
+    def __attrs_init_subclass__(cls) -> None:
+        document(cls)
 
     def read(self, name: str) -> Expression:
         """The variable, shock or shared parameter called `name`, for names that are not known in the class body."""

@@ -35,6 +35,17 @@ class SecondOrderSolution(Solution):
             warnings.warn(f"A unit root leaves the mean of {listing(undefined)} undefined.", ModelWarning, stacklevel=2)
         return labelled.series(mean, self._names(shown), "mean")
 
+    def decision_rule(self) -> "DataFrame":
+        """The first-order rows, then one for each product, as "capital[-1] * e_tfp", then the constant "(risk)".
+
+        The rule is not pruned: each coefficient multiplies its term as it stands, as in Dynare's table.
+        """
+        names, rule, second = self._arguments(), self._rule, self._second
+        left, right = np.triu_indices(len(names))
+        products = second.curvature[:, left, right] * np.where(left == right, 0.5, 1)
+        terms = [*names, *(f"{names[a]} * {names[b]}" for a, b in zip(left, right, strict=True)), "(risk)"]
+        return self._terms(np.hstack([rule.transition, rule.impact, products, second.risk[:, None] / 2]), terms)
+
     def irf(
         self,
         shock: str,

@@ -9,6 +9,8 @@ import numpy as np
 from attrs import frozen
 
 from framework.errors import ModelError, ModelWarning, listing
+from framework.modelling.expressions import text
+from framework.modelling.symbols import dated, shift
 from framework.numbers import is_finite, is_number
 from framework.solution import labelled
 from framework.solution import units as reporting
@@ -41,6 +43,16 @@ class Solution:
     _rule: FirstOrder
 
     @property
+    def variables(self) -> tuple[str, ...]:
+        """The names of the variables, as in the columns of a result."""
+        return tuple(self._names(self._system.shown))
+
+    @property
+    def shocks(self) -> tuple[str, ...]:
+        """The names of the shocks."""
+        return tuple(self._system.shock_index)
+
+    @property
     def steady_state(self) -> "Series":
         """The steady state by variable."""
         return labelled.series(self._levels[self._system.shown], self._names(self._system.shown), "steady state")
@@ -54,6 +66,13 @@ class Solution:
     def roots(self) -> Array:
         """The moduli of the solution's roots, largest first."""
         return np.sort(np.abs(np.linalg.eigvals(self._rule.transition[self._rule.states])))[::-1]
+
+    def decision_rule(self) -> "DataFrame":
+        """The policy function: a row for each lagged state, as "capital[-1]", and each shock; a column a variable.
+
+        A variable's level is its steady state plus each coefficient times that state's deviation, or that shock.
+        """
+        return self._terms(np.hstack([self._rule.transition, self._rule.impact]), self._arguments())
 
     def irf(self, shock: str, size: float | None = None, periods: int = 40, units: str = "percent") -> "DataFrame":
         """The response to one shock in period 1, of `size` in its own units (one standard deviation by default)."""
@@ -149,6 +168,15 @@ class Solution:
 
     def _names(self, positions: Indices) -> list[str]:
         return [self._system.names[position] for position in positions]
+
+    def _arguments(self) -> list[str]:
+        """What the rule depends on. A helper for a long lag goes by what it stands for."""
+        system = self._system
+        states = (system.helpers.get(name, dated(name)) for name in self._names(self._rule.states))
+        return [*(text(shift(state, -1)) for state in states), *self.shocks]
+
+    def _terms(self, coefficients: Array, terms: Sequence[str]) -> "DataFrame":
+        return labelled.table(coefficients[self._system.shown].T + 0.0, terms, self.variables, ("term", "variable"))
 
     def _path(self, shocks: Array) -> Array:
         """Deviations from the steady state, periods by variables."""

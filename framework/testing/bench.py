@@ -4,7 +4,7 @@ import re
 import warnings
 from collections.abc import Collection, Mapping, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 from attrs import evolve
@@ -37,8 +37,8 @@ _SLOPE_TOLERANCE, _PAYMENT_TOLERANCE = 1e-6, 1e-9
 class Bench:
     """One sector, with each input at the level that `inputs` gives for its name.
 
-    For another closure, name one of the sector's own variables in `inputs`, and in `free` an input that adjusts
-    instead. `free` may map its names to guesses. A bench is immutable.
+    A dict or a pandas Series serves for `inputs`. For another closure, name one of the sector's own variables in
+    `inputs`, and in `free` an input that adjusts instead. `free` may map its names to guesses. A bench is immutable.
     """
 
     def __init__(
@@ -53,11 +53,35 @@ class Bench:
             raise WiringError(f"A bench takes a sector, but got {sector!r}.{hint}")
         self._sector, self._block = sector, alone(sector.emit(_KEY))
         self._free: dict[str, float | None] = dict.fromkeys(_names(free), 1.0)
-        self._free |= _numbers(free) if isinstance(free, Mapping) else {}
+        self._free |= _numbers(free) if hasattr(free, "items") else {}
         defaults = {name: x for name, x in self._block.defaults.items() if name in inputs_of(self._block)}
-        self._held = {name: x for name, x in defaults.items() if name not in self._free} | _numbers(inputs or {})
+        self._held = {name: x for name, x in defaults.items() if name not in self._free}
+        self._held |= {} if inputs is None else _numbers(inputs)
         self._guesses: dict[str, float] = {}
         holder(self._block, self._held, self._free)  # a mistake shows here, not at the first question
+
+    @classmethod
+    def within(cls, economy: Economy, key: str) -> Self:
+        """The sector `key` of an economy, with its inputs at that economy's steady state and its parameters as there.
+
+        The bench rests where the sector rests in the economy, even if on its own it could rest anywhere.
+        """
+        if not isinstance(economy, Economy):
+            raise WiringError(f"Bench.within takes an economy and the key of a sector, but got {economy!r}.")
+        sectors = {name: member for name, member in economy.sectors.items() if isinstance(member, Sector)}
+        if not isinstance(key, str) or key not in sectors:
+            raise WiringError(f"There is no sector {key!r}.{nearest(key, sectors)} There are: {listing(sectors, 30)}.")
+        found = equilibrium_of(economy)
+        system, block = found.system, alone(sectors[key].emit(_KEY))
+        levels = found.resting_levels() | dict.fromkeys(system.shock_index, 0.0)
+        inputs = {
+            name: levels[name] if name in levels else float(found.point[system.parameter(name)])
+            for name in inputs_of(block)
+            if name in levels or system.parameter_index.matches(name)  # any other is at its default
+        }
+        bench = cls(sectors[key], inputs)
+        bench._guesses = {variable.name: levels[variable.name] for variable in block.variables}
+        return bench
 
     @property
     def sector(self) -> Sector:
@@ -217,7 +241,7 @@ class Bench:
 
     @property
     def _resting(self) -> Economy:
-        """The economy. If `calibrated` has picked one of many steady states, that needs no warning."""
+        """The economy. If `calibrated` or `within` has picked one of many steady states, that needs no warning."""
         with warnings.catch_warnings():
             if self._guesses:
                 warnings.filterwarnings("ignore", "Nothing pins down", ModelWarning)
@@ -254,10 +278,10 @@ class Bench:
 
 
 def _names(names: Collection[str]) -> list[str]:
-    return [names] if isinstance(names, str) else list(names)
+    return [names] if isinstance(names, str) else list(names.keys() if hasattr(names, "keys") else names)
 
 
-def _numbers(values: Mapping[str, float]) -> dict[str, float]:
+def _numbers(values: Any) -> dict[str, float]:
     if not hasattr(values, "items"):
         raise ModelError(f"Expected a dict from names to numbers, but got {values!r}.")
     for name, value in values.items():
