@@ -1,10 +1,12 @@
 """The library of sectors and their parts. docs/catalogue.md lists what each reads, owns and emits."""
 
+from sectors.arma import ARMA, News, Volatility
 from sectors.banks.bank import Bank
 from sectors.banks.leveraged import LeveragedBank
 from sectors.banks.loans import DefaultingLoans, ImpairedLoans, Loans
 from sectors.central_bank import CentralBank, ForeignReserves, Mint, OfficialReserves, OilReserves
 from sectors.external import BalancedTrade, ExportDemand
+from sectors.firms.capital_builder import CapitalBuilder
 from sectors.firms.capital_producer import CapitalProducer
 from sectors.firms.finance import CapitalLoans, Claims, FundCredit, WorkingCapital
 from sectors.firms.firm import Finance, Firm, Input
@@ -17,6 +19,7 @@ from sectors.government import (
     Government,
     PublicCapital,
 )
+from sectors.households.adjustment_costs import CapitalChangeCost, CapitalGrowthCost, InvestmentRateCost
 from sectors.households.basket import Basket
 from sectors.households.capital import Capital, UtilisedCapital
 from sectors.households.financial import (
@@ -29,9 +32,12 @@ from sectors.households.financial import (
     RealAssets,
     RealBond,
 )
-from sectors.households.household import HabitPreferences, Household, Position, Preferences
+from sectors.households.foreign import CompleteMarkets, ForeignBond
+from sectors.households.household import HabitPreferences, Household, Position, Preferences, Utility
 from sectors.households.income import Ownership, Proceeds, TaxShare
+from sectors.households.preferences import ExternalHabit, GHHPreferences, LeisurePreferences, NonSeparablePreferences
 from sectors.oil import DevelopmentFund, OilExports
+from sectors.pricing.competition import PerfectCompetition
 from sectors.pricing.markets import Exports, Goods, Imports, Labour, Market
 from sectors.pricing.setters import Calvo, FlexiblePrices, Rotemberg
 from sectors.processes import AR1, Definition, LinearResponse, LogLinear, Response, deviation, read
@@ -51,6 +57,7 @@ from sectors.rules.monetary import (
 
 __all__ = [
     "AR1",
+    "ARMA",
     "BalancedBudget",
     "BalancedTrade",
     "Bank",
@@ -59,12 +66,16 @@ __all__ = [
     "BondsAndCredit",
     "Calvo",
     "Capital",
+    "CapitalBuilder",
+    "CapitalChangeCost",
+    "CapitalGrowthCost",
     "CapitalLoans",
     "CapitalProducer",
     "Cash",
     "CentralBank",
     "CentralBankCredit",
     "Claims",
+    "CompleteMarkets",
     "CreditAtTheMargin",
     "CreditPolicy",
     "DebtFeedback",
@@ -75,13 +86,16 @@ __all__ = [
     "DevelopmentFund",
     "ExportDemand",
     "Exports",
+    "ExternalHabit",
     "Finance",
     "Financing",
     "Firm",
     "FixedDeficit",
     "FlexiblePrices",
+    "ForeignBond",
     "ForeignReserves",
     "FundCredit",
+    "GHHPreferences",
     "Goods",
     "Government",
     "HabitPreferences",
@@ -90,7 +104,9 @@ __all__ = [
     "ImportedInputs",
     "Imports",
     "Input",
+    "InvestmentRateCost",
     "Labour",
+    "LeisurePreferences",
     "LeveragedBank",
     "LimitedLoans",
     "LinearResponse",
@@ -103,7 +119,9 @@ __all__ = [
     "MonetaryRule",
     "MoneyFinancing",
     "MoneyGrowthRule",
+    "News",
     "NominalBond",
+    "NonSeparablePreferences",
     "OfficialReserves",
     "OilExports",
     "OilReserves",
@@ -111,6 +129,7 @@ __all__ = [
     "Ownership",
     "Peg",
     "PenaltySchedule",
+    "PerfectCompetition",
     "Position",
     "Preferences",
     "Proceeds",
@@ -127,6 +146,8 @@ __all__ = [
     "TaylorRuleWithFloor",
     "TaylorRuleWithSpread",
     "UtilisedCapital",
+    "Utility",
+    "Volatility",
     "WorkingCapital",
     "deviation",
     "read",

@@ -21,7 +21,18 @@ from sectors.parts import all_constraints, all_equations, as_tuple, takes
 
 
 @frozen
-class Preferences(Part):
+class Utility(Part):
+    """The base of all preferences. It has no parameters, so a new functional form brings only its own."""
+
+    def utility(self, consumption: Expression, hours: Expression) -> Scalar:
+        raise NotImplementedError
+
+    def requires(self) -> dict[str, Inequality]:
+        return {}
+
+
+@frozen
+class Preferences(Utility):
     """u = (c^(1-σ) - 1)/(1-σ) - χ n^(1+η)/(1+η), with log c at σ = 1."""
 
     sigma: Scalar = parameter(1.0, above=0, label="Inverse intertemporal elasticity", symbol=r"\sigma")
@@ -31,9 +42,6 @@ class Preferences(Part):
     def utility(self, consumption: Expression, hours: Expression) -> Scalar:
         effort = self.labour_weight * hours ** (1 + self.inv_frisch) / (1 + self.inv_frisch)
         return isoelastic(consumption, self.sigma) - effort
-
-    def requires(self) -> dict[str, Inequality]:
-        return {}
 
 
 @frozen
@@ -84,7 +92,7 @@ class Household(Sector):
     """Consumes, works and holds the positions in `holds`, within one budget."""
 
     beta: Scalar = parameter(0.99, above=0, below=1, label="Discount factor", symbol=r"\beta")
-    preferences: Preferences = field(default=Preferences(), validator=takes(Preferences), kw_only=True)
+    preferences: Utility = field(default=Preferences(), validator=takes(Utility), kw_only=True)
     holds: tuple[Position, ...] = field(default=(), converter=as_tuple, validator=takes(Position), kw_only=True)
 
     consumption = variable(guess=0.6, positive=True, unit="goods", symbol="c")

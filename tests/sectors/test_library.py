@@ -10,7 +10,7 @@ import sectors
 from framework.economy import equilibrium_of
 from tests.assemblies.translation import shipped
 
-BASES = {"Finance", "Financing", "ForeignReserves", "Input", "Market", "MonetaryRule", "Position"}
+BASES = {"Finance", "Financing", "ForeignReserves", "Input", "Market", "MonetaryRule", "Position", "Utility"}
 
 
 def test_every_class_has_a_unit_test():

@@ -1,0 +1,24 @@
+import numpy as np
+from pytest import approx
+
+from sectors import CompleteMarkets, ForeignBond, PerfectCompetition
+from tests.sectors.benches import BETA, checked, household
+
+
+def test_an_impatient_country_borrows_until_the_premium_stops_it():
+    bond = ForeignBond(world_rate=0.01, debt_premium=0.02, foreign_debt_ss=0.3)
+    state = household(bond, real_exchange_rate=1.2).steady_state()
+    assert 1 + state["foreign_rate"] == approx(1 / BETA)
+    assert state["foreign_debt"] == approx(0.3 + np.log(1 + (1 / BETA - 1.01) / 0.02))
+    assert 0.8 * state["hours"] - state["consumption"] == approx(1.2 * state["foreign_rate"] * state["foreign_debt"])
+
+
+def test_complete_markets_insure_the_wage_but_not_the_real_exchange_rate():
+    insured = household(CompleteMarkets(wealth_multiplier=2), foreign_marginal_utility=1.0, real_exchange_rate=1.0)
+    path = insured.response({"wage": [0.6], "real_exchange_rate": [1, 1.1]}, periods=4)
+    assert path["consumption"].loc[1:3].tolist() == approx(np.sqrt([0.5, 0.55, 0.5]))
+
+
+def test_competitive_sellers_charge_their_cost():
+    state = checked(PerfectCompetition(), {"wholesale_output": 1.3, "home_price": 0.9}).steady_state()
+    assert state[["marginal_cost", "output"]].tolist() == approx([0.9, 1.3])
