@@ -4,10 +4,12 @@ from sectors.arma import ARMA, News, Volatility
 from sectors.banks.bank import Bank
 from sectors.banks.leveraged import LeveragedBank
 from sectors.banks.loans import DefaultingLoans, ImpairedLoans, Loans
+from sectors.banks.monopolistic import DepositBranch, LoanBranch, MonopolisticBank
 from sectors.central_bank import CentralBank, ForeignReserves, Mint, OfficialReserves, OilReserves
 from sectors.external import BalancedTrade, ExportDemand
 from sectors.firms.capital_builder import CapitalBuilder
 from sectors.firms.capital_producer import CapitalProducer
+from sectors.firms.factors import FixedFactor, OtherLabour
 from sectors.firms.finance import CapitalLoans, Claims, FundCredit, WorkingCapital
 from sectors.firms.firm import Finance, Firm, Input
 from sectors.firms.inputs import ImportedInputs, OwnedCapital, RentedCapital, Spillover
@@ -22,6 +24,7 @@ from sectors.government import (
 from sectors.households.adjustment_costs import CapitalChangeCost, CapitalGrowthCost, InvestmentRateCost
 from sectors.households.basket import Basket
 from sectors.households.capital import Capital, UtilisedCapital
+from sectors.households.constraints import CashInAdvance, SecuredLoans
 from sectors.households.financial import (
     Bonds,
     Cash,
@@ -36,6 +39,7 @@ from sectors.households.foreign import CompleteMarkets, ForeignBond
 from sectors.households.household import HabitPreferences, Household, Position, Preferences, Utility
 from sectors.households.income import Ownership, Proceeds, TaxShare
 from sectors.households.preferences import ExternalHabit, GHHPreferences, LeisurePreferences, NonSeparablePreferences
+from sectors.housing import Housing, HousingStock, RealEstate, RentedRealEstate
 from sectors.oil import DevelopmentFund, OilExports
 from sectors.pricing.competition import PerfectCompetition
 from sectors.pricing.markets import Exports, Goods, Imports, Labour, Market
@@ -54,6 +58,8 @@ from sectors.rules.monetary import (
     TaylorRuleWithFloor,
     TaylorRuleWithSpread,
 )
+from sectors.search import Hiring, NashBargaining
+from sectors.trade import FreeTrade, RegionalTrade
 
 __all__ = [
     "AR1",
@@ -72,6 +78,7 @@ __all__ = [
     "CapitalLoans",
     "CapitalProducer",
     "Cash",
+    "CashInAdvance",
     "CentralBank",
     "CentralBankCredit",
     "Claims",
@@ -82,6 +89,7 @@ __all__ = [
     "DebtLevy",
     "DefaultingLoans",
     "Definition",
+    "DepositBranch",
     "Deposits",
     "DevelopmentFund",
     "ExportDemand",
@@ -91,15 +99,20 @@ __all__ = [
     "Financing",
     "Firm",
     "FixedDeficit",
+    "FixedFactor",
     "FlexiblePrices",
     "ForeignBond",
     "ForeignReserves",
+    "FreeTrade",
     "FundCredit",
     "GHHPreferences",
     "Goods",
     "Government",
     "HabitPreferences",
+    "Hiring",
     "Household",
+    "Housing",
+    "HousingStock",
     "ImpairedLoans",
     "ImportedInputs",
     "Imports",
@@ -111,6 +124,7 @@ __all__ = [
     "LimitedLoans",
     "LinearResponse",
     "LiquidDeposits",
+    "LoanBranch",
     "Loans",
     "LogLinear",
     "ManagedFloat",
@@ -119,12 +133,15 @@ __all__ = [
     "MonetaryRule",
     "MoneyFinancing",
     "MoneyGrowthRule",
+    "MonopolisticBank",
+    "NashBargaining",
     "News",
     "NominalBond",
     "NonSeparablePreferences",
     "OfficialReserves",
     "OilExports",
     "OilReserves",
+    "OtherLabour",
     "OwnedCapital",
     "Ownership",
     "Peg",
@@ -136,9 +153,13 @@ __all__ = [
     "PublicCapital",
     "RealAssets",
     "RealBond",
+    "RealEstate",
+    "RegionalTrade",
     "RentedCapital",
+    "RentedRealEstate",
     "Response",
     "Rotemberg",
+    "SecuredLoans",
     "Spillover",
     "StrictInflationTarget",
     "TaxShare",

@@ -8,8 +8,10 @@ TASTES = Preferences(sigma=2, inv_frisch=1.5)
 def checked(sector, inputs, free=()):
     """The sector on a bench, once its conditions solve its problem and its payments sum to zero."""
     bench = Bench(sector, inputs, free=free)
-    bench.check_conditions()
-    bench.check_payments()
+    if sector.problem():
+        bench.check_conditions()
+    if sector.payments():
+        bench.check_payments()
     return bench
 
 

@@ -1,7 +1,9 @@
 import numpy as np
+import pytest
 from pytest import approx
 
-from sectors import CompleteMarkets, ForeignBond, PerfectCompetition
+from framework import WiringError
+from sectors import CompleteMarkets, ForeignBond, FreeTrade, PerfectCompetition, RegionalTrade
 from tests.sectors.benches import BETA, checked, household
 
 
@@ -22,3 +24,17 @@ def test_complete_markets_insure_the_wage_but_not_the_real_exchange_rate():
 def test_competitive_sellers_charge_their_cost():
     state = checked(PerfectCompetition(), {"wholesale_output": 1.3, "home_price": 0.9}).steady_state()
     assert state[["marginal_cost", "output"]].tolist() == approx([0.9, 1.3])
+
+
+def test_a_small_country_pays_for_imports_with_exports_and_borrowing():
+    levels = {"home_price": 0.9, "import_consumption": 0.4, "traded_output": 0.1, "exports": 0.3}
+    state = checked(FreeTrade(), levels | {"currency_receipts": -0.06}).steady_state()
+    assert state[["real_exchange_rate", "export_price"]].tolist() == approx([(0.27 + 0.06) / 0.3, 0.9 / 1.1])
+
+
+def test_the_terms_of_trade_between_regions_balance_their_trade():
+    levels = {"home_price_a": 0.9, "home_price_b": 1.1, "import_consumption_a": 0.2, "import_consumption_b": 0.3}
+    state = checked(RegionalTrade(("_a", "_b")), levels).steady_state()
+    assert [state["import_price_a"] / 0.9, state["import_price_b"] / 1.1] == approx([1.5, 1 / 1.5])
+    with pytest.raises(WiringError, match="two different regions"):
+        RegionalTrade(("_a", "_a"))

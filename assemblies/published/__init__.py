@@ -1,0 +1,1 @@
+"""The field's standard economies, each assembled from the library alone."""
