@@ -124,7 +124,8 @@ class Economy:
         *,
         surprise: bool | Sequence[str] = False,
         parameters: Mapping[str, Schedule] | None = None,
-        initial: Mapping[str, float] | None = None,
+        initial: Mapping[str, float | Mapping[int, float]] | None = None,
+        terminal: Mapping[str, float] | None = None,
         pegs: Mapping[str, Schedule] | None = None,
         frees: Mapping[str, str] | None = None,
         binding: bool | Sequence[str] = False,
@@ -136,9 +137,10 @@ class Economy:
         period 1, except the shocks that `surprise` names (True: all of them), which are learnt when they strike.
 
         `parameters` take new values and keep the last, so that the path ends in a new steady state. `initial` gives
-        levels in period 0. `pegs` hold variables at given levels, while the rule that sets each gives way, or else
-        the equation or shock that `frees` names for it. An inequality goes slack where its multiplier would turn
-        negative, unless `binding` names it (True: all of them).
+        variables and shocks before period 1, each as one level or as {0: level, -1: level, ...}. `terminal` gives
+        levels after the last period. `pegs` hold variables at given levels, while the rule that sets each gives way,
+        or else the equation or shock that `frees` names for it. An inequality goes slack where its multiplier would
+        turn negative, unless `binding` names it (True: all of them).
 
         After `periods` the economy is taken to be in its steady state, as in Dynare, or with `ending="linear"` to
         follow its first-order solution, which needs far fewer periods. A warning says if they are too few.
@@ -150,6 +152,7 @@ class Economy:
             surprise=surprise,
             parameters=parameters,
             initial=initial,
+            terminal=terminal,
             pegs=pegs,
             frees=frees,
             binding=binding,

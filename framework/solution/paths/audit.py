@@ -1,5 +1,6 @@
 """The payments audit along a nonlinear path, which finds leaks that vanish at first order."""
 
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -7,10 +8,11 @@ import numpy as np
 from framework.errors import ModelError, listing
 from framework.solution.audit import Audit, Ledger, size_of, verdict
 from framework.solution.paths import scenario
+from framework.solution.paths.boundary import Conditions, Past, first_row, past_of
 from framework.solution.paths.schedule import shock_table
 from framework.solution.paths.transition import Transition
 from framework.system.function import Array
-from framework.system.history import HistoryFunction, resting_history
+from framework.system.history import HistoryFunction, column, resting_history
 from framework.system.model import Model
 from framework.system.system import System
 
@@ -18,10 +20,11 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 
-def record(system: System, point: Array, found: Transition, changes: dict[str, dict[int, float]]) -> dict[str, Any]:
+def record(
+    system: System, point: Array, found: Transition, changes: dict[str, dict[int, float]], past: Mapping[str, Past]
+) -> dict[str, Any]:
     """What a path's table does not show, as plain data for its `attrs`."""
-    before, shocks = found.history[0], found.history[1:-1, len(system.names) :].T
-    moved = np.flatnonzero((before[: len(system.names)] != point[system.offset :])[: len(system.variables)])
+    shocks, rest = found.history[1:-1, len(system.names) :].T, resting_history(system, point, 0)[0]
     return {
         "shocks": {
             name: {int(row) + 1: float(values[row]) for row in np.flatnonzero(values)}
@@ -30,7 +33,7 @@ def record(system: System, point: Array, found: Transition, changes: dict[str, d
         },
         "surprises": found.surprises,
         "parameters": changes,
-        "initial": {system.names[place]: float(before[place]) for place in moved},
+        "initial": {name: given for name, given in past.items() if given != float(rest[column(system, name)])},
     }
 
 
@@ -45,13 +48,14 @@ def audit_path(model: Model, point: Array, path: "DataFrame") -> Audit:
     periods, notes = len(path), path.attrs
     # The table may be the first part of a longer path.
     whole = max([periods, *(t for kind in ("shocks", "parameters") for by in notes[kind].values() for t in by)])
-    history = resting_history(system, point, periods)
-    for name, level in notes["initial"].items():
-        history[0, system.variable(name)] = level
-    history[1:-1, [system.index[name] for name in names]] = path[names].to_numpy(float)
-    history[1:-1, len(system.names) :] = shock_table(system, notes["shocks"], whole)[:periods]
-    payments = system.derived(_payments)
-    flows = payments(scenario.points_by_period(model, point, notes["parameters"], whole)[:periods], history)
+    payments, past = system.derived(_payments), past_of(system, Conditions(earlier=notes["initial"]))
+    depth = max(-int(payments.dates.min(initial=0)) - 1, 0)  # periods before 0 that a payment reads
+    history = resting_history(system, point, depth + periods)
+    history[: depth + 1] = [first_row(system, point, past, period) for period in range(-depth, 1)]
+    history[depth + 1 : -1, [system.index[name] for name in names]] = path[names].to_numpy(float)
+    history[depth + 1 : -1, len(system.names) :] = shock_table(system, notes["shocks"], whole)[:periods]
+    points = scenario.points_by_period(model, point, notes["parameters"], whole)[:periods]
+    flows = payments(points[np.arange(-depth, periods).clip(0)], history)[depth:]
     # A payment that looks ahead balances in expectation, which the table shows only until the next surprise.
     lead = int(payments.dates.max(initial=0))
     for overturned in (*notes["surprises"], periods + 1):

@@ -13,10 +13,9 @@ from framework.solution.paths import schedule
 from framework.solution.paths.stack import UNPINNED
 from framework.solution.steady.steady_state import find_steady_state
 from framework.system.function import Array, Indices
-from framework.system.history import column, resting_history
+from framework.system.history import column
 from framework.system.kinks import Kinks
 from framework.system.model import Model
-from framework.system.static import Statics
 from framework.system.system import System
 
 
@@ -45,23 +44,6 @@ def points_by_period(model: Model, point: Array, changes: dict[str, dict[int, fl
                 raise SteadyStateError(f"With the parameters of period {period}: {error}") from error
         points[period - 1 :] = known[key]
     return points
-
-
-def initial_levels(system: System, point: Array, initial: Any) -> Array:
-    """Period 0 of a history: the steady state but for `initial`, which holds in all earlier periods too."""
-    levels, names = point.copy(), []
-    for name, value in schedule.named("initial", initial):
-        levels[system.offset + system.variable(name)] = schedule.number(f"The initial value of {name}", value)
-        names.append(name)
-    if names:
-        lagged = {a.name for equation in system.stated for a in symbols.atoms(equation.residual) if a.date < 0}
-        if lagged.isdisjoint(names):
-            raise ModelError(
-                f"No equation reads an earlier value of {listing(names)}, so initial would have no effect. "
-                f"The states are: {listing(sorted(lagged - set(system.shock_index)), 40) or 'none'}."
-            )
-        levels[system.offset + len(system.variables) :] = system.derived(Statics).helpers(levels)
-    return resting_history(system, levels, 0)[0]
 
 
 def pin(system: System, targets: Array, pegs: Any, frees: Any) -> Indices:

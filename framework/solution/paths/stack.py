@@ -89,6 +89,7 @@ class Stack:
         self.system, self.points, self.pins, self.loose, self.ending = system, points, pins, loose, ending
         self.kinks, self.dynamics, self.poles = system.derived(Kinks), system.derived(Dynamics), system.derived(Poles)
         self.size, self.pinned = len(system.names), pins != UNPINNED
+        self.allowed: Array | float = 0.0  # residuals that continuation has yet to remove
         self._pinned_entries = np.nonzero(self.pinned)[0], pins[self.pinned]
 
         rest = resting_history(system, points[-1], 1)
@@ -139,7 +140,7 @@ class Stack:
         if self.ending is not None:
             gap[-1, : self.size] = self.ending @ history[-3:].ravel()
         gap[self.pinned] = self.given(history) - given
-        return gap
+        return gap - self.allowed
 
     def linearised(self, history: Array, regime: Regime) -> Linearised:
         """Its scales are not finite where a derivative is undefined."""

@@ -33,18 +33,24 @@ class Stalled(Exception):
         self.reason, self.period, self.row = reason, period, row
 
 
-def solve_path(stack: Stack, given: Array, start: Array, start_points: Array, elapsed: int) -> tuple[Array, float]:
+def solve_path(
+    stack: Stack, given: Array, start: Array, start_points: Array, elapsed: int, *, rough: bool = False
+) -> tuple[Array, float]:
     """The history with these pinned values, and the share of the way to it that continuation covered.
 
     `start` is a solution for its own pinned values and for `start_points`. Continuation moves both in a straight line.
+    A `rough` start is no solution: the residuals that it leaves are then allowed at first, and shrink to zero.
     In messages, `elapsed` periods come before the first.
     """
     points, origin = stack.points, stack.given(start)
     furthest, reached, stalls = start, 0.0, []
+    with np.errstate(all="ignore"):
+        left = np.nan_to_num(stack.residuals(start, stack.regime(start), origin), posinf=0, neginf=0) if rough else 0.0
 
     def solve(known: Array, share: float, *, damped: bool = False) -> Array | None:
         nonlocal furthest, reached
         stack.points = points if share == 1 else start_points + share * (points - start_points)
+        stack.allowed = (1 - share) * left
         try:
             found = _Newton(stack, given if share == 1 else origin + share * (given - origin), damped).solve(known)
         except Stalled as stall:

@@ -9,6 +9,7 @@ differences. That also serves under a unit root, where it is not known beforehan
 import numpy as np
 from attrs import frozen
 
+from framework.solution.paths.boundary import overhang
 from framework.solution.paths.stack import UNPINNED, Stack
 from framework.solution.paths.stacked_newton import solve_path
 from framework.solution.perturbation.first_order import UNIT_MARGIN, FirstOrder
@@ -75,6 +76,53 @@ def find_transition(
         if late := _unsettled(stack, rule, plan):
             unsettled.append(late)
     return Transition(history, surprises, max(unsettled, key=lambda late: late.share, default=None), followed)
+
+
+def fixed_horizon(
+    system: System,
+    points: Array,
+    rule: FirstOrder | None,
+    targets: Array,
+    pins: Indices,
+    unforeseen: Array,
+    loose: Array,
+) -> Transition:
+    """The history that ends in the last row of `targets`. `rule` is the solution there, if that is a steady state.
+
+    Every plan ends in the same period. A helper for a long lead may also read periods within the path, so it obeys
+    its own equation for some periods more, in which the variables are pinned.
+    """
+    periods, size, extra = len(points), len(system.names), overhang(system)
+    rows = np.arange(periods + extra + 2).clip(max=periods + 1)
+    targets, pins, points = targets[rows], pins[rows], points[(rows[1:-1] - 1).clip(max=periods - 1)]
+    pins[periods + 1 : -1, len(system.variables) : size] = UNPINNED
+    hidden = size + np.flatnonzero(unforeseen)
+    surprises = [int(row) + 2 for row in np.flatnonzero(targets[2:-1, hidden].any(axis=1))]
+    history, followed = resting_history(system, points[-1], periods + extra), 1.0
+    for first in (1, *surprises):
+        known, own_pins = targets[first - 1 :].copy(), pins[first - 1 :].copy()
+        known[0], known[2:, hidden], own_pins[0] = targets[0] if first == 1 else history[first - 1], 0, pins[0]
+        stack = Stack(system, points[first - 1 :], own_pins, loose, None)
+        start_points = points[-1] if first == 1 else stack.points
+        history[first - 1 :], reached = solve_path(
+            stack, stack.given(known), history[first - 1 :], start_points, first - 1, rough=rule is None
+        )
+        followed = min(followed, reached)
+    history = history[: periods + 2]
+    return Transition(history, surprises, None if rule is None else _unsettled(stack, rule, history), followed)
+
+
+def period_by_period(system: System, points: Array, targets: Array, pins: Indices, loose: Array) -> Transition:
+    """For equations without a lead, which have their path however far it grows. Each period starts from the last."""
+    history, guess = targets.copy(), targets[-1]
+    for period in range(1, len(points) + 1):
+        stack = Stack(system, points[period - 1 : period], pins[[0, period, -1]], loose, None)
+        given, start = (
+            stack.given(history[[period - 1, period, -1]]),
+            np.array([history[period - 1], guess, targets[-1]]),
+        )
+        history[period] = guess = solve_path(stack, given, start, stack.points, period - 1, rough=True)[0][1]
+    return Transition(history, [], None, 1.0)
 
 
 def _has_unit_root(rule: FirstOrder) -> bool:
