@@ -21,6 +21,7 @@ from framework.modelling.expressions import (
     Relation,
     Scalar,
     exp,
+    expect,
     external,
     individual,
     isoelastic,
@@ -32,8 +33,9 @@ from framework.modelling.expressions import (
     steady,
 )
 from framework.modelling.part import Part
-from framework.modelling.problem import Problem
+from framework.modelling.problem import Problem, in_each_state
 from framework.modelling.sector import Sector
+from framework.modelling.staggered import Staggered
 from framework.modelling.twin import Twin
 from framework.solution.solution import Solution
 
@@ -58,13 +60,16 @@ __all__ = [
     "Scalar",
     "Sector",
     "Solution",
+    "Staggered",
     "SteadyStateError",
     "Target",
     "Twin",
     "WiringError",
     "exp",
+    "expect",
     "external",
     "given",
+    "in_each_state",
     "individual",
     "isoelastic",
     "log",

@@ -12,6 +12,7 @@ from framework.modelling.symbols import CONSTANT, Tree
 from framework.numbers import is_finite
 
 Rewrite = Callable[[Tree], Tree]
+Pairs = tuple[tuple[Tree, Tree], ...]
 
 
 @frozen
@@ -90,6 +91,7 @@ class Equation:
     right: Tree
     multiplier: Tree | None = None  # given for `left <= right`, which perturbation takes as binding
     static: Tree | None = None  # a residual that stands in for this equation in the steady state
+    derived: bool = False  # follows from a problem: neither a constraint, a rule nor an identity
 
     @property
     def residual(self) -> Tree:
@@ -104,6 +106,39 @@ class Equation:
 
 
 @frozen
+class Auxiliary:
+    """A hidden variable that equals the expectation of `definition`, which comes to `riskless` in a steady state."""
+
+    kind: str
+    variable: Tree
+    definition: Tree
+    riskless: Tree
+
+    @property
+    def name(self) -> str:
+        return symbols.atom(self.variable).name
+
+    def rewritten(self, rewrite: Rewrite) -> Self:
+        return type(self)(self.kind, *map(rewrite, (self.variable, self.definition, self.riskless)))
+
+
+@frozen
+class Staggering:
+    """How a choice lasts: the probability that it is kept from t-1 to t, and the factor by which it then drifts."""
+
+    keeps: Tree
+    drift: Tree
+    sums: Pairs = ()  # each variable that is the present value of a power of the choice, with that power
+
+    def rewritten(self, rewrite: Rewrite) -> Self:
+        return evolve(self, keeps=rewrite(self.keeps), drift=rewrite(self.drift), sums=_each(self.sums, rewrite))
+
+
+def _each(pairs: Pairs, rewrite: Rewrite) -> Pairs:
+    return tuple((rewrite(first), rewrite(second)) for first, second in pairs)
+
+
+@frozen
 class Objective:
     """A problem as it was stated, for reports and for welfare. Symmetry is not yet imposed."""
 
@@ -114,12 +149,29 @@ class Objective:
     symmetry: tuple[tuple[Tree, Tree], ...] = ()
     minimised: bool = False
     value: Tree | None = None  # given if `payoff` is the right side of a Bellman equation for this variable
+    expectations: tuple[Auxiliary, ...] = ()  # what stands for each expect(...), the inner ones first
+    nameless: tuple[Tree, ...] = ()  # multipliers that are hidden variables
+    contingent: tuple[Tree, ...] = ()  # the choices that are made for each state of the next period
+    staggering: Staggering | None = None
+    facing: tuple[tuple[str, "Objective"], ...] = ()  # the problems of others that the sector speaks for, by name
+    labels: tuple[tuple[Tree, str], ...] = ()
+
+    def with_others(self) -> list["Objective"]:
+        return [self, *(other for _, other in self.facing)]
+
+    def in_each_state(self, multiplier: Tree) -> bool:
+        """Whether the constraint with this multiplier holds in each state of the next period."""
+        return bool(self.contingent) and symbols.lead(multiplier) == 1
+
+    def label(self, variable: Tree, default: str) -> str:
+        """The label of the equation that is derived for a choice, the value or a sum."""
+        return dict(self.labels).get(variable, default)
 
     def in_equilibrium(self, tree: Tree) -> Tree:
         """Impose symmetry, and set externalities to their equilibrium values."""
         equal = {symbols.atom(own).name: common for own, common in self.symmetry}
         tree = symbols.substitute(tree, lambda a: symbols.shift(equal[a.name], a.date) if a.name in equal else None)
-        return symbols.substitute(tree, lambda a: symbols.dated(a.name, a.date) if a.kind == symbols.EXTERNAL else None)
+        return symbols.internal(tree)
 
     def rewritten(self, rewrite: Rewrite) -> Self:
         return evolve(
@@ -130,6 +182,12 @@ class Objective:
             constraints=tuple((rewrite(price), limit.rewritten(rewrite)) for price, limit in self.constraints),
             symmetry=tuple((own, rewrite(common)) for own, common in self.symmetry),
             value=None if self.value is None else rewrite(self.value),
+            expectations=tuple(each.rewritten(rewrite) for each in self.expectations),
+            nameless=tuple(map(rewrite, self.nameless)),
+            contingent=tuple(map(rewrite, self.contingent)),
+            staggering=self.staggering and self.staggering.rewritten(rewrite),
+            facing=tuple((name, other.rewritten(rewrite)) for name, other in self.facing),
+            labels=tuple((rewrite(variable), label) for variable, label in self.labels),
         )
 
 
@@ -168,8 +226,8 @@ class Block:
         yield from (tree for formula in self.formulas for tree in formula)
         yield from (freed for freed, _ in self.targets)
         yield from (parameter for *_, parameter in self.correlations)
-        if self.objective:
-            yield self.objective.in_equilibrium(self.objective.payoff)
+        for problem in self.objective.with_others() if self.objective else ():
+            yield problem.in_equilibrium(problem.payoff)
 
     def owns(self) -> list[str]:
         """The names of its variables and shocks."""

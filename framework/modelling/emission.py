@@ -7,12 +7,14 @@ from attrs import evolve, fields
 
 from framework.errors import WiringError, listing, nearest
 from framework.modelling import symbols
+from framework.modelling.auxiliary import with_auxiliaries
 from framework.modelling.block import Block, Bounds, Equation, Parameter, Shock, Variable, in_words
+from framework.modelling.conditions import derive
 from framework.modelling.declarations import PARAMETER
 from framework.modelling.documentation import authored
-from framework.modelling.expressions import Eq, Expression, Inequality, Relation, internal, text, tree_of
+from framework.modelling.expressions import Eq, Expression, Inequality, Relation, text, tree_of
 from framework.modelling.part import Part, family, symbolic
-from framework.modelling.problem import Problem, derive, state
+from framework.modelling.problem import Problem, state
 from framework.modelling.symbols import CONSTANT, DATED, Tree
 
 
@@ -38,6 +40,7 @@ def draft(sector: Part, key: str) -> Block:
         ),
         requirements=tuple(_relations(key, _returned(stated, "requires"), Inequality)),
     )
+    block = with_auxiliaries(block)
     _check_expressions(block)
     owned = {symbols.dated(variable.name) for variable in block.variables}
     if stray := [Expression(x) for x, _ in block.formulas if x not in owned]:
@@ -120,7 +123,7 @@ def _returned(sector: Part, method: str) -> Mapping[Any, Any]:
 
 
 def _plain(value: object) -> Tree:
-    return internal(tree_of(value))
+    return symbols.internal(tree_of(value))
 
 
 def _relations(key: str, relations: Mapping[str, object], kind: type[Relation]) -> Iterator[Equation]:

@@ -10,7 +10,7 @@ import symengine as se
 from attrs import evolve, field, frozen
 
 from framework.errors import WiringError
-from framework.modelling import symbols
+from framework.modelling import auxiliary, symbols
 from framework.modelling.symbols import CONSTANT, DATED, EXTERNAL, Tree
 from framework.numbers import is_finite
 
@@ -46,7 +46,7 @@ class Expression:
     __sub__, __rsub__ = _arithmetic(operator.sub)
     __mul__, __rmul__ = _arithmetic(operator.mul)
     __truediv__, __rtruediv__ = _arithmetic(operator.truediv)
-    __pow__, __rpow__ = _arithmetic(operator.pow)
+    __pow__, __rpow__ = _arithmetic(auxiliary.power)
 
     def __neg__(self) -> "Expression":
         return Expression(-self.tree)
@@ -106,7 +106,7 @@ Scalar: TypeAlias = Expression | float
 
 def text(tree: Tree) -> str:
     """An expression as a user would write it, for messages."""
-    return str(symbols.substitute(tree, lambda a: se.Symbol(str(a))))
+    return str(symbols.substitute(auxiliary.readable(tree), lambda a: se.Symbol(str(a))))
 
 
 @frozen
@@ -175,7 +175,7 @@ def minimum(x: Scalar, y: Scalar) -> Expression:
 
 def steady(x: Scalar | str) -> Expression:
     """The steady-state value of an expression, or of the variable or parameter with that name."""
-    tree = symbols.dated(x) if isinstance(x, str) else tree_of(x)
+    tree = symbols.dated(x) if isinstance(x, str) else auxiliary.without_risk(tree_of(x))
     return Expression(symbols.substitute(tree, lambda a: None if a.kind == CONSTANT else symbols.resting(a.name)))
 
 
@@ -186,9 +186,12 @@ def external(x: Scalar) -> Expression:
     )
 
 
-def internal(tree: Tree) -> Tree:
-    """Drop the marks of `external`."""
-    return symbols.substitute(tree, lambda a: a._replace(kind=DATED).symbol if a.kind == EXTERNAL else None)
+def expect(x: Scalar) -> Expression:
+    """The expectation of `x` at t, for use inside a nonlinear function: `expect(v[1] ** a) ** (1 / a)`.
+
+    A whole equation or payoff is already taken in expectation. `expect(x[1])[-1]` is last period's forecast of x.
+    """
+    return Expression(auxiliary.expectation(tree_of(x)))
 
 
 def individual(name: str) -> Expression:

@@ -1,25 +1,34 @@
-r"""From an objective and constraints to first-order conditions.
+"""A problem as a sector states it, and its checks. `conditions.py` derives its first-order conditions."""
 
-With payoff u, constraints a <= b (or a = b) and multipliers μ, the period Lagrangian is L = u + Σ μ (b - a).
-Writing D(t, j) for the product of the discount factors from t to t + j, the condition for x(t) is
-
-    0 = E_t Σ_j D(t, j) ∂L(t + j)/∂x(t),
-
-over every j at which x(t) appears. A choice that appears with a lead gives terms with j < 0: the promises of an
-agent who commits. A static problem has only j = 0. In a Bellman equation V = W(x, V'), the payoff is W and the
-discount factor is ∂W/∂V'.
-"""
-
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 import symengine as se
-from attrs import field, frozen
+from attrs import evolve, field, frozen
 
-from framework.errors import WiringError
+from framework.errors import WiringError, warn
 from framework.modelling import symbols
+from framework.modelling.algebra import solved_for
+from framework.modelling.auxiliary import Auxiliaries
 from framework.modelling.block import Equation, Objective
+from framework.modelling.conditions import Lagrangian, derive
 from framework.modelling.expressions import Expression, Inequality, Relation, Scalar, text, tree_of
-from framework.modelling.symbols import DATED, ONE, Atom, Tree, shift
+from framework.modelling.staggered import Staggered
+from framework.modelling.symbols import DATED, Tree
+
+
+@frozen
+class Contingent:
+    """A variable of the next period that is chosen now, for each state."""
+
+    choice: Expression
+
+
+def in_each_state(choice: Expression) -> Contingent:
+    """Marks `x[1]` in a problem's `choose` as chosen today for each state of the next period.
+
+    A constraint of that problem whose multiplier is dated `[1]` holds in each state too, not only in expectation.
+    """
+    return Contingent(choice)
 
 
 @frozen(kw_only=True)
@@ -29,20 +38,59 @@ class Problem:
     Give the period payoff as `maximize` or `minimize`, and `discount`, the factor from t to t+1, unless the problem
     is static. `subject_to` keys each constraint by its multiplier: the value of one more unit on the larger side of
     an inequality, or on the right of an `Eq`. `symmetry` says what each `individual` choice equals in equilibrium.
-    With `value=v`, the payoff is instead the right side of a Bellman equation, in terms of `v[1]`.
+    With `value=v`, the payoff is instead the right side of a Bellman equation, in terms of `v[1]`, and v may stand
+    in constraints. `labels` names the equation that is derived for a choice or the value. `facing` gives, by name,
+    the problems of others whose conditions this sector emits too, such as its customers'.
     """
 
-    choose: Sequence[Expression]
+    choose: Sequence[Expression | Staggered | Contingent]
     maximize: Scalar | None = None
     minimize: Scalar | None = None
     discount: Scalar | None = None
     subject_to: Mapping[Expression, Relation] = field(factory=dict)
     symmetry: Mapping[Expression, Scalar] = field(factory=dict)
     value: Expression | None = None
+    labels: Mapping[Expression, str] = field(factory=dict)
+    facing: Mapping[str, "Problem"] = field(factory=dict)
+
+    def discount_factor(self) -> Expression:
+        """What a unit of the next period's payoff is worth today: `discount`, or that of the Bellman equation."""
+        found = Auxiliaries("")
+        objective = _flat(self, "", found)
+        factor = Lagrangian(objective).discount
+        if factor is None:
+            raise WiringError("A static Problem has no discount factor.")
+        return Expression(objective.in_equilibrium(found.spelt(factor)))
+
+    def solution(self) -> Expression:
+        """The best choice in closed form, such as a demand curve. It needs a static problem in one free choice."""
+        objective = evolve(state(self, ""), symmetry=())
+        plain = objective.discount is None and objective.value is None and not objective.expectations
+        equations = derive(objective, "") if plain and not symbols.lead(objective.payoff) else []
+        best = solved_for(equations[0].residual, objective.choices[0]) if len(equations) == 1 else None
+        if best is None:
+            raise WiringError(
+                "solution() needs a static Problem without risk or constraints, whose condition holds its one choice "
+                "in one place."
+            )
+        return Expression(best)
 
 
 def state(problem: Problem, sector: str) -> Objective:
     """Check a problem and put it in flat form."""
+    found = Auxiliaries(sector)
+    objective = _flat(problem, sector, found)
+    if not isinstance(problem.facing, Mapping) or not all(
+        isinstance(other, Problem) and not other.facing for other in problem.facing.values()
+    ):
+        raise WiringError("A Problem takes a dict {name: Problem} as facing, and those problems face no others.")
+    objective = evolve(objective, facing=tuple((str(x), _flat(y, sector, found)) for x, y in problem.facing.items()))
+    for each in objective.with_others():
+        _warn_of_missing_expectation(each, sector)
+    return objective
+
+
+def _flat(problem: Problem, sector: str, found: Auxiliaries) -> Objective:
     if (problem.maximize is None) == (problem.minimize is None):
         raise WiringError("A Problem takes exactly one of maximize and minimize.")
     if problem.value is not None and (problem.discount is not None or problem.maximize is None):
@@ -51,10 +99,10 @@ def state(problem: Problem, sector: str) -> Objective:
         raise WiringError("A Problem takes a list as choose, and a dict {multiplier: constraint} as subject_to.")
     if not problem.choose:
         raise WiringError("The Problem chooses nothing.")
-    choices = tuple(_variable(choice, "A choice") for choice in problem.choose)
+    choices = tuple(_variable(_bare(choice), "A choice") for choice in problem.choose)
     if len(set(choices)) < len(choices):
         raise WiringError(f"The list of choices {list(problem.choose)} names a variable twice.")
-    return Objective(
+    objective = Objective(
         payoff=-tree_of(problem.minimize) if problem.maximize is None else tree_of(problem.maximize),
         discount=None if problem.discount is None else tree_of(problem.discount),
         choices=choices,
@@ -62,20 +110,18 @@ def state(problem: Problem, sector: str) -> Objective:
         symmetry=tuple((_variable(own, "A key of symmetry"), tree_of(x)) for own, x in problem.symmetry.items()),
         minimised=problem.maximize is None,
         value=None if problem.value is None else _variable(problem.value, "The value"),
+        contingent=tuple(_next_period(each.choice) for each in problem.choose if isinstance(each, Contingent)),
+        labels=tuple((_variable(x, "A key of labels"), str(label)) for x, label in problem.labels.items()),
     )
+    for each in problem.choose:
+        if isinstance(each, Staggered):
+            objective = _staggered(objective, each)
+    objective = _with_nameless_multipliers(objective, sector).rewritten(found.named)
+    return evolve(objective, expectations=tuple(found.found))
 
 
-def derive(objective: Objective, sector: str) -> list[Equation]:
-    """The first-order conditions, then the constraints, then the Bellman equation if there is one."""
-    pieces = [(ONE, objective.payoff)]
-    for multiplier, constraint in objective.constraints:
-        pieces += [(multiplier, constraint.right), (-multiplier, constraint.left)]
-    discount = _discount(objective)
-    equations = [_condition(sector, symbols.atom(choice), pieces, discount) for choice in objective.choices]
-    equations += [constraint for _, constraint in objective.constraints]
-    if objective.value is not None:
-        equations.append(Equation(sector, "Bellman equation", objective.value, objective.payoff))
-    return [equation.rewritten(objective.in_equilibrium) for equation in equations]
+def _bare(choice: Expression | Staggered | Contingent) -> Expression:
+    return choice.own if isinstance(choice, Staggered) else choice.choice if isinstance(choice, Contingent) else choice
 
 
 def _variable(expression: object, role: str) -> Tree:
@@ -86,6 +132,12 @@ def _variable(expression: object, role: str) -> Tree:
             "choose individual(...) and say in symmetry what it equals."
         )
     return tree
+
+
+def _next_period(choice: Expression) -> Tree:
+    if symbols.lead(choice.tree) != 1:
+        raise WiringError(f"in_each_state takes a variable of the next period, as in x[1], but got {choice!r}.")
+    return choice.tree
 
 
 def _constraint(sector: str, multiplier: object, relation: object) -> tuple[Tree, Equation]:
@@ -99,70 +151,60 @@ def _constraint(sector: str, multiplier: object, relation: object) -> tuple[Tree
     return price, Equation(sector, label, tree_of(relation.left), tree_of(relation.right), signed)
 
 
-def _discount(objective: Objective) -> Tree | None:
-    """The factor from t to t+1, once it is clear that no choice moves it unseen."""
-    if objective.value is not None:
-        value = symbols.atom(objective.value)
-        sides = [side for _, limit in objective.constraints for side in (limit.left, limit.right)]
-        dates = {a.date for a in symbols.atoms(objective.payoff) if a[:2] == value[:2]}
-        if dates != {1} or any(a[:2] == value[:2] for a in symbols.atoms(*sides)):
-            raise WiringError(f"The value must appear in the payoff as {value.name}[1], and in no constraint.")
-        return _slope(objective.payoff, shift(objective.value, 1))
-    if objective.discount is not None:
-        chosen = {symbols.atom(choice).name for choice in objective.choices}
-        for a in symbols.atoms(objective.discount):
-            if a.kind == DATED and a.name in chosen:
-                raise WiringError(
-                    f"The discount factor depends on the choice {a.name}. Wrap it in external(...) if the sector "
-                    "takes it as given; otherwise state a Bellman equation with value=."
-                )
-    return objective.discount
-
-
-def _condition(sector: str, choice: Atom, pieces: list[tuple[Tree, Tree]], discount: Tree | None) -> Equation:
-    """Marginal benefits on the left, marginal costs on the right."""
-    total = symbols.ZERO
-    for weight, piece in pieces:
-        for a in symbols.atoms(piece):
-            later = choice.date - a.date
-            if a[:2] == choice[:2] and (discount is not None or not later):
-                factor = _compounded(discount, later) * shift(weight, later)
-                total += se.Add(*(factor * shift(term, later) for term in _slopes(piece, a.symbol)))
-    if total == 0 and any(a[:2] == choice[:2] for a in symbols.atoms(*(piece for _, piece in pieces))):
+def _staggered(objective: Objective, choice: Staggered) -> Objective:
+    if len(objective.choices) > 1 or objective.constraints or objective.discount is None:
         raise WiringError(
-            f"The choice {choice} appears only at another date, or cancels. A static problem chooses it at the date "
-            "at which it appears; an intertemporal one needs a discount."
+            "A Problem with a staggered choice has a discount, and no other choice or constraint. Put what else the "
+            "agent decides, and the demand that it meets, into the payoff."
         )
-    if total == 0:
-        raise WiringError(f"The choice {choice} appears in neither the payoff nor a constraint, so nothing decides it.")
-    costs = se.Add(*(-term for term in symbols.terms(total) if _is_negative(term)))
-    return Equation(sector, f"choice of {choice.name}", total + costs, costs)
+    for variable in choice.sums:
+        _variable(variable, "A key of sums")
+    reset = (objective.choices[0], _variable(choice.reset, "The reset value"))
+    if not symbols.atom(reset[0]).name.startswith("own "):
+        raise WiringError(f"A staggered choice is one agent's own, individual(...), but got {choice.own!r}.")
+    return evolve(objective, staggering=choice.flat(), symmetry=(*objective.symmetry, reset))
 
 
-def _slopes(piece: Tree, symbol: Tree) -> list[Tree]:
-    """The derivative, term by term, so that a condition reads as a sum of effects."""
-    return [slope for term in symbols.terms(piece) if (slope := _slope(term, symbol)) != 0]
+def _with_nameless_multipliers(objective: Objective, sector: str) -> Objective:
+    """A multiplier that is `individual`, and that symmetry does not mention, becomes a hidden variable."""
+    known = {a.name for a in symbols.atoms(*objective.choices, *(own for own, _ in objective.symmetry))}
+    own = [a.name for a in symbols.atoms(*(price for price, _ in objective.constraints)) if a.name.startswith("own ")]
+    names = {name: f"{sector}.{name.removeprefix('own ')}" for name in own if name not in known}
+    if not names:
+        return objective
+    renamed = objective.rewritten(lambda tree: symbols.rename(tree, names, {}))
+    return evolve(renamed, nameless=tuple(map(symbols.dated, names.values())))
 
 
-def _slope(tree: Tree, symbol: Tree) -> Tree:
-    """The derivative. That of isoelastic(x, σ) is x^-σ dx, and its level stays as it is: both are right at σ = 1."""
-    utilities = [node for node in tree.atoms(se.FunctionSymbol) if symbol not in node.args[1].free_symbols]
-    stand_ins = {node: se.Dummy() for node in utilities}
-    outer = symbols.smooth(tree.xreplace(stand_ins))
-    slope = outer.diff(symbol)
-    for node, stand_in in stand_ins.items():
-        x, curvature = node.args
-        slope += outer.diff(stand_in) * x**-curvature * _slope(x, symbol)
-    return slope.xreplace({stand_in: node for node, stand_in in stand_ins.items()})
+def _warn_of_missing_expectation(objective: Objective, sector: str) -> None:
+    """E f(g(x')) is seldom meant where f undoes g, or where x' is the value. f(E g(x')) is."""
+    if symbols.lead(objective.payoff) <= 0:
+        return
+    value = None if objective.value is None else symbols.shift(objective.value, 1)
+    for outer in _curved(objective.payoff):
+        inner = next(part for part in outer.args if symbols.lead(part) > 0)
+        mixed = inner.is_Add and any(a.kind == DATED and a.date <= 0 for a in symbols.atoms(inner))
+        recursive = value in inner.free_symbols and (mixed or any(_curved(inner)))
+        if recursive or _undoes(outer, inner):
+            future = value if recursive else inner
+            warn(
+                f"The payoff of {sector!r} is a nonlinear function of {text(future)}, and its expectation is taken "
+                "only outside the whole payoff, so risk aversion may be lost. For a certainty equivalent, put the "
+                "expectation inside: expect(v[1] ** a) ** (1 / a)."
+            )
+            return
 
 
-def _compounded(discount: Tree, periods: int) -> Tree:
-    """D(t, periods)."""
-    if periods < 0:
-        return 1 / shift(_compounded(discount, -periods), periods)
-    return se.Mul(*(shift(discount, step) for step in range(periods)))
+def _curved(tree: Tree) -> Iterator[Tree]:
+    """The nonlinear functions of the future in a tree, outermost first."""
+    if tree.args and symbols.lead(tree) > 0:
+        if not (tree.is_Add or tree.is_Mul):
+            yield tree
+        for part in tree.args:
+            yield from _curved(part)
 
 
-def _is_negative(term: Tree) -> bool:
-    leading = term.args[0] if isinstance(term, se.Mul) else term
-    return bool(leading.is_Number and leading.is_negative)
+def _undoes(outer: Tree, inner: Tree) -> bool:
+    if isinstance(outer, se.log):
+        return bool(inner.is_Pow and inner.args[0] == se.E)
+    return bool(outer.is_Pow and inner.is_Pow and outer.args[1] * inner.args[1] == 1)

@@ -92,6 +92,27 @@ def at_rest(tree: Tree, shocks: Iterable[str] = ()) -> Tree:
     return substitute(tree, rule)
 
 
+def internal(tree: Tree) -> Tree:
+    """Drop the marks of `external`."""
+    return substitute(tree, lambda a: a._replace(kind=DATED).symbol if a.kind == EXTERNAL else None)
+
+
+def lead(tree: Tree) -> int:
+    """The latest date of a variable or a shock in it."""
+    return max((a.date for a in map(atom, tree.free_symbols) if a.kind in (DATED, EXTERNAL)), default=0)
+
+
+def by_sign(total: Tree) -> tuple[Tree, Tree]:
+    """A sum as a - b, where b gathers the terms that are written with a minus sign."""
+    negative = se.Add(*(-term for term in terms(total) if is_negative(term)))
+    return total + negative, negative
+
+
+def is_negative(term: Tree) -> bool:
+    leading = term.args[0] if isinstance(term, se.Mul) else term
+    return bool(leading.is_Number and leading.is_negative)
+
+
 def terms(tree: Tree) -> tuple[Tree, ...]:
     """The summands of an expression."""
     return tree.args if isinstance(tree, se.Add) else (tree,)

@@ -8,7 +8,7 @@ from attrs import frozen
 
 from framework.errors import ModelError, listing, nearest
 from framework.modelling import symbols
-from framework.modelling.block import Block
+from framework.modelling.block import Auxiliary, Block
 from framework.modelling.symbols import DATED, Tree, dated
 
 Households = str | Sequence[str] | Mapping[str, str | Sequence[str]] | None
@@ -25,6 +25,7 @@ class Preferences:
     discount: Tree | None
     value: str | None
     consumption: tuple[str, ...]  # the variables that a consumption equivalent scales
+    expectations: tuple[Auxiliary, ...] = ()  # the inner expectations of the payoff, inner ones first
 
     @classmethod
     def of(cls, key: str, blocks: Sequence[Block], consumption: str | Sequence[str] | None = None) -> Self:
@@ -39,6 +40,11 @@ class Preferences:
             )
         payoff = objective.in_equilibrium(objective.payoff)
         enjoyed = {a.name for a in symbols.atoms(payoff) if a.kind == DATED}
+        inner: list[Auxiliary] = []
+        for each in reversed(objective.expectations):
+            if each.name in enjoyed:
+                inner.insert(0, each.rewritten(objective.in_equilibrium))
+                enjoyed |= {a.name for a in symbols.atoms(inner[0].definition) if a.kind == DATED}
         if consumption is None:
             chosen = symbols.atoms(*map(objective.in_equilibrium, objective.choices))
             consumption = sorted({a.name for a in chosen if a.name in enjoyed and _CONSUMPTION.search(a.name)})
@@ -46,24 +52,38 @@ class Preferences:
         if stray := [name for name in names if name not in enjoyed]:
             raise ModelError(f"The payoff of {key!r} depends on {listing(sorted(enjoyed))}, but not on {stray[0]!r}.")
         discount = None if objective.discount is None else objective.in_equilibrium(objective.discount)
-        return cls(
-            key, payoff, discount, None if objective.value is None else symbols.atom(objective.value).name, names
-        )
+        value = None if objective.value is None else symbols.atom(objective.value).name
+        return cls(key, payoff, discount, value, names, tuple(inner))
 
-    def recursion(self, welfare: str, scale: Tree) -> Tree:
-        """The right side of W = u + βW', for a variable named `welfare`, with consumption times `scale`."""
+    def recursions(self, welfare: str, scale: Tree) -> dict[str, Tree]:
+        """The right side of W = u + βW', for a variable named `welfare`, with consumption times `scale`.
+
+        After it come those of its own copies of the inner expectations.
+        """
+        copies = {x.name: f"{welfare} {x.name}" for x in self.expectations} | {self.value or welfare: welfare}
 
         def rule(a: symbols.Atom) -> Tree | None:
-            if a.kind == DATED and a.name == self.value:
-                return dated(welfare, a.date)
+            if a.kind == DATED and a.name in copies:
+                return dated(copies[a.name], a.date)
             return scale * a.symbol if a.kind == DATED and a.name in self.consumption else None
 
         payoff = symbols.substitute(self.payoff, rule)
-        return payoff if self.discount is None else payoff + self.discount * dated(welfare, 1)
+        total = payoff if self.discount is None else payoff + self.discount * dated(welfare, 1)
+        return {welfare: total} | {copies[x.name]: symbols.substitute(x.definition, rule) for x in self.expectations}
+
+    def patience(self) -> Tree:
+        """The factor by which it discounts where there is no risk."""
+        if self.value is None:
+            return self.discount
+        payoff = self.payoff
+        for each in reversed(self.expectations):
+            payoff = payoff.xreplace({each.variable: each.riskless})
+        return symbols.smooth(payoff).diff(dated(self.value, 1))
 
     @property
     def parameters(self) -> list[str]:
         trees = [self.payoff] if self.discount is None else [self.payoff, self.discount]
+        trees += [each.definition for each in self.expectations]
         return [a.name for a in symbols.atoms(*trees) if a.kind == symbols.CONSTANT]
 
 

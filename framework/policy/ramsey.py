@@ -16,9 +16,9 @@ from framework.errors import WiringError, listing, nearest
 from framework.modelling import symbols
 from framework.modelling.block import Block, Equation, Objective, Variable, in_words
 from framework.modelling.component import Component, Extension
+from framework.modelling.conditions import derive
 from framework.modelling.declarations import Declaration
 from framework.modelling.expressions import Expression, Scalar, text, tree_of
-from framework.modelling.problem import derive
 from framework.modelling.symbols import DATED, Tree, dated
 from framework.modelling.wiring import connect
 from framework.numbers import is_finite

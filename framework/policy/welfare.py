@@ -81,13 +81,15 @@ class Accounts:
     def __init__(self, original: System, households: tuple[Preferences, ...]) -> None:
         self.original, self.households = original, households
         names, scales = ([f"<{word} {n}>" for n in range(len(households))] for word in ("welfare", "scale"))
+        sums = [x.recursions(name, constant(scale)) for x, name, scale in zip(households, names, scales, strict=True)]
         block = Block(
             "<welfare>",
-            variables=tuple(Variable(name, guess=0.0) for name in names),
+            variables=tuple(Variable(name, guess=0.0) for each in sums for name in each),
             parameters=tuple(Parameter(scale, 1.0) for scale in scales),
             equations=tuple(
-                Equation(each.sector, "welfare", dated(name), each.recursion(name, constant(scale)))
-                for each, name, scale in zip(households, names, scales, strict=True)
+                Equation(household.sector, "welfare", dated(name), right)
+                for household, each in zip(households, sums, strict=True)
+                for name, right in each.items()
             ),
         )
         self.system = system = System((*original.blocks, block))
@@ -95,10 +97,12 @@ class Accounts:
         self._scales = [system.slots[constant(scale)] for scale in scales]
         self._shared = [system.slots[x] for x in list(original.slots)[: original.offset + len(original.variables)]]
         self._statics = system.derived(Statics)
-        self._recursions = Subsystem(self._statics, self._rows, self._rows)
-        self._guesses = Function([dated(h.value) if h.value else constant(scales[0]) for h in households], system.slots)
-        slopes = [equation.right.diff(dated(name, 1)) for equation, name in zip(block.equations, names, strict=True)]
-        self._discounts = Function([system.at_rest(slope) for slope in slopes], system.slots)
+        rows = [system.index[variable.name] for variable in block.variables]
+        self._recursions = Subsystem(self._statics, rows, rows)
+        self._slots = system.offset + np.array(self._rows)
+        starts = [(h.value, *(x.name for x in h.expectations)) for h in households]
+        self._guesses = Function([dated(x) if x else constant(scales[0]) for xs in starts for x in xs], system.slots)
+        self._discounts = Function([system.at_rest(each.patience()) for each in households], system.slots)
 
     def welfare(
         self,
@@ -120,7 +124,7 @@ class Accounts:
                 before[system.offset + system.index[name]] = level
         state = (self._with_helpers(before) - point)[system.offset + rule.first.states]
         z = np.append(state, np.zeros(len(system.shocks)) if shocks is None else shocks)
-        rows, steady = self._rows, point[self._recursions.slots]
+        rows, steady = self._rows, point[self._slots]
         slopes = np.hstack([rule.first.transition[rows], rule.first.impact[rows]])
         conditional = steady + slopes @ z + rule.curvature[rows] @ z @ z / 2 + rule.risk[rows] / 2
         return {STEADY: steady, CONDITIONAL: conditional, UNCONDITIONAL: steady + rule.mean()[rows]}
@@ -130,7 +134,7 @@ class Accounts:
 
         def gap(x: Array) -> Array:
             if kind == STEADY:
-                return self._point(original, np.exp(x))[self._recursions.slots] - goal
+                return self._point(original, np.exp(x))[self._slots] - goal
             return self.welfare(original, scale=np.exp(x))[kind] - goal
 
         x, step = np.zeros(len(goal)), np.full(len(goal), 1e-3)

@@ -11,7 +11,7 @@ import symengine as se
 from framework.modelling import symbols
 from framework.modelling.block import Equation
 from framework.modelling.expressions import text
-from framework.modelling.symbols import DATED, Atom, Tree, dated, shift
+from framework.modelling.symbols import DATED, Atom, Tree, dated, lead, shift
 
 
 class Timing:
@@ -36,14 +36,14 @@ class Timing:
 
     def _near(self, tree: Tree) -> Tree:
         """Without leads beyond one period."""
-        if _lead(tree) <= 1:
+        if lead(tree) <= 1:
             return tree
         if isinstance(tree, se.Add):
             return se.Add(*map(self._near, tree.args))
         if isinstance(tree, se.Mul):
-            far = [factor for factor in tree.args if _lead(factor) > 1]
+            far = [factor for factor in tree.args if lead(factor) > 1]
             if len(far) < len(tree.args):  # what is known at t+1 stays outside that period's expectation
-                return se.Mul(*(factor for factor in tree.args if _lead(factor) <= 1)) * self._near(se.Mul(*far))
+                return se.Mul(*(factor for factor in tree.args if lead(factor) <= 1)) * self._near(se.Mul(*far))
         earlier = shift(tree, -1)
         return dated(self._helper(earlier, earlier), 1)
 
@@ -62,7 +62,3 @@ class Timing:
             self.helpers[name] = meaning
             self._pending.append(Equation(self._current.sector, self._current.label, dated(name), definition))
         return self._names[meaning]
-
-
-def _lead(tree: Tree) -> int:
-    return max((symbols.atom(symbol).date for symbol in tree.free_symbols), default=0)

@@ -19,7 +19,7 @@ from framework import (
     steady,
     variable,
 )
-from framework.modelling import problem as derivation
+from framework.modelling import conditions as derivation
 from framework.testing import Bench
 from sectors import AR1
 from tests.growth import Firm, Household
