@@ -1,4 +1,4 @@
-"""Write docs/reference.md, which is the public interface, from the code: python scripts/reference.py"""
+"""Write the public interface from the code, as docs/reference.md and as the tests' pin: python scripts/reference.py"""
 
 import inspect
 from argparse import ArgumentParser
@@ -13,32 +13,29 @@ import attrs
 from framework.cli.command import COMMANDS
 from framework.files import write_whole
 from framework.modelling.documentation import authored
+from sectorwise._names import FRAMEWORK
 
 PAGE = Path(__file__).parent.parent / "docs" / "reference.md"
+PINNED = PAGE.parent.parent / "tests" / "public_interface.txt"
 INTRODUCTION = """# Interface reference
 
 Everything on this page keeps working in later releases, and so do the flags of the [command line](command-line.md).
 Whatever is not here is internal, though its name may have no underscore. `python scripts/reference.py` writes this
 page from the code. `help()` on any name says more.
+
+After `import sectorwise as sw`, the library's two packages are `sw.sectors` and `sw.assemblies`, and the names of the
+framework stand directly under `sw`, as `sw.Economy` and `sw.read_mod`. Only `estimation_figures` keeps its own module.
 """
-PACKAGES = (
-    "framework",
-    "framework.testing",
-    "framework.data",
-    "framework.dynare",
-    "framework.estimation",
-    "framework.policy",
-    "framework.report",
-    "framework.report.policy",
-    "sectors",
-    "assemblies",
-)
+PACKAGES = (*FRAMEWORK, "framework.report.estimation_figures", "sectors", "assemblies")
 # Classes that calls return, and that users never construct.
 RESULTS = (
+    "solution.second_order_solution.SecondOrderSolution",
     "solution.audit.Audit",
     "solution.diagnosis.check.Check",
     "solution.diagnosis.check.Finding",
     "estimation.likelihood.Likelihood",
+    "estimation.state_space.StateSpace",
+    "estimation.state_space.Smoothed",
     "estimation.sampling.mode.Mode",
     "estimation.sampling.convergence.Convergence",
     "estimation.postestimation.smoothing.History",
@@ -59,8 +56,14 @@ RETURNED = {
 # Members through which the layers talk to each other.
 PLUMBING = {
     *("emit", "extend", "with_values", "late", "succeeding", "of", "tree", "describes", "default", "model", "model_at"),
-    *("state_space", "anchored", "measure", "measurement", "within_limits", "point", "heights"),
-    *("free_centre", "free_covariance", "updated"),
+    *("measure", "measurement", "within_limits", "point", "free_centre", "free_covariance", "updated"),
+}
+# Classes of which only these members are public.
+ONLY = {
+    "StateSpace": {
+        *("variables", "shocks", "steady", "transition", "impact", "covariance", "states", "observed", "noise"),
+        *("log_likelihood", "smooth"),
+    }
 }
 # The library's classes whose methods are meant to be called or overridden.
 EXTENSIBLE = {"Position", "Preferences", "Input", "Finance", "Financing", "ForeignReserves", "Market", "MonetaryRule"}
@@ -97,7 +100,8 @@ def _described(group: str, name: str, thing: Any, constructed: bool) -> Iterator
         return
     fields = {field.name for field in attrs.fields(thing)} if attrs.has(thing) else set()
     inherited = {member for base in thing.__mro__[1:] if _is_public(base) for member in dir(base)}
-    for member in sorted({*dir(thing), *fields} - PLUMBING - inherited):
+    inherited -= set(vars(thing)) if group == "Results" else set()  # an override may take further arguments
+    for member in sorted(ONLY.get(name, {*dir(thing), *fields}) - PLUMBING - inherited):
         found = inspect.getattr_static(thing, member, None)
         if member.startswith("_") or (group == "sectors" and name not in EXTENSIBLE and member != "strict"):
             continue
@@ -147,5 +151,9 @@ def page() -> str:
     return "\n".join(lines) + "\n"
 
 
+def pins() -> str:
+    return "".join(f"{line}\n" for line in [*(f"{entry.group}: {entry.call}" for entry in entries()), *flags()])
+
+
 if __name__ == "__main__":
-    print(write_whole(PAGE, page()))
+    print(write_whole(PAGE, page()), write_whole(PINNED, pins()), sep="\n")

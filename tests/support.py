@@ -1,6 +1,7 @@
 """What several tests need: the stored references, outside data and live Dynare."""
 
 import json
+import os
 import re
 import shutil
 import subprocess
@@ -12,6 +13,8 @@ import pytest
 ROOT = Path(__file__).parent.parent
 REFERENCES = ROOT / "tests" / "references"
 PAPERS = ("oil_banking", "liquidity_channels", "fiscal_monetary", "credit_policy", "open_oil")
+# The environment variable that names the folder of each kind of outside file. docs/architecture.md describes them.
+OUTSIDE = {"data": "SECTORWISE_DATA", "dynare": "DYNARE_ANSWERS", "DSGE_mod": "DSGE_MOD", "mmb-rep": "MMB_REP"}
 
 needs_dynare = pytest.mark.skipif(
     not (shutil.which("octave") and shutil.which("dynare-preprocessor")),
@@ -20,10 +23,11 @@ needs_dynare = pytest.mark.skipif(
 
 
 def outside(relative):
-    """A file that may not be redistributed, from the folder `shared` beside the checkout. Skips if absent."""
-    path = ROOT.parent / "shared" / relative
-    if not path.exists():
-        pytest.skip(f"{relative} is not beside the checkout")
+    """A file that may not be redistributed, as "KIND/name". Skips unless the kind's variable leads to it."""
+    kind, _, name = relative.partition("/")
+    folder = os.environ.get(OUTSIDE[kind])
+    if not (folder and (path := Path(folder).expanduser() / name).exists()):
+        pytest.skip(f"set {OUTSIDE[kind]} to a folder that holds {name or kind}")
     return path
 
 

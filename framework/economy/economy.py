@@ -16,7 +16,7 @@ from framework.policy import determinacy, rules, welfare
 from framework.policy.households import Households
 from framework.policy.losses import Loss
 from framework.policy.trials import Ranges, Trials
-from framework.solution import labelled
+from framework.solution import description, labelled
 from framework.solution.audit import Audit, audit
 from framework.solution.diagnosis.check import Check, check
 from framework.solution.equilibrium import Equilibrium
@@ -36,6 +36,7 @@ if TYPE_CHECKING:
     from framework.estimation.postestimation.sensitivity import Sensitivity
     from framework.estimation.postestimation.smoothing import History
     from framework.estimation.sampling.mode import Mode
+    from framework.modelling.typeset import Conditions
 
 Observables = Iterable[Observable | str] | None
 
@@ -80,6 +81,17 @@ class Economy:
     def estimation(self) -> Estimation | None:
         """The priors and observables that the economy carries, if any."""
         return self._equilibrium.attached(Estimation)
+
+    def describe(self) -> DataFrame:
+        """Each variable, shock and parameter by name, with its kind, label, unit, value and owner.
+
+        The value of a variable is its steady state, and that of a shock its standard deviation.
+        """
+        return description.describe(self._equilibrium)
+
+    def equations(self, sector: str | None = None) -> Conditions:
+        """The equations of all sectors or of one, by "sector: label", as SymPy objects. A notebook typesets them."""
+        return description.equations(self._equilibrium, sector)
 
     # Other economies
 

@@ -284,21 +284,37 @@ class Conditions(dict[str, Any]):
 
     latex: dict[str, str]
 
+    def __repr__(self) -> str:
+        return "\n".join(f"{label}:\n    {equation.lhs} = {equation.rhs}" for label, equation in self.items())
+
     def _repr_latex_(self) -> str:
         rows = (rf"& {upright(label)}: && {line}" for label, line in self.latex.items())
         return "$$\\begin{aligned}" + r" \\ ".join(rows) + "\\end{aligned}$$"
 
 
 def conditions(block: Block) -> Conditions:
+    """One sector's equations by label, with its own parameters under their bare names."""
+    return _conditions({e.label: e for e in block.equations}, [block], block.key + ".")
+
+
+def all_conditions(blocks: Sequence[Block], keys: Sequence[str]) -> Conditions:
+    """The equations of the sectors `keys` by "sector: label", with parameters under their full names."""
+    equations: dict[str, Equation] = {}
+    for number, equation in enumerate((e for block in blocks for e in block.equations), 1):
+        if equation.sector in keys:
+            equations[f"{equation} ({number})" if str(equation) in equations else str(equation)] = equation
+    return _conditions(equations, blocks, "")
+
+
+def _conditions(equations: dict[str, Equation], blocks: Sequence[Block], prefix: str) -> Conditions:
     import sympy
 
     def readable(tree: Tree) -> Any:
-        local = symbols.substitute(tree, lambda a: se.Symbol(str(a).removeprefix(block.key + ".")))
-        return local._sympy_()
+        return symbols.substitute(tree, lambda a: se.Symbol(str(a).removeprefix(prefix)))._sympy_()
 
-    typesetter = Typesetter(Notation([block]))
+    typesetter = Typesetter(Notation(blocks))
     result = Conditions(
-        {e.label: sympy.Eq(readable(e.left), readable(e.right), evaluate=False) for e in block.equations}
+        {label: sympy.Eq(readable(e.left), readable(e.right), evaluate=False) for label, e in equations.items()}
     )
-    result.latex = {e.label: aligned(typesetter.equation(e)) for e in block.equations}
+    result.latex = {label: aligned(typesetter.equation(e)) for label, e in equations.items()}
     return result

@@ -1,11 +1,14 @@
 """Figures, HTML and LaTeX. Importing this package loads none of the libraries that draw them."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from framework.report.comparison import Comparison, compare
 from framework.report.latex import write_latex
 from framework.report.study import BalanceSheet, Claim, Experiment, Study, Table
 from framework.report.writing import write_report
+
+if TYPE_CHECKING:
+    from framework.report.estimation import write_estimation_report
 
 __all__ = [
     "BalanceSheet",

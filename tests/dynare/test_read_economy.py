@@ -1,7 +1,6 @@
 """What is read is an ordinary economy."""
 
 import math
-import os
 import pickle
 import random
 from pathlib import Path
@@ -170,9 +169,8 @@ def test_the_corpus_script_tells_a_wrong_number():
     assert mod_corpus.judge(FILES / "lower_bound.mod", answer, [1])[0] == "WRONG"
 
 
-@pytest.mark.skipif("DSGE_MOD" not in os.environ, reason="DSGE_MOD does not name a copy of JohannesPfeifer/DSGE_mod")
 def test_the_published_collection(capsys):
-    assert mod_corpus.main([os.environ["DSGE_MOD"], "--reference", str(outside("dynare/dsge_mod.json"))]) == 0
+    assert mod_corpus.main([str(outside("DSGE_mod")), "--reference", str(outside("dynare/dsge_mod.json"))]) == 0
     assert capsys.readouterr().out.splitlines()[-1] == "44 matches, 8 refused"
 
 

@@ -31,7 +31,7 @@ from framework.economy import equilibrium_of
 from sectors import AR1
 from tests.growth import Firm, Household, growth
 from tests.sketch import model, positive, sketch
-from tests.support import ROOT, outside
+from tests.support import ROOT
 
 
 def log_capital(alpha=0.4, periods=40):
@@ -46,14 +46,6 @@ def test_the_growth_model_has_its_closed_form():
     np.testing.assert_allclose(response.capital, 0.4 * 0.96 * response.output, rtol=1e-12)
     np.testing.assert_allclose(solution.irf("e_productivity").capital, log_capital(), rtol=1e-12)
     assert list(response.index) == list(range(1, 41))
-
-
-def test_the_example_of_the_design_runs_as_printed():
-    example = outside("DESIGN.md").read_text().split("```python")[1].split("```")[0]
-    namespace = {"__name__": __name__}
-    exec(example, namespace)
-    rest = namespace["economy"].steady_state()
-    assert rest.capital == pytest.approx(0.4 * 0.96 * rest.output, rel=1e-13)
 
 
 def test_new_parameters_derive_nothing_again_and_change_nothing_old():

@@ -9,9 +9,12 @@ from attrs import frozen
 
 import assemblies
 import sectors
-from framework import Economy, Eq, Sector, WiringError, exp, parameter, shock, variable
+from framework import Economy, Eq, ModelError, ModelWarning, Sector, WiringError, exp, parameter, shock, variable
+from framework.dynare import read_mod
 from framework.testing import Bench
 from tests.growth import Firm, growth
+from tests.sketch import model
+from tests.support import ROOT
 
 
 @frozen
@@ -89,3 +92,39 @@ def test_a_bench_within_an_economy_has_its_parameters_and_names_its_sectors():
     assert Bench.within(growth().with_parameters({"alpha": 0.3}), "firm").sector.alpha == 0.3
     with pytest.raises(WiringError, match="Did you mean 'firm'"):
         Bench.within(growth(), "firms")
+
+
+def test_describe_gives_labels_units_values_and_owners():
+    table = Economy(lags=Lags(third=0.2)).describe()
+    assert table.loc["x"].tolist() == ["variable", "The process", "logs", 0, "lags"]
+    assert table.loc["e"].tolist() == ["shock", "Innovation", "standard deviation", 0.1, "lags"]
+    assert table.loc["lags.third"].tolist() == ["parameter", "Third lag", "", 0.2, "lags"]
+    economy = assemblies.rbc()
+    table = economy.describe()
+    assert list(table.index) == [*economy.variables, *economy.shocks, *economy.parameters.index]
+    assert table.loc["household.labour_weight", "kind"] == "calibrated parameter"
+    assert table.loc["hours", "value"] == pytest.approx(1 / 3)
+
+
+def test_an_economy_without_a_steady_state_is_still_described():
+    with pytest.warns(ModelWarning, match="no steady state"):
+        values = model("x", lambda s: [Eq(s.x, s.x[-1] + s.drift)], drift=0.1).describe()["value"]
+    assert np.isnan(values["x"]) and values["model.drift"] == 0.1
+
+
+def test_the_equations_hold_in_the_steady_state():
+    economy = growth()
+    equations, values = economy.equations(), economy.describe()["value"].to_dict() | {"e_productivity": 0}
+    assert len(equations) == len(economy.variables)
+    for equation in equations.values():
+        residual = equation.lhs - equation.rhs
+        assert abs(residual.subs({x: values[x.name.partition("[")[0]] for x in residual.free_symbols})) < 1e-12
+    assert "firm: production:\n    output = " in repr(equations) and "aligned" in equations._repr_latex_()
+    assert list(economy.equations("firm")) == [label for label in equations if label.startswith("firm: ")]
+    with pytest.raises(ModelError, match="Did you mean 'firm'"):
+        economy.equations("firms")
+
+
+def test_every_equation_of_a_file_is_given():
+    economy = read_mod(ROOT / "tests" / "dynare" / "files" / "tour.mod")
+    assert len(economy.equations()) >= len(economy.variables)

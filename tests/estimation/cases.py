@@ -1,21 +1,18 @@
 """The two estimation problems that the likelihood is tested and timed on, for sectorwise and for Dynare."""
 
 import json
-import os
 import re
 import warnings
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
-import pytest
 from attrs import evolve, frozen
 from scipy.io import savemat
 
 from assemblies import oil_banking
 from framework import Economy, ModelWarning
 from framework.dynare import read_mod
-from tests.support import ROOT, outside, reference_mod
+from tests.support import outside, reference_mod
 
 # Octave expressions at the parameter vector x, for use after `Case.for_dynare`.
 CONTEXT = "dataset_, dataset_info, options_, M_, estim_params_, bayestopt_"
@@ -62,10 +59,7 @@ def smets_wouters_reference():
 
 def smets_wouters():
     """Smets and Wouters (2007) at their mode. The file may not be redistributed; DSGE_MOD says where it is."""
-    folder = Path(os.environ.get("DSGE_MOD", ROOT.parent / "DSGE_mod"))
-    path = folder / "Smets_Wouters_2007" / "Smets_Wouters_2007.mod"
-    if not path.exists():
-        pytest.skip("set DSGE_MOD to a checkout of JohannesPfeifer/DSGE_mod")
+    path = outside("DSGE_mod/Smets_Wouters_2007/Smets_Wouters_2007.mod")
     mode = smets_wouters_reference()["parameters"]
     data = pd.read_csv(outside("data/us_smets_wouters.csv"), index_col=0)
     text = re.split(r"^varobs", path.read_text(encoding="latin-1"), flags=re.MULTILINE)[0]

@@ -1,0 +1,3 @@
+# For editors. At run time, _packages.py supplies this module.
+# ruff: noqa: F403
+from sectors import *
