@@ -19,20 +19,17 @@ from framework.data.numbers import DECIMALS, PERCENTS
 from framework.data.periods import FREQUENCIES
 from framework.economy import Economy, equilibrium_of
 from framework.errors import DataError, ModelError, ModelWarning, ParameterError, listing, nearest
-from framework.estimation import Beta, Estimation, Gamma, InverseGamma, InverseGamma2, Normal, Prior, Uniform, Weibull
+from framework.estimation import Estimation, Prior, distributions
 from framework.estimation.observables import Observable
 from framework.estimation.posterior import judged
 from framework.estimation.postestimation.bands import chosen_variables
 from framework.estimation.postestimation.forecasts import check_horizon
+from framework.estimation.samplers import SAMPLERS
 
 FAMILIES: dict[str, Any] = {
-    "normal": Normal,
-    "beta": Beta,
-    "gamma": Gamma,
-    "inverse_gamma": InverseGamma,
-    "inverse_gamma2": InverseGamma2,
-    "weibull": Weibull,
-    "uniform": Uniform,
+    family.lower().replace(" ", "_", 1).replace(" ", ""): kind
+    for family, kind in distributions.FAMILIES.items()
+    if kind.dynare_shape
 }
 RUN = {
     "draws": "steps of each chain after its warm-up",
@@ -42,11 +39,6 @@ RUN = {
     "particles": "of the smc sampler",
     "starts": "of the search for the mode",
     "seed": "",
-}
-_IDLE = {
-    "metropolis": ("particles",),
-    "smc": ("draws", "chains", "warmup", "thin", "starts"),
-    "mode": ("draws", "chains", "warmup", "thin", "particles"),
 }
 READING = tuple(inspect.signature(read_table).parameters)[1:]
 _STEPS = [name for name in fields_dict(Observable) if name not in ("variable", "source", "_name")] + ["name"]
@@ -71,7 +63,7 @@ def configure(parser: ArgumentParser) -> None:
     what.add_argument("--initial", choices=("stationary", "wide"), help="the filter's start; wide suits a unit root")
 
     how = parser.add_argument_group("the run")
-    how.add_argument("--sampler", choices=("metropolis", "smc", "mode"), help="(default: metropolis)")
+    how.add_argument("--sampler", choices=SAMPLERS, help="(default: metropolis)")
     defaults = inspect.signature(Economy.estimate).parameters
     for name, about in RUN.items():
         default = "" if defaults[name].default is None else f" (default: {defaults[name].default})"
@@ -117,16 +109,18 @@ def run(args: Namespace) -> None:
             print(f"Log data density ({method.replace('_', ' ')}): {value:.2f}")
         print(verdict or "", flush=True)
     report = None
-    if args.out is not None:
-        from framework.report.estimation import write_estimation_report
+    try:
+        if args.out is not None:
+            from framework.report.estimation import write_estimation_report
 
-        title = f"Estimation of {economy_name(args.economy)}"
-        shown = {name: getattr(args, name) for name in ("variables", "units", "forecast", "workers")}
-        report = write_estimation_report(posterior, args.out, title=title, **shown)
-        print(f"The report is {report}", file=sys.stderr if args.json else sys.stdout)
-    if args.json:
-        found = {"parameters": summary.T, "log_data_density": posterior.log_data_density}
-        print_json(found | {"converged": converged, "verdict": verdict, "notes": posterior.notes, "report": report})
+            title = f"Estimation of {economy_name(args.economy)}"
+            shown = {name: getattr(args, name) for name in ("variables", "units", "forecast", "workers")}
+            report = write_estimation_report(posterior, args.out, title=title, **shown)
+            print(f"The report is {report}", file=sys.stderr if args.json else sys.stdout)
+    finally:  # a report that fails does not cost the estimates
+        if args.json:
+            found = {"parameters": summary.T, "log_data_density": posterior.log_data_density}
+            print_json(found | {"converged": converged, "verdict": verdict, "notes": posterior.notes, "report": report})
 
 
 def _estimation(args: Namespace, economy: Economy) -> Estimation:
@@ -161,7 +155,8 @@ def _estimation(args: Namespace, economy: Economy) -> Estimation:
 def _check_run(args: Namespace) -> None:
     """Warn of arguments that the sampler does not read, and refuse a report that could replace its own data."""
     sampler = args.sampler or "metropolis"
-    if idle := [f"--{name}" for name in _IDLE[sampler] if getattr(args, name) is not None]:
+    read = ("seed", *SAMPLERS[sampler]._decisive, *SAMPLERS[sampler]._counts)
+    if idle := [f"--{name}" for name in RUN if name not in read and getattr(args, name) is not None]:
         warnings.warn(f"--sampler {sampler} makes no use of {listing(idle)}.", ModelWarning, stacklevel=1)
     for path in args.data:
         if args.out is not None and path.expanduser().resolve().parent == (args.out / "tables").resolve():

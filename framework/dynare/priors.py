@@ -15,20 +15,17 @@ from framework.estimation import (
     Beta,
     Estimation,
     Flat,
-    Gamma,
     InverseGamma,
     InverseGamma2,
     Normal,
     Observable,
     Prior,
     Uniform,
-    Weibull,
 )
+from framework.estimation.distributions import FAMILIES
 
 BLOCKS = ("estimated_params", "estimated_params_init", "estimated_params_bounds", "estimated_params_remove")
-SHAPES: dict[str, type[Prior]] = {
-    kind.dynare_shape: kind for kind in (Beta, Gamma, Normal, Uniform, InverseGamma, InverseGamma2, Weibull)
-} | {"inv_gamma1_pdf": InverseGamma}
+SHAPES = {kind.dynare_shape: kind for kind in FAMILIES.values() if kind.dynare_shape} | {"inv_gamma1_pdf": InverseGamma}
 
 # Options that change the likelihood or the values that it starts from, with what to do in their place.
 NOT_FOLLOWED = {

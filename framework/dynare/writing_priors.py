@@ -50,8 +50,11 @@ def priors(estimation: Estimation, system: System, printer: Printer) -> Iterator
     for first, second, parameter in (pair for block in system.blocks for pair in block.correlations):
         subjects[atom(parameter).name] = f"corr {names[first]}, {names[second]}"
     by_full_name = {(system.parameter_index.matches(name) or [name])[0]: x for name, x in estimation.priors.items()}
-    for name, prior in by_full_name.items():
-        if name not in subjects and not name.endswith(".error"):
+    for name, prior in list(by_full_name.items()):
+        if not (prior.dynare_shape or isinstance(prior, Flat)):
+            yield from comment(f"Dynare has no shape for the {prior.family} prior of {name}, so it is not estimated.")
+            del by_full_name[name]
+        elif name not in subjects and not name.endswith(".error"):
             yield from comment(f"No parameter of this file takes the prior of {name}: {_fields(prior)}")
     # One block holds them all, since in Dynare 5.3 a second would replace the first.
     added = [each.name for each in estimation.observables if each.name != each.variable]

@@ -18,7 +18,7 @@ from framework.estimation.priors import Priors
 from framework.estimation.specification import Estimation
 
 if TYPE_CHECKING:
-    from framework.estimation.run import Posterior, read_run
+    from framework.estimation.run import Posterior, Sampler, read_run
 
 __all__ = [
     "Beta",
@@ -32,6 +32,7 @@ __all__ = [
     "Posterior",
     "Prior",
     "Priors",
+    "Sampler",
     "Uniform",
     "Weibull",
     "read_run",
@@ -40,7 +41,7 @@ __all__ = [
 
 def __getattr__(name: str) -> Any:
     """Every assembly imports priors; the samplers load only when they are asked for."""
-    if name not in ("Posterior", "read_run"):
+    if name not in ("Posterior", "Sampler", "read_run"):
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     from framework.estimation import run
 

@@ -53,11 +53,11 @@ class Prior:
     """What is believed of one parameter before the data are seen.
 
     `lower` and `upper` cut the distribution and, as in Dynare, do not rescale it. The search for the mode begins at
-    `start`.
+    `start`. A subclass that overrides `log_density` is sampled by that density.
     """
 
-    family: ClassVar[str]
-    dynare_shape: ClassVar[str]
+    family: ClassVar[str] = ""
+    dynare_shape: ClassVar[str] = ""
 
     lower: float = field(default=-math.inf, kw_only=True, converter=_number)
     upper: float = field(default=math.inf, kw_only=True, converter=_number)
@@ -90,6 +90,11 @@ class Prior:
         return max(low, self.lower), min(high, self.upper)
 
     @property
+    def proper(self) -> bool:
+        """Whether it is a distribution, which can be drawn from."""
+        return True
+
+    @property
     def mass(self) -> float:
         """The probability that the bounds leave."""
         low, high = self.limits
@@ -118,6 +123,8 @@ class Prior:
             raise ParameterError(f"The prior {self!r} is impossible: {reason}.")
 
     def _check(self) -> None:
+        if not self.dynare_shape:  # a user's subclass need not state its moments
+            return
         self._require(math.isfinite(self.mean), "its mean must be finite")
         self._require(0 < self.std < math.inf, "its standard deviation must be positive and finite")
 
@@ -337,8 +344,9 @@ class Flat(Prior):
     family, dynare_shape = "flat", ""
     mean = std = math.nan
 
-    def _check(self) -> None:
-        """Any bounds will do."""
+    @property
+    def proper(self) -> bool:
+        return False
 
     def _form(self) -> _Form:
         return _Form(0.0)
@@ -347,4 +355,7 @@ class Flat(Prior):
         raise ParameterError("A flat prior is no distribution and cannot be drawn from. Use Uniform(low, high).")
 
 
-FAMILIES = {kind.family: kind for kind in (Normal, Beta, Gamma, InverseGamma, InverseGamma2, Weibull, Uniform, Flat)}
+# The one list of families. Stored runs, the command line and .mod files take their names from it.
+FAMILIES: dict[str, type[Prior]] = {
+    kind.family: kind for kind in (Normal, Beta, Gamma, InverseGamma, InverseGamma2, Weibull, Uniform, Flat)
+}

@@ -3,35 +3,46 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping
 from functools import cached_property
-from numbers import Integral
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from attrs import field, frozen
 
 from framework.errors import ModelError
-from framework.estimation.analyses import Analyses
+from framework.estimation.checks import compare_moments
+from framework.estimation.options import whole
+from framework.estimation.postestimation.bands import QUANTILES, Names
+from framework.estimation.postestimation.forecasts import forecast_bands
+from framework.estimation.postestimation.identification import Identification, identify
+from framework.estimation.postestimation.responses import response_bands
+from framework.estimation.postestimation.sensitivity import Sensitivity, map_determinacy
+from framework.estimation.postestimation.smoothing import History
 from framework.estimation.priors import Priors
-from framework.estimation.sampling.convergence import Convergence, arviz, assess, brooks_gelman
+from framework.estimation.samplers import sampler_of_run
+from framework.estimation.sampling.convergence import Convergence, assess, brooks_gelman, for_arviz
 from framework.estimation.sampling.mode import Mode
 from framework.estimation.sampling.storage import Sample
 from framework.numbers import is_number
+from framework.solution.labelled import count
 
 if TYPE_CHECKING:
     import pandas as pd
 
-# Tables and diagnostics use at most this many evenly spaced draws of a chain, which bounds their memory and time.
-OVERVIEW = 50_000
+    from framework.estimation.state_space import StateSpace
+    from framework.system.system import System
 
 
 @frozen(eq=False, repr=False, kw_only=True, slots=False)
-class Posterior(Analyses):
+class Posterior:
     """What the data and the priors say of the estimated parameters.
 
     `log_data_density` holds the estimates that the run gives, under "laplace", "harmonic_mean" and "smc", and
     `log_data_density_error` the Monte Carlo standard errors of the last two. `notes` are the run's warnings.
+
+    In the questions about the economy, `draws` is how many posterior draws to use, chosen at random by `seed`. Bands
+    are tables of periods by (variable, statistic); the statistics are "mean" and the quantiles, such as "5%".
     """
 
     sampler: str
@@ -107,7 +118,7 @@ class Posterior(Analyses):
         table[["lower", "upper"]] = [_shortest(column, level) for column in self._points.T]
         try:
             return table.join(self.convergence().table[["r_hat", "ess"]])
-        except ModelError:  # ArviZ is not installed
+        except ModelError:  # the verdict says why
             return table.assign(r_hat=math.nan, ess=math.nan)
 
     def convergence(self) -> Convergence:
@@ -121,19 +132,88 @@ class Posterior(Analyses):
         return brooks_gelman(values, [*self.priors.names, "multivariate"], sample.spacing)
 
     def to_arviz(self) -> Any:
-        """Every kept draw as ArviZ's InferenceData, with the log posterior and the observed series."""
+        """Every kept draw, the log posterior and the observed series: a DataTree, or before ArviZ 1.0 InferenceData."""
         sample = self._all()
         # "chain" and "draw" are ArviZ's own dimensions.
         names = [f"{name}_" if name in ("chain", "draw") else name for name in self.priors.names]
-        return arviz("Opening a run in ArviZ").from_dict(
-            posterior=dict(zip(names, np.moveaxis(sample.values, 2, 0).copy(), strict=True)),
-            sample_stats={"lp": self._log_posterior(sample)},
-            observed_data=None if self.data is None else {str(k): v.to_numpy() for k, v in self.data.items()},
+        groups = {
+            "posterior": dict(zip(names, np.moveaxis(sample.values, 2, 0).copy(), strict=True)),
+            "sample_stats": {"lp": self._log_posterior(sample)},
+        }
+        if self.data is not None:
+            groups["observed_data"] = {str(name): series.to_numpy() for name, series in self.data.items()}
+        return for_arviz(groups)
+
+    def irf(
+        self,
+        shock: str,
+        size: float | None = None,
+        periods: int = 40,
+        units: str = "percent",
+        *,
+        variables: Names = None,
+        quantiles: Iterable[float] = QUANTILES,
+        draws: int = 500,
+        seed: int = 0,
+    ) -> pd.DataFrame:
+        """The bands of `Solution.irf`."""
+        system, spaces = self._solved(draws, seed)
+        return response_bands(
+            system, spaces, shock, size=size, periods=periods, units=units, variables=variables, quantiles=quantiles
         )
+
+    def smooth(self, *, draws: int = 100, seed: int = 0) -> History:
+        """Smoothed shocks and variables, and the historical decomposition."""
+        system, spaces = self._solved(draws, seed)
+        return History.of(system, spaces, self.data)
+
+    def forecast(
+        self,
+        periods: int = 12,
+        *,
+        given: Mapping[str, Any] | None = None,
+        shocks: Names = None,
+        variables: Names = None,
+        quantiles: Iterable[float] = QUANTILES,
+        draws: int = 100,
+        seed: int = 0,
+    ) -> pd.DataFrame:
+        """The bands of `Economy.forecast`, with the uncertainty of the parameters added."""
+        system, spaces = self._solved(draws, seed)
+        return forecast_bands(
+            system, spaces, self.data, periods, given=given, shocks=shocks, variables=variables, quantiles=quantiles
+        )
+
+    def fit(self) -> pd.DataFrame:
+        """Each series' mean and standard deviation in the data, and in the model at the posterior mean."""
+        return compare_moments(self.likelihood, self._centre())
+
+    def identification(self, *, lags: int | None = None) -> Identification:
+        """Local identification at the posterior mean."""
+        yearly = [each.name for each in self.observables if each.annual]
+        return identify(self.likelihood, self._centre(), lags=lags, yearly=yearly)
+
+    def sensitivity(
+        self, *, draws: int = 2048, seed: int = 0, workers: Any = None, progress: bool | None = None
+    ) -> Sensitivity:
+        """Which parameters decide determinacy under the priors; see `Economy.sensitivity`."""
+        return map_determinacy(self.likelihood, self.priors, draws=draws, seed=seed, workers=workers, progress=progress)
+
+    def _solved(self, draws: int, seed: int) -> tuple[System, list[StateSpace]]:
+        points = self.sample(count("draws", draws), seed=seed).to_numpy()
+        return self.likelihood.model.system, [self.likelihood.state_space(point) for point in points]
+
+    def _centre(self) -> Any:
+        """The mean; or, as the parameters with a solution need not form a convex set, the draw nearest to it."""
+        mean = self.mean.to_numpy()
+        if self.likelihood.verdict(mean) == "unique":
+            return mean
+        sample = self.sample(1000)
+        return sample.to_numpy()[(((sample - mean) / sample.std()) ** 2).sum(axis=1).argmin()]
 
     @cached_property
     def _convergence(self) -> Convergence:
-        return assess(self._sampled().values, self.priors.names, particles=self.sampler == "smc")
+        return assess(self._sampled().values, self.priors.names, particles=not sampler_of_run(self.sampler)._ordered)
 
     @property
     def _names(self) -> pd.Index:
@@ -160,22 +240,13 @@ class Posterior(Analyses):
 
 
 def judged(posterior: Posterior) -> tuple[bool | None, str | None]:
-    """Whether the draws have converged, and the verdict in words. Unlike `convergence`, it answers without ArviZ."""
+    """Whether the draws have converged, and the verdict in words. Unlike `convergence`, it never fails."""
     if posterior._overview is None:
         return None, None
     try:
         return posterior.convergence().converged, posterior.convergence().verdict
     except ModelError as error:
         return None, f"Convergence was not judged. {error}"
-
-
-def whole(value: Any, name: str, least: int, most: float = math.inf) -> int:
-    """An option that counts something. 1e6 will do for a million."""
-    integral = isinstance(value, Integral) or (isinstance(value, float) and value.is_integer())
-    if isinstance(value, bool) or not integral or not least <= value <= most:
-        span = f"of at least {least}" if most == math.inf else f"from {least} to {most:,}"
-        raise ModelError(f"{name} must be a whole number {span}, not {value!r}.")
-    return int(value)
 
 
 def _shortest(draws: np.ndarray, level: float) -> tuple[float, float]:

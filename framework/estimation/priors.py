@@ -10,7 +10,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from framework.errors import ParameterError
-from framework.estimation.distributions import Flat, Prior
+from framework.estimation.custom_prior import Custom, as_prior
+from framework.estimation.distributions import Prior
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -19,17 +20,18 @@ _ROWS = 2000  # evaluated at once, which bounds the memory that a long chain tak
 
 
 class Priors(Mapping[str, Prior]):
-    """Independent priors by parameter name. Vectors follow the order of `names`."""
+    """Independent priors by parameter name. Vectors follow the order of `names`.
 
-    def __init__(self, priors: Mapping[str, Prior]) -> None:
+    A prior is one of the library's, a frozen SciPy distribution, or any object with `log_density` and `quantile`.
+    """
+
+    def __init__(self, priors: Mapping[str, Any]) -> None:
         if not isinstance(priors, Mapping):
             raise ParameterError('Priors are given by name, such as {"alpha": Beta(0.3, 0.05)}.')
-        for name, prior in priors.items():
-            if not (isinstance(name, str) and isinstance(prior, Prior)):
-                raise ParameterError(f"{name!r}: {prior!r} is not a name with its prior, such as Beta(0.3, 0.05).")
-        self._priors = dict(priors)
+        self._priors = {name: as_prior(name, prior) for name, prior in priors.items()}
         self.names = tuple(priors)
-        self.lower, self.upper = np.array([prior.limits for prior in priors.values()]).reshape(-1, 2).T.copy()
+        self.lower, self.upper = np.array([prior.limits for prior in self.values()]).reshape(-1, 2).T.copy()
+        self._custom = [(i, prior) for i, prior in enumerate(self.values()) if isinstance(prior, Custom)]
 
     def __getitem__(self, name: str) -> Prior:
         return self._priors[name]
@@ -49,12 +51,12 @@ class Priors(Mapping[str, Prior]):
     @property
     def proper(self) -> bool:
         """Whether every prior is a distribution."""
-        return not any(isinstance(prior, Flat) for prior in self.values())
+        return all(prior.proper for prior in self.values())
 
     @cached_property
     def _terms(self) -> tuple[float, np.ndarray, np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
         """The sum of the constants; position, origin and scale of each term, logs first; their weights and powers."""
-        forms = list(enumerate(prior._form() for prior in self.values()))
+        forms = [(i, prior._form()) for i, prior in enumerate(self.values()) if not isinstance(prior, Custom)]
         logs = [(i, f.origin, f.scale, f.alpha) for i, f in forms if f.alpha]
         logs += [(i, f.origin + f.scale, -f.scale, f.beta) for i, f in forms if f.beta]
         powers = [(i, f.origin, f.scale, f.power) for i, f in forms if f.power]
@@ -79,12 +81,15 @@ class Priors(Mapping[str, Prior]):
         """The log density with no checks, for the samplers' inner loop. On a limit it may be infinite or NaN."""
         constant, position, origin, scale, weights, powers = self._terms
         u = (x.take(position, -1) - origin) / scale
-        return constant + np.log(u[..., : len(weights)]).dot(weights) - (u[..., len(weights) :] ** powers).sum(-1)
+        total = constant + np.log(u[..., : len(weights)]).dot(weights) - (u[..., len(weights) :] ** powers).sum(-1)
+        for i, prior in self._custom:
+            total = total + prior.log_density(x[..., i])
+        return total
 
     def draw(self, rng: np.random.Generator, count: int) -> np.ndarray:
         """Independent draws, one to a row."""
         for name, prior in self.items():
-            if isinstance(prior, Flat):
+            if not prior.proper:
                 raise ParameterError(f"The flat prior of {name} cannot be drawn from. Use Uniform(low, high).")
         return np.column_stack([prior.draw(rng, count) for prior in self.values()])
 

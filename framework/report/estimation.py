@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import math
 import os
+import warnings
 from collections.abc import Sequence
 from functools import cached_property
 from pathlib import Path
@@ -11,13 +13,14 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 from attrs import frozen
 
-from framework.errors import ModelError, listing
+from framework.errors import ModelError, ModelWarning, listing
 from framework.estimation.checks import misfits
 from framework.estimation.measurement import KEY
 from framework.estimation.observables import Observable, as_observables
 from framework.estimation.posterior import judged
 from framework.estimation.postestimation.bands import chosen_variables
 from framework.estimation.postestimation.forecasts import check_horizon
+from framework.estimation.samplers import sampler_of_run
 from framework.report import estimation_figures as figures
 from framework.report.figures import NEGLIGIBLE
 from framework.report.page import Page
@@ -31,7 +34,6 @@ if TYPE_CHECKING:
 __all__ = ["write_estimation_report"]
 
 RESPONSE_DRAWS, HISTORY_DRAWS, RESPONSE_PERIODS = 200, 100, 20
-_SAMPLERS = {"metropolis": "Metropolis-Hastings", "smc": "Sequential Monte Carlo", "mode": "Posterior mode"}
 _UNITS = {
     "percent": "Deviations from the steady state are in percent of it, or in points for rates.",
     "level": "Deviations from the steady state are in each variable's own units.",
@@ -63,7 +65,8 @@ def write_estimation_report(
     check_units(units)
     check_horizon(forecast)
     index = _data(posterior).index
-    page = Page(title, f"{_SAMPLERS[posterior.sampler]} on {len(observables)} series, {index[0]} to {index[-1]}")
+    method = sampler_of_run(posterior.sampler)._title or f"The sampler {posterior.sampler}"
+    page = Page(title, f"{method} on {len(observables)} series, {index[0]} to {index[-1]}")
     report = _Report(page, posterior, system, observables, shown, units, forecast, workers)
     sections = {
         "Estimates": report.estimates,
@@ -81,6 +84,9 @@ def write_estimation_report(
             write()
         except ModelError as error:
             page.note(f"Left out. {error}")
+        except Exception as error:  # one section's fault does not cost the others
+            page.note(f"Left out, as it failed with {type(error).__name__}: {error}")
+            warnings.warn(f"The report's section {name} failed: {error!r}", ModelWarning, stacklevel=2)
     return page.write(out)
 
 
@@ -113,7 +119,7 @@ class _Report:
 
     @property
     def sampled(self) -> bool:
-        return self.posterior.sampler != "mode"
+        return not math.isnan(self.posterior.acceptance)
 
     def estimates(self) -> None:
         page, posterior = self.page, self.posterior
@@ -159,7 +165,7 @@ class _Report:
         page.text(f"{posterior.acceptance:.0%} of the proposals were accepted. {verdict}")
         if converged is not None:
             page.table("convergence", posterior.convergence().table, title="R-hat and effective sizes", folded=True)
-        if posterior.sampler == "metropolis":  # particles have no order in time
+        if sampler_of_run(posterior.sampler)._ordered:  # particles have no order in time
             table = posterior.brooks_gelman()
             page.csv("brooks_gelman", table)
             caption = "Of the log posterior. Once the chains have converged, the two lines lie together and are flat."

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from framework.data.periods import periods_per_year
-from framework.estimation.distributions import Flat, Prior
+from framework.estimation.distributions import Prior
 from framework.estimation.postestimation.smoothing import INITIAL
 from framework.report.figures import COLOURS, DASHES, NEGLIGIBLE, WIDTH, legend, panels, style
 
@@ -44,7 +44,7 @@ def prior_posterior(posterior: Posterior) -> Figure:
                 (handles["Posterior"],) = axes.plot(x, density, color=COLOURS[0])
                 axes.fill_between(x, density, color=COLOURS[0], alpha=0.12, linewidth=0)
                 low, high, top = x[0], x[-1], density.max()
-            if not isinstance(prior, Flat):
+            if prior.proper:
                 # A long tail of the prior would squeeze the posterior into a line.
                 ends, reach = prior.quantile(np.array([0.005, 0.995])), 2 * (high - low) or np.inf
                 x = np.linspace(max(min(low, ends[0]), low - reach), min(max(high, ends[1]), high + reach), 200)

@@ -190,7 +190,7 @@ def test_a_mistake_is_named_before_anything_is_written(prices, tmp_path, argumen
 def test_estimating_needs_no_extra(tmp_path):
     (tmp_path / "script.py").write_text(
         "import sys\n"
-        "sys.modules.update(numba=None, arviz=None, distributed=None)\n"
+        "sys.modules.update(numba=None, arviz=None, arviz_stats=None, distributed=None)\n"
         f"sys.path.insert(0, {str(ROOT)!r})\n"
         "from framework.estimation import Beta\n"
         "from tests.estimation.small import ECONOMY, simulated\n"

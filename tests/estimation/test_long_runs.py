@@ -19,8 +19,7 @@ from threadpoolctl import threadpool_info, threadpool_limits
 
 import assemblies
 from framework import ModelError
-from framework.estimation import Normal, read_run
-from framework.estimation import run as running
+from framework.estimation import Normal, read_run, samplers
 from framework.estimation.run import Options, run
 from framework.estimation.sampling.workers import Workers
 from tests.estimation.known import Conjugate, estimate
@@ -192,7 +191,7 @@ def test_memory_does_not_grow_with_the_draws(monkeypatch):
         tracemalloc.stop()
         return size, found
 
-    monkeypatch.setattr(running, "OVERVIEW", 100)
+    monkeypatch.setattr(samplers, "OVERVIEW", 100)
     priors = {f"p{n}": Normal(0, 1) for n in range(30)}
     mode = run(lambda x: 0.0, priors, Options(sampler="mode", starts=1)).mode
     (short, _), (long, found) = peak(2000), peak(6000)

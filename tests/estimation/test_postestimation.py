@@ -1,6 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from framework.estimation.analyses import Analyses
 from scipy.io import savemat
 from scipy.stats import norm
 
@@ -8,7 +9,6 @@ from framework import Correlation, ModelError
 from framework.dynare import read_mod
 from framework.economy import equilibrium_of
 from framework.estimation import Estimation, Normal, Observable, Uniform
-from framework.estimation.analyses import Analyses
 from tests.estimation.small import ECONOMY, MOD, joint_law, simulated
 from tests.support import REFERENCES, needs_dynare, run_dynare
 

@@ -12,8 +12,6 @@ from framework.estimation.run import Options, run
 from framework.estimation.sampling.convergence import assess, brooks_gelman
 from tests.estimation.known import Conjugate, Walled, estimate
 
-pytest.importorskip("arviz")
-
 
 @pytest.fixture(scope="module")
 def posterior():
@@ -60,15 +58,17 @@ def test_thinning_and_more_chains_leave_each_chain_as_it_is(posterior):
 
 
 def test_intervals_and_export_agree_with_arviz(posterior, tmp_path):
-    import arviz
-
+    arviz = pytest.importorskip("arviz")
     exported, table = posterior.to_arviz(), posterior.summary(0.8)
-    theirs = arviz.summary(exported, hdi_prob=0.8, round_to="none")
-    columns = ["mean", "hdi_10%", "hdi_90%", "r_hat", "ess_bulk"]
-    np.testing.assert_allclose(table[["mean", "lower", "upper", "r_hat", "ess"]], theirs[columns])
+    for name, row in table.iterrows():
+        theirs = [arviz.rhat(exported)[name], arviz.ess(exported)[name], *arviz.hdi(exported, 0.8)[name]]
+        np.testing.assert_allclose(row[["r_hat", "ess", "lower", "upper"]].astype(float), theirs)
+        tail = arviz.ess(exported, method="tail", prob=(0.05, 0.95))[name]
+        assert posterior.convergence().table.ess_tail[name] == pytest.approx(float(tail))
     x = posterior.draws.loc[1, 17].to_numpy()
     assert float(exported.sample_stats.lp[1, 17]) == pytest.approx(Conjugate()(x) + posterior.priors.log_density(x))
-    assert arviz.from_netcdf(exported.to_netcdf(str(tmp_path / "run.nc"))).posterior.sizes["draw"] == 3000
+    exported.to_netcdf(str(tmp_path / "run.nc"))
+    assert arviz.from_netcdf(str(tmp_path / "run.nc")).posterior.sizes["draw"] == 3000
 
 
 def test_a_result_prints_samples_and_pickles(posterior):

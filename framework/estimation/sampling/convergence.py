@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Sequence
-from types import ModuleType
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from attrs import frozen
@@ -32,26 +31,38 @@ class Convergence:
         return f"{self.table.to_string(float_format='{:.4g}'.format)}\n{self.verdict}"
 
 
-def arviz(feature: str) -> ModuleType:
-    """ArviZ, without its notice of coming releases."""
+def for_arviz(groups: dict[str, dict[str, np.ndarray]]) -> Any:
+    """Arrays by group and name, as the installed ArviZ keeps them."""
     with warnings.catch_warnings():
-        warnings.simplefilter("ignore", FutureWarning)
-        return optional("arviz", "estimation", feature)
+        warnings.simplefilter("ignore", FutureWarning)  # its notice of coming releases
+        try:
+            arviz = optional("arviz", "estimation", "Opening a run in ArviZ")
+        except OSError as error:
+            raise ModelError(f"ArviZ cannot start without a cache folder that it can write to: {error}") from error
+    return arviz.from_dict(**groups) if arviz.__version__.startswith("0.") else arviz.from_dict(groups)
+
+
+def diagnose(values: np.ndarray) -> np.ndarray:
+    """A row for each parameter: the rank-normalised split R-hat, and the effective sizes of the bulk and the tails."""
+    rows = np.full((values.shape[2], 3), np.nan)
+    try:
+        from arviz_stats.base import array_stats as stats
+
+        for row, draws in zip(rows, np.moveaxis(_several(values), 2, 0), strict=True):
+            # ArviZ would count every draw of a chain that never moved.
+            if draws.shape[1] >= _SHORTEST and np.ptp(draws, axis=1).max() > 0:
+                with np.errstate(all="ignore"):
+                    row[:] = stats.rhat(draws), stats.ess(draws), stats.ess(draws, method="tail", prob=0.05)
+    except Exception as error:  # whatever fails here, the draws are still shown
+        raise ModelError(f"arviz-stats failed ({type(error).__name__}: {error}). Try installing it again.") from error
+    return rows
 
 
 def assess(values: np.ndarray, names: Sequence[str], particles: bool = False) -> Convergence:
-    """ArviZ's rank-normalised split R-hat, and its effective sizes for the bulk and the tails of each parameter."""
+    """The diagnostics of draws by chain, number and parameter, and the verdict on them."""
     import pandas as pd
 
-    az, rows = arviz("Judging convergence"), []
-    for draws in np.moveaxis(_several(values), 2, 0):
-        if draws.shape[1] < _SHORTEST or np.ptp(draws, axis=1).max() == 0:
-            rows.append((np.nan, np.nan, np.nan))  # ArviZ would count every draw of a chain that never moved
-            continue
-        with np.errstate(all="ignore"):
-            rows.append((az.rhat(draws), az.ess(draws, method="bulk"), az.ess(draws, method="tail")))
-    table = pd.DataFrame(rows, pd.Index(names, name="parameter"), ["r_hat", "ess", "ess_tail"], dtype=float)
-
+    table = pd.DataFrame(diagnose(values), pd.Index(names, name="parameter"), ["r_hat", "ess", "ess_tail"])
     subject, more = ("groups of particles", "particles") if particles else ("chains", "draws")
     if len(values) == 1:
         subject = "halves of the one chain"

@@ -10,7 +10,6 @@ from functools import cached_property
 
 import numpy as np
 
-from framework.estimation.distributions import Flat
 from framework.estimation.priors import Priors
 
 
@@ -70,7 +69,7 @@ class Density:
     @cached_property
     def spread(self) -> np.ndarray:
         """The priors' standard deviations in free coordinates, from their quartiles; 1 for a flat prior."""
-        quartiles = [[np.nan] * 2 if isinstance(p, Flat) else p.quantile([0.25, 0.75]) for p in self.priors.values()]
+        quartiles = [p.quantile([0.25, 0.75]) if p.proper else [np.nan] * 2 for p in self.priors.values()]
         low, high = self.free(np.array(quartiles).T)
         with np.errstate(invalid="ignore"):
             spread = np.abs(high - low) / 1.349

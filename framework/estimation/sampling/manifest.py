@@ -11,10 +11,10 @@ from itertools import islice
 from typing import Any
 
 import numpy as np
-from attrs import asdict
 
 from framework.errors import ModelError, listing
-from framework.estimation.distributions import FAMILIES
+from framework.estimation.custom_prior import prior_record, recorded_prior
+from framework.estimation.distributions import Prior
 from framework.estimation.priors import Priors
 from framework.estimation.sampling.density import Density
 from framework.estimation.sampling.seeds import Purpose, generator
@@ -25,14 +25,16 @@ _PROBES, _TRIES = 4, 60
 
 def begin(folder: RunFolder, density: Density, settings: dict[str, Any], data: np.ndarray, first: np.ndarray) -> None:
     """Claim the folder for this run, or confirm that it holds this run. Another run's folder is refused untouched."""
-    priors = [{"name": name, "family": prior.family} | asdict(prior) for name, prior in density.priors.items()]
+    priors = [{"name": name} | prior_record(prior) for name, prior in density.priors.items()]
     manifest = folder.manifest()
     if manifest is None:
         manifest = folder.claim({"settings": settings, "priors": priors, "data": data} | _probes(density, first))
     try:
         stored = manifest["settings"]
         differences = [f"{key} ({stored.get(key)} there)" for key in settings if stored.get(key) != settings[key]]
-        if manifest["priors"] != plain(priors):
+        if len(manifest["priors"]) != len(priors) or not all(
+            map(_same_prior, manifest["priors"], priors, density.priors.values())
+        ):
             differences.append("priors")
         elif not _close(manifest["data"], data, 1e-12):
             differences.append("data")
@@ -54,11 +56,16 @@ def another_run(folder: RunFolder, difference: str) -> ModelError:
 
 def stored_priors(manifest: dict[str, Any]) -> Priors:
     """The priors of a stored run."""
-    priors = {}
-    for record in map(dict, manifest["priors"]):
-        name, kind = record.pop("name"), FAMILIES[record.pop("family")]
-        priors[name] = kind(**{key: float(v) if isinstance(v, str) else v for key, v in record.items()})
-    return Priors(priors)
+    return Priors({record.pop("name"): recorded_prior(record) for record in map(dict, manifest["priors"])})
+
+
+def _same_prior(stored: dict[str, Any], fresh: dict[str, Any], prior: Prior) -> bool:
+    """A custom prior, like an economy, is recognised by its values."""
+    if "heights" not in stored or "heights" not in fresh:
+        return stored == plain(fresh)
+    stated = all(stored[key] == plain(fresh[key]) for key in ("name", "lower", "upper", "start"))
+    points, heights = (np.array(stored[key], dtype=float) for key in ("points", "heights"))
+    return stated and np.allclose(prior.log_density(points), heights, rtol=1e-8, atol=1e-8)
 
 
 def _probes(density: Density, first: np.ndarray) -> dict[str, Any]:

@@ -145,8 +145,11 @@ def _describe(density: Density, inner: Summit, top: Summit, heights: list[float]
     silent = _silent(density, inner.point)
 
     rivals = sum(_SAME < top.height - height < 5 for height in heights)
+    poles = boundary & _at_poles(density, point, spread)
     findings = {
-        "The mode is on a bound, or where the unique solution ends, in {}.": names[boundary],
+        "The prior density of {} is infinite at a bound, and drags the mode there whatever the data say. Draws are not "
+        "misled by this, but for a mode, give the prior a smaller standard deviation.": names[poles],
+        "The mode is on a bound, or where the unique solution ends, in {}.": names[boundary & ~poles],
         "The posterior is flat at the mode in {}.": names[level & ~silent],
         "The likelihood does not depend on {}: only the prior speaks.": names[silent],
     }
@@ -173,6 +176,17 @@ def _describe(density: Density, inner: Summit, top: Summit, heights: list[float]
 def _in_parameters(density: Density, z: np.ndarray, width: np.ndarray) -> np.ndarray:
     """A width in free coordinates as one in the parameters' own units."""
     return np.abs(density.values(z + width / 2)[0] - density.values(z - width / 2)[0])
+
+
+def _at_poles(density: Density, point: np.ndarray, spread: np.ndarray) -> np.ndarray:
+    """The parameters that lie next to a bound towards which their prior's density rises without end."""
+    found = np.zeros(len(point), dtype=bool)
+    for i, prior in enumerate(density.priors.values()):
+        for limit, inward in zip(prior.limits, (spread[i], -spread[i]), strict=True):
+            if abs(point[i] - limit) < 0.01 * spread[i]:
+                nearer, near = prior.log_density(limit + inward * np.array([1e-10, 1e-6]))
+                found[i] |= nearer > near + 1e-3
+    return found
 
 
 def _level(curvature: np.ndarray, among: np.ndarray) -> np.ndarray:

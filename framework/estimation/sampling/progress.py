@@ -1,6 +1,7 @@
-"""Progress bars on standard error."""
+"""Progress bars, on standard error or in a notebook's output."""
 
 import sys
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -19,16 +20,52 @@ class Bars:
             return
         if label not in self._bars:
             self._bars[label] = self._display.add_task(label, total=total, completed=done, remark=remark)
-        self._display.update(self._bars[label], completed=done, remark=remark)
+        self._display.update(self._bars[label], total=total, completed=done, remark=remark)
+
+
+class _Cell:
+    """Bars as plain text that a notebook replaces in place, which needs no widgets. It stands for Rich's display."""
+
+    def __init__(self) -> None:
+        self._lines: dict[str, tuple[float, float, str]] = {}
+        self._handle: Any = None
+        self._drawn = 0.0
+
+    def add_task(self, label: str, total: float, completed: float, remark: str) -> str:
+        self._drawn = 0.0
+        return label
+
+    def update(self, label: str, total: float, completed: float, remark: str) -> None:
+        self._lines[label] = completed, total, remark
+        if completed >= total or time.monotonic() - self._drawn > 0.5:
+            self._draw()
+
+    def _draw(self) -> None:
+        from IPython.display import display
+
+        width, rows = max(map(len, self._lines)), []
+        for label, (done, total, remark) in self._lines.items():
+            share = min(done / total, 1) if total else 1
+            rows.append(f"{label:{width}} {'█' * round(30 * share):░<30} {share:4.0%} {remark}".rstrip())
+        text, self._drawn = {"text/plain": "\n".join(rows)}, time.monotonic()
+        if self._handle is None:
+            self._handle = display(text, raw=True, display_id=True)
+        else:
+            self._handle.update(text, raw=True)
+
+
+def _in_notebook() -> bool:
+    shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
+    return hasattr(shell, "kernel")
 
 
 @contextmanager
 def progress_bars(wanted: bool | None) -> Iterator[Bars]:
     """Bars if they are wanted; None wants them on a terminal and in a notebook."""
     if wanted is None:
-        wanted = "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
-    if not wanted:
-        yield Bars()
+        wanted = _in_notebook() or (sys.stderr is not None and sys.stderr.isatty())
+    if not wanted or _in_notebook():
+        yield Bars(_Cell() if wanted else None)
         return
     from rich.console import Console
     from rich.progress import Progress

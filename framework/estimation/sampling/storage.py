@@ -28,7 +28,7 @@ FORMAT, VERSION = "sectorwise run", 1
 BLOCK = 1000  # steps of a chain to a file
 Arrays = dict[str, np.ndarray]
 
-_OURS = ("chain-*", "stage-*.npz", "mode.json", "density-*.json")
+_OURS = ("chain-*", "stage-*.npz", "mode.json", "density-*.json", "sample.npz")
 # The checksums do not cover an archive's list of members, so that is checked against these.
 _WARMUP = {"chain", "block", "position", "centre", "covariance", "experience", "stride", "accepted"}
 _DRAWS = _WARMUP | {"values", "log_likelihood"}
@@ -71,6 +71,11 @@ class RunFolder:
             )
         return manifest
 
+    def settings(self) -> dict[str, Any]:
+        """Those of the run that was begun here, if any."""
+        settings = (self.manifest() or {}).get("settings")
+        return settings if isinstance(settings, dict) else {}
+
     def claim(self, manifest: dict[str, Any]) -> dict[str, Any]:
         """Begin a run here unless there is one. Returns the manifest that holds, which may be another run's."""
         if self.manifest() is None:
@@ -100,6 +105,13 @@ class RunFolder:
     def write_json(self, name: str, content: dict[str, Any]) -> None:
         """Arrays become lists, and numbers that JSON lacks the texts "inf", "-inf" and "nan"."""
         write_whole(self.path / f"{name}.json", _json(content))
+
+    def read_arrays(self, name: str, members: set[str]) -> Arrays | None:
+        """None if the file is missing or damaged, or has other members."""
+        return _read(self.path / f"{name}.npz", members)
+
+    def write_arrays(self, name: str, record: dict[str, Any]) -> None:
+        _write(self.path / f"{name}.npz", record)
 
     def read_block(self, chain: int, block: int) -> Arrays | None:
         """Blocks count from 0 after the warm-up, and back from -1 within it. None if missing or damaged."""
