@@ -18,11 +18,11 @@ from tests.estimation.small import ECONOMY, simulated
 QUICK = {"draws": 400, "warmup": 100, "starts": 1, "workers": 1}
 
 
-class Laplace(Normal):
+class Logistic(Normal):
     """It inherits the quantiles of another density."""
 
     def log_density(self, x):
-        return -np.abs(x - 3) - math.log(2)
+        return -2 * np.logaddexp((x - 3) / 2, (3 - x) / 2)
 
 
 class Exponential:
@@ -41,7 +41,7 @@ class Triangle(Prior):
 
 
 OWN = [
-    (Laplace(0, 1), stats.laplace(3)),
+    (Logistic(0, 1), stats.logistic(3)),
     (Exponential(), stats.expon()),
     (Triangle(lower=0, upper=1), stats.beta(2, 1)),
     *((each, each) for each in (stats.t(5, 1e3, 1e-2), stats.beta(0.5, 0.7, -1, 3), stats.weibull_max(2, 5))),
@@ -62,7 +62,9 @@ def test_a_prior_of_ones_own_has_the_quantiles_and_moments_of_its_density(given,
 
 @pytest.mark.parametrize("sampler", [name for name in samplers.SAMPLERS if name != "mode"])
 def test_every_sampler_uses_a_subclasss_density(sampler):
-    found = run(lambda x: 0.0, {"a": Laplace(0, 1)}, Options(sampler=sampler, particles=800, **QUICK | {"draws": 1000}))
+    found = run(
+        lambda x: 0.0, {"a": Logistic(0, 1)}, Options(sampler=sampler, particles=800, **QUICK | {"draws": 1000})
+    )
     assert found.mean["a"] == pytest.approx(3, abs=0.2)
     for method, error in found.log_data_density_error.items():
         assert found.log_data_density[method] == pytest.approx(0, abs=4 * error + 1e-4)
