@@ -2,7 +2,7 @@
 
 import copy
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Self
 
@@ -11,7 +11,13 @@ from numpy.typing import ArrayLike
 
 from framework.errors import DataError, DeterminacyError, ModelError, ParameterError, SteadyStateError, listing, nearest
 from framework.estimation import kernels
-from framework.estimation.state_space import STARTS, StateSpace
+from framework.estimation.covariances import Covariances
+from framework.estimation.drift import Drift
+from framework.estimation.gradient import Gradient
+from framework.estimation.observables import Observable
+from framework.estimation.preparation import numeric_columns
+from framework.estimation.starts import check_start
+from framework.estimation.state_space import StateSpace
 from framework.modelling.block import Bounds
 from framework.numbers import is_whole
 from framework.solution.perturbation.first_order import FirstOrder, NoUniqueSolution, solve_first_order
@@ -33,8 +39,8 @@ class Likelihood:
 
     `data` has a column for each observed variable, in levels, with NaN for gaps. `names` are parameters, or
     "COLUMN.error" for the standard deviation of a measurement error; `measurement_error` gives such errors by column.
-    The first `presample` periods are filtered but not counted. The filter starts from the stationary distribution, or
-    with `start="wide"` from a variance of 10. `compiled=False` keeps to NumPy and SciPy.
+    The first `presample` periods are filtered but not counted. `start` is `Estimation.initial`. `observables` are
+    those that made the data, if any did, for the sake of their trends. `compiled=False` keeps to NumPy and SciPy.
 
     Each steady state is carried over from one anchor, that of the model as given, and calibrated parameters follow. So
     a value depends on the vector alone, never on earlier calls.
@@ -50,12 +56,12 @@ class Likelihood:
         measurement_error: Mapping[str, float] | None = None,
         start: str = "stationary",
         compiled: bool = True,
+        observables: Sequence[Observable] = (),
     ) -> None:
         self.model, self.start, self._wants_kernels = model, start, compiled
         self.names = (names,) if isinstance(names, str) else tuple(names)
-        self.observed, self.data = _columns(data)
-        if start not in STARTS:
-            raise ModelError(f"start must be {' or '.join(map(repr, STARTS))}, but is {start!r}.")
+        self.observed, self.data = numeric_columns(data)
+        check_start("start", start)
         if not is_whole(presample) or not 0 <= presample < len(self.data):
             raise DataError(f"presample must be a whole number from 0 to {len(self.data) - 1}, but is {presample!r}.")
         self.presample: int = int(presample)
@@ -65,6 +71,7 @@ class Likelihood:
             if column not in system.index:
                 raise DataError(f"The column {column!r} is no variable of the model.{nearest(column, system.names)}")
         self._observed: Indices = np.array([system.index[column] for column in self.observed], dtype=np.intp)
+        self._measure(observables)
 
         # The settings are all parameters, followed by a measurement error for each column.
         self._settings: Array = np.concatenate([model.values, np.zeros(len(self.observed))])
@@ -79,6 +86,7 @@ class Likelihood:
         ]
         self._low: Array = np.array([max(np.nextafter(b.above, np.inf), b.at_least) for b in self._bounds])
         self._high: Array = np.array([min(np.nextafter(b.below, -np.inf), b.at_most) for b in self._bounds])
+        self._covariances = Covariances(system, self._settings, self._slots)
         self._check_supply()
 
     @property
@@ -99,6 +107,33 @@ class Likelihood:
         except (ModelError, np.linalg.LinAlgError):
             return -math.inf
         return value if math.isfinite(value) else -math.inf
+
+    def value_and_gradient(self, vector: ArrayLike) -> tuple[float, Array]:
+        """The log-likelihood and its exact derivatives, in the order of `names`, for about the cost of two values.
+
+        Where the likelihood is -inf, the gradient is zero. The derivatives come from adjoints, not from differences.
+        """
+        vector, system, gradient = self._vector(vector), self.model.system, self._gradient
+        try:
+            with np.errstate(all="ignore"):
+                settings = self._settings_at(vector)
+                point = self._steady_state(settings[: system.offset])
+                space = self._space_at(settings, point)
+                value, slopes = gradient.at_once(space, self.data, self.presample) or (self._filter(space), None)
+                if not math.isfinite(value):
+                    return -math.inf, np.zeros(len(vector))
+                slopes = slopes or gradient.through_filter(space, self.data, self.presample)
+                in_point = gradient.through_solution(space, point, slopes)
+                impact = space.impact[space.rows]
+                self._covariances.backward(point, impact.T @ slopes.v @ impact, in_point)
+                if space.trend is not None:
+                    in_trend = (space.prepared(slopes.y) * space.dates(len(self.data))).sum(axis=0)
+                    in_point[self._trends] -= in_trend[self._trending]
+                in_values = gradient.through_steady_state(point, in_point)
+                self._covariances.release(settings, in_values)
+        except (ModelError, np.linalg.LinAlgError):
+            return -math.inf, np.zeros(len(vector))
+        return float(value), np.concatenate([in_values, slopes.noise * settings[system.offset :]])[self._slots]
 
     def state_space(self, vector: ArrayLike | None = None) -> StateSpace:
         """The solved model, or the ModelError that says why the likelihood is -inf."""
@@ -135,7 +170,8 @@ class Likelihood:
         return moved
 
     def __getstate__(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if name != "_fast"} | {"_anchor": self._anchor}
+        kept = {name: value for name, value in vars(self).items() if name not in ("_fast", "_gradient")}
+        return kept | {"_anchor": self._anchor}
 
     def __repr__(self) -> str:
         return f"<Likelihood of {len(self.data)} periods of {listing(self.observed)} in {len(self.names)} parameters>"
@@ -150,6 +186,14 @@ class Likelihood:
             return self.model.system.derived(FastSystem)
         except (NotImplementedError, RecursionError):
             return None
+
+    @cached_property
+    def _gradient(self) -> Gradient:
+        if self._fast is None:
+            return self.model.system.derived(Gradient)
+        from framework.estimation.kernels.fast_gradient import FastGradient
+
+        return self.model.system.derived(FastGradient)
 
     @cached_property
     def _anchor(self) -> tuple[Array | None, FirstOrder | None]:
@@ -176,8 +220,11 @@ class Likelihood:
         return find_steady_state(self._model(values)) if anchor is None else move_steady_state(system, anchor, values)
 
     def _space(self, vector: Array) -> StateSpace:
-        system, settings = self.model.system, self._settings_at(vector)
-        point = self._steady_state(settings[: system.offset])
+        settings = self._settings_at(vector)
+        return self._space_at(settings, self._steady_state(settings[: self.model.system.offset]))
+
+    def _space_at(self, settings: Array, point: Array) -> StateSpace:
+        system = self.model.system
         factor = shock_factor(system, point)
         rule = (self._fast and self._fast.first_order(point, self._anchor[1])) or solve_first_order(system, point)
         covariance, noise = factor @ factor.T, settings[system.offset :] ** 2
@@ -194,6 +241,9 @@ class Likelihood:
             self._observed,
             noise,
             start=self.start,
+            drift=system.derived(Drift).at(point, rule.transition),
+            trend=np.bincount(self._trending, point[self._trends], len(noise)) if self._trends else None,
+            **self._preparation,
         )
 
     def _filter(self, space: StateSpace) -> float:
@@ -223,7 +273,21 @@ class Likelihood:
             self._bounds[first].check(self.names[first], float(vector[first]))
         settings = self._settings.copy()
         settings[self._slots] = vector
+        self._covariances.hold(settings)
         return settings
+
+    def _measure(self, observables: Sequence[Observable]) -> None:
+        """Note the variable that holds each series' trend, and what a state space must know of how it was made."""
+        index, by_name = self.model.system.index, {each.name: each for each in observables}
+        series = [by_name.get(name) or Observable(name) for name in self.observed]
+        self._trending = [number for number, each in enumerate(series) if each.trend is not None]
+        self._trends = [self.model.system.offset + index[series[number].trend_name] for number in self._trending]
+        self._preparation: dict[str, Any] = {
+            "origin": np.array([each.trend_from for each in series], dtype=float),
+            "demeaned": np.array([each.demean for each in series]),
+            "detrended": np.array([each.hp is not None for each in series]),
+            "sources": np.array([index[each.variable if each.shifted else each.name] for each in series]),
+        }
 
     def _model(self, settings: Array) -> Model:
         return Model(self.model.system, settings[: self.model.system.offset], self.model.home)
@@ -254,36 +318,3 @@ class Likelihood:
                 f"Stochastic singularity: {len(fullest)} series ({listing(fullest, 20)}) are observed, but the model "
                 f"has {shocks} shocks and {errors} measurement errors. Drop a series, or give it a measurement error."
             )
-
-
-def _columns(data: Any) -> tuple[tuple[str, ...], Array]:
-    """The names of a table's columns, and its numbers."""
-    if getattr(data, "ndim", 2) == 1 and getattr(data, "name", None) is not None:  # a named Series
-        data = {data.name: data}
-    if getattr(data, "ndim", 2) != 2 or not hasattr(data, "items"):
-        raise DataError(
-            f"The data must be a table with a column for each observed variable, not {type(data).__name__}."
-        )
-    columns: dict[str, Array] = {}
-    for name, cells in data.items():
-        if name in columns:
-            raise DataError(f"The data have two columns called {name!r}.")
-        try:
-            if np.asarray(cells).dtype.kind in "cmM":
-                raise TypeError
-            column = cells.to_numpy(float, na_value=np.nan) if hasattr(cells, "to_numpy") else np.array(cells, float)
-        except (TypeError, ValueError):
-            raise DataError(f"The column {name!r} holds something other than numbers.") from None
-        if column.ndim != 1 or np.isnan(column).all():
-            raise DataError(f"The column {name!r} must be a series with at least one number.")
-        if np.isinf(column).any():
-            raise DataError(f"The column {name!r} is infinite in period {np.isinf(column).argmax() + 1}.")
-        columns[name] = column
-    if not columns:
-        raise DataError("The data have no columns.")
-    if len({len(column) for column in columns.values()}) > 1:
-        raise DataError(f"The columns differ in length: {listing(f'{n} has {len(x)}' for n, x in columns.items())}.")
-    indexes = [cells.index for _, cells in data.items() if hasattr(cells, "to_numpy")]
-    if not all(index.equals(indexes[0]) for index in indexes):
-        raise DataError("The columns cover different periods. Put them in one DataFrame.")
-    return tuple(columns), np.ascontiguousarray(np.column_stack(list(columns.values())))

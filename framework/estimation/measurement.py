@@ -7,7 +7,7 @@ import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import symengine as se
@@ -20,7 +20,8 @@ from framework.estimation.likelihood import Likelihood
 from framework.estimation.observables import Observable, as_observables
 from framework.estimation.preparation import as_tables, in_order, observe
 from framework.modelling.block import Block, Equation, Variable
-from framework.modelling.symbols import dated, resting
+from framework.modelling.expressions import tree_of
+from framework.modelling.symbols import Tree, constant, dated, resting, substitute
 from framework.solution.steady.steady_state import find_steady_state
 from framework.system.model import Model
 from framework.system.system import System
@@ -51,7 +52,8 @@ def observed_likelihood(
     prepared = observe(declared, tables)
     _check_frequency(declared, prepared.index, periods_per_year)
     errors = {each.name: each.error for each in declared if each.error is not None}
-    return Likelihood(extended, prepared, names, presample=presample, measurement_error=errors, start=start), prepared
+    settings: dict[str, Any] = {"presample": presample, "start": start, "observables": declared}
+    return Likelihood(extended, prepared, names, measurement_error=errors, **settings), prepared
 
 
 def bare_likelihood(
@@ -75,11 +77,14 @@ def bare_likelihood(
     return Likelihood(model, table, names, presample=presample, measurement_error=errors, start=start)
 
 
-def likelihood_without_data(model: Model, observables: Sequence[Observable], names: Sequence[str]) -> Likelihood:
+def likelihood_without_data(
+    model: Model, observables: Sequence[Observable], names: Sequence[str], start: str = "stationary"
+) -> Likelihood:
     """For questions about the model alone, which need its state space at many parameter values."""
     errors = {each.name: each.error for each in observables if each.error is not None}
     placeholder = {each.name: np.zeros(1) for each in observables}
-    return Likelihood(with_measurements(model, observables), placeholder, names, measurement_error=errors)
+    extended = with_measurements(model, observables)
+    return Likelihood(extended, placeholder, names, measurement_error=errors, start=start, observables=observables)
 
 
 def with_measurements(model: Model, observables: Sequence[Observable]) -> Model:
@@ -95,18 +100,32 @@ def with_measurements(model: Model, observables: Sequence[Observable]) -> Model:
         if each.name != each.variable and each.name in system.owner:
             raise DataError(f"The economy already has a {each.name!r}. Give that observable another `name`.")
     added = [each for each in observables if each.name != each.variable]
-    if not added:
+    slopes = {each.trend_name: _slope(system, each) for each in observables if each.trend is not None}
+    if not (added or slopes):
         return model
     variables = [Variable(x.name, label=f"{known[x.variable].label or x.variable}, {x.description}") for x in added]
     equations = [
         Equation(KEY, x.name, dated(x.name), x.measurement(partial(dated, x.variable), resting(x.variable), se.log))
         for x in added
     ]
+    variables += [Variable(name, hidden=True) for name in slopes]
+    equations += [Equation(KEY, name, dated(name), slope) for name, slope in slopes.items()]
     if logged := [each.variable for each in added if each.log]:
         _check_logarithms(model, logged)
     # The block brings no parameter and no shock, so the values stay in their places.
     block = Block(KEY, "Observables", variables=tuple(variables), equations=tuple(equations))
     return evolve(model, system=System((*system.blocks, block)))
+
+
+def _slope(system: System, observable: Observable) -> Tree:
+    """A trend, in the full names of its parameters."""
+
+    def parameter(name: str) -> Tree:
+        return constant(system.parameters[system.parameter(name)].name)
+
+    if isinstance(observable.trend, str):
+        return parameter(observable.trend)
+    return substitute(tree_of(observable.trend), lambda a: parameter(a.name))
 
 
 def _check_logarithms(model: Model, logged: list[str]) -> None:

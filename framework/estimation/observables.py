@@ -12,6 +12,7 @@ import numpy as np
 from attrs import field, frozen
 
 from framework.errors import DataError
+from framework.modelling.expressions import Expression
 from framework.numbers import is_finite
 
 if TYPE_CHECKING:
@@ -35,6 +36,9 @@ class Observable:
 
     `source` is a column, by default the one named as the variable, or a function of the table. `hp` is the smoothing.
     `error` is the standard deviation of a measurement error, in final units; its parameter is "NAME.error".
+
+    `trend` is a number or a parameter's name. The model's side gains trend · t, in final units, where t is `trend_from`
+    in the first row of the data (Dynare's `observation_trends`). With `demean`, t loses its mean too.
     """
 
     variable: str
@@ -49,6 +53,8 @@ class Observable:
     demean: bool = field(default=False, kw_only=True)
     scale: float = field(default=1.0, kw_only=True)
     error: float | None = field(default=None, kw_only=True)
+    trend: float | str | Expression | None = field(default=None, kw_only=True)
+    trend_from: float = field(default=1, kw_only=True)
     _name: str | None = field(default=None, kw_only=True)
 
     def __attrs_post_init__(self) -> None:
@@ -67,6 +73,11 @@ class Observable:
             "an annual series has no seasons to remove": not (self.annual and self.seasonal),
             "`scale` is a number other than zero": is_finite(self.scale) and self.scale != 0,
             "`error` is a standard deviation": self.error is None or (is_finite(self.error) and self.error >= 0),
+            "`trend` is a number or a parameter's name": (
+                self.trend is None or isinstance(self.trend, str | Expression) or is_finite(self.trend)
+            ),
+            "`trend_from` is a number": is_finite(self.trend_from),
+            "`hp` leaves no `trend` to model": self.trend is None or self.hp is None,
             "`name` must be a valid variable name": self._name is None or str(self._name).isidentifier(),
             "once transformed, it needs a `name` other than the variable's": self.plain or self._name != self.variable,
         }
@@ -78,6 +89,16 @@ class Observable:
     def plain(self) -> bool:
         """Whether the model's variable is observed as it stands."""
         return not (self.annual or self.log or self.growth or self.hp or self.demean) and self.scale == 1
+
+    @property
+    def shifted(self) -> bool:
+        """Whether the model's side is the variable itself, but for a constant."""
+        return not (self.annual or self.log or self.growth) and self.scale == 1
+
+    @property
+    def trend_name(self) -> str:
+        """The hidden variable that holds the slope of the trend."""
+        return f"{self.name} trend"
 
     @property
     def name(self) -> str:
@@ -96,6 +117,7 @@ class Observable:
             f"{'one-sided ' * self.one_sided}HP cycle ({self.hp or 0:g})": self.hp,
             "demeaned": self.demean,
             f"times {self.scale:g}": self.scale != 1,
+            "with a linear trend": self.trend is not None,
         }
         return ", ".join(step for step, taken in steps.items() if taken) or "as it stands"
 

@@ -177,3 +177,36 @@ def _calendar(index: pd.Index) -> str:
     fiscal = f" with years that end in {ending.title()}" if ending not in ("", "DEC") else ""
     frequency = {1: "annual", 4: "quarterly", 12: "monthly"}[per_year]
     return f"{frequency} ({'Jalali' if is_jalali(index) else 'Gregorian'}){fiscal}"
+
+
+def numeric_columns(data: Any) -> tuple[tuple[str, ...], np.ndarray]:
+    """The names of a table's columns, and its numbers."""
+    if getattr(data, "ndim", 2) == 1 and getattr(data, "name", None) is not None:  # a named Series
+        data = {data.name: data}
+    if getattr(data, "ndim", 2) != 2 or not hasattr(data, "items"):
+        raise DataError(
+            f"The data must be a table with a column for each observed variable, not {type(data).__name__}."
+        )
+    columns: dict[str, np.ndarray] = {}
+    for name, cells in data.items():
+        if name in columns:
+            raise DataError(f"The data have two columns called {name!r}.")
+        try:
+            if np.asarray(cells).dtype.kind in "cmM":
+                raise TypeError
+            column = cells.to_numpy(float, na_value=np.nan) if hasattr(cells, "to_numpy") else np.array(cells, float)
+        except (TypeError, ValueError):
+            raise DataError(f"The column {name!r} holds something other than numbers.") from None
+        if column.ndim != 1 or np.isnan(column).all():
+            raise DataError(f"The column {name!r} must be a series with at least one number.")
+        if np.isinf(column).any():
+            raise DataError(f"The column {name!r} is infinite in period {np.isinf(column).argmax() + 1}.")
+        columns[name] = column
+    if not columns:
+        raise DataError("The data have no columns.")
+    if len({len(column) for column in columns.values()}) > 1:
+        raise DataError(f"The columns differ in length: {listing(f'{n} has {len(x)}' for n, x in columns.items())}.")
+    indexes = [cells.index for _, cells in data.items() if hasattr(cells, "to_numpy")]
+    if not all(index.equals(indexes[0]) for index in indexes):
+        raise DataError("The columns cover different periods. Put them in one DataFrame.")
+    return tuple(columns), np.ascontiguousarray(np.column_stack(list(columns.values())))

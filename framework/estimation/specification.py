@@ -5,9 +5,9 @@ from typing import Any, Self
 
 from attrs import evolve, field, frozen
 
-from framework.errors import ModelError
 from framework.estimation.observables import Observable, as_observables
 from framework.estimation.priors import Priors
+from framework.estimation.starts import check_start
 from framework.modelling.component import Attachment
 
 
@@ -23,9 +23,10 @@ def _sentences(given: Iterable[str]) -> tuple[str, ...]:
 class Estimation(Attachment):
     """Priors by parameter name, and the observables: Dynare's `estimated_params` and `varobs`.
 
-    The first `presample` periods are filtered but not counted. The filter's `initial` state is "stationary", or "wide"
-    for an economy with a unit root (Dynare's `lik_init=2`). Every estimate warns of the `caveats`, such as the options
-    of a .mod file that are not followed, and keeps them in its notes.
+    The first `presample` periods are filtered but not counted. The filter's `initial` state is "stationary". Where a
+    series has a unit root it is "diffuse", which is exact (Dynare's `diffuse_filter`), or "wide", a variance of 10
+    (`lik_init=2`). Every estimate warns of the `caveats`, such as the options of a .mod file that are not followed, and
+    keeps them in its notes.
     """
 
     priors: Priors = field(default=Priors({}), converter=Priors)
@@ -35,8 +36,7 @@ class Estimation(Attachment):
     caveats: tuple[str, ...] = field(default=(), kw_only=True, converter=_sentences)
 
     def __attrs_post_init__(self) -> None:
-        if self.initial not in ("stationary", "wide"):
-            raise ModelError(f"initial must be 'stationary' or 'wide', but is {self.initial!r}.")
+        check_start("initial", self.initial)
 
     def updated(self, **changes: Any) -> Self:
         """With the changes that are not None. The prior of a measurement error leaves with its observable."""

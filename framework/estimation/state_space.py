@@ -1,6 +1,7 @@
-"""A solved economy as its observer sees it, with the plain Kalman filter and smoother."""
+"""A solved economy as its observer sees it: its likelihood, its smoother and its moments."""
 
-from collections.abc import Iterator
+from collections.abc import Callable
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -8,14 +9,15 @@ from attrs import field, frozen
 from numpy.typing import ArrayLike
 
 from framework.errors import DataError, listing
+from framework.estimation.kalman import Filter, SingularForecast, covariance_root
+from framework.estimation.starts import WIDE, Fit, Stationary, Trends, spanned, stationary
 
 __all__ = ["Smoothed", "StateSpace"]
 
-STARTS = ("stationary", "wide")
-WIDE = 10.0  # the variance of a wide start, as in Dynare's lik_init=2
-UNIT_ROOT = 1 - 1e-6  # a root above this has no stationary distribution
 SINGULAR = 1e-12  # a series is redundant once its forecast variance falls to this share of its first one
 ROUNDING = 1e-12  # or once its forecast error falls to this share of its level, or of 1
+
+Innovations = Callable[[Filter], tuple[np.ndarray, np.ndarray]]
 
 
 @frozen(eq=False)
@@ -29,23 +31,22 @@ class Smoothed:
     final_covariance: np.ndarray  # of the states in the last period
 
 
-class _Step(NamedTuple):
-    """One period of the filter, in which the series `seen` have the forecast covariance U'U."""
+class Before(NamedTuple):
+    """s(0), less its mean: a root of its covariance, and the directions of which nothing is known."""
 
-    seen: np.ndarray
-    factor: np.ndarray  # U
-    surprise: np.ndarray  # U'^-1 (y - forecast)
-    gain: np.ndarray  # the covariance of the surprise and the states
-    rest: np.ndarray  # a root of the states' covariance, given this period and those before
+    root: np.ndarray
+    diffuse: np.ndarray
 
 
-@frozen(eq=False)
+@frozen(eq=False, slots=False)
 class StateSpace:
-    """x(t) = steady + transition s(t-1) + impact e(t),   s(t) = (x(t) - steady)[states],   e ~ N(0, covariance),
+    """x(t) = steady + drift + transition s(t-1) + impact e(t),  s(t) = (x(t) - steady)[states],  e ~ N(0, covariance),
 
-    y(t) = x(t)[observed] + u(t),   u ~ N(0, diag(noise)).
+    y(t) = x(t)[observed] + trend (origin + t - 1) + u(t),   u ~ N(0, diag(noise)),   t = 1, 2, ...
 
-    Data y have a row per period and a column per observed series, with NaN for gaps.
+    Data y have a row per period and a column per observed series, with NaN for gaps. `drift` and `trend` are None where
+    the model has none. `sources` gives, for each series, the variable that it equals but for a constant. The series
+    that are `demeaned` or `detrended` have lost the mean, or the whole, of what drift and trend add to them.
     """
 
     variables: tuple[str, ...]
@@ -58,15 +59,30 @@ class StateSpace:
     observed: np.ndarray
     noise: np.ndarray
     start: str = field(default="stationary", kw_only=True)
+    drift: np.ndarray | None = field(default=None, kw_only=True)
+    trend: np.ndarray | None = field(default=None, kw_only=True)
+    origin: np.ndarray | float = field(default=1.0, kw_only=True)
+    demeaned: np.ndarray | bool = field(default=False, kw_only=True)
+    detrended: np.ndarray | bool = field(default=False, kw_only=True)
+    sources: np.ndarray | None = field(default=None, kw_only=True)
 
-    def log_likelihood(self, y: ArrayLike, presample: int = 0) -> float:
+    def log_likelihood(
+        self, y: ArrayLike, presample: int = 0, *, innovations: Innovations = Filter.innovations
+    ) -> float:
         """log p(y(presample + 1), ..., y(T) | the periods before). A singular forecast raises a DataError."""
-        total = 0.0
-        for t, step in enumerate(self._filter(y, self.first_root())):
-            if t >= presample:
-                total += len(step.seen) * np.log(2 * np.pi) + step.surprise @ step.surprise
-                total += 2 * np.log(np.abs(step.factor.diagonal())).sum()
-        return float(-total / 2)
+        deviations = self.deviations(y)
+        try:
+            if self.start != "diffuse":
+                variances, surprises = innovations(self.filter(deviations))
+                skipped = np.count_nonzero(~np.isnan(deviations[:presample]))
+                return Fit.of(variances[skipped:], surprises[skipped:]).log_likelihood
+            whole, skipped_part = (
+                Fit.of(*innovations(self.filter(part, self.before(part)))).log_likelihood if len(part) else 0.0
+                for part in (deviations, deviations[:presample])
+            )
+        except SingularForecast as fault:
+            raise self._singular(fault) from None
+        return whole - skipped_part
 
     def smooth(self, y: ArrayLike) -> Smoothed:
         """Durbin and Koopman's disturbance smoother, which inverts no covariance of the states.
@@ -74,21 +90,27 @@ class StateSpace:
         With [y; s](t) = W s(t-1) + w(t), let q(t) be the slope of the log-likelihood in the mean of w(t). Whatever
         enters through w(t) has the expectation Cov(it, w(t)) q(t). A wide start here means s(0) ~ N(0, 10 I).
         """
-        w, series = self.transition[self.rows], len(self.observed)
-        before = np.sqrt(WIDE) * np.eye(len(self.states)) if self.start == "wide" else self._stationary()
-        steps = list(self._filter(y, self._root_after(before)))
+        w, series, deviations = self.transition[self.rows], len(self.observed), self.deviations(y)
+        before = self.before(deviations)
+        try:
+            steps = list(self.filter(deviations, before).steps())
+        except SingularForecast as fault:
+            raise self._singular(fault) from None
+        surprises = np.vstack([np.empty((0, 1 + before.diffuse.shape[1])), *(step.surprises for step in steps)])
+        best, spread = np.hsplit(Fit.of(np.ones(0), surprises).weights, [1])
         slopes, ahead = np.zeros((len(steps), len(w))), np.zeros(len(self.states))
         for slope, step in zip(slopes[::-1], steps[::-1], strict=True):
-            slope[step.seen] = np.linalg.solve(step.factor, step.surprise - step.gain @ ahead)
+            slope[step.seen] = np.linalg.solve(step.factor, step.surprises @ best[:, 0] - step.gain @ ahead)
             slope[series:] = ahead
             ahead = slope @ w
-        shocks, initial = slopes @ self.impact[self.rows] @ self.covariance, before.T @ (before @ ahead)
-        last = steps[-1].rest if steps else before
+        shocks = slopes @ self.impact[self.rows] @ self.covariance
+        initial = self.initial_mean + before.diffuse @ best[1:, 0] + before.root.T @ (before.root @ ahead)
+        last = np.vstack([steps[-1].rest, (steps[-1].means @ spread).T]) if steps else before.root
         return Smoothed(self.path(shocks, initial), shocks, slopes[:, :series] * self.noise, initial, last.T @ last)
 
     def path(self, shocks: ArrayLike, initial: ArrayLike | None = None) -> np.ndarray:
         """Deviations of all variables, periods by variable, after `shocks` (periods by shock) from the states s(0)."""
-        path = np.asarray(shocks, dtype=float) @ self.impact.T
+        path = np.asarray(shocks, dtype=float) @ self.impact.T + (0 if self.drift is None else self.drift)
         state = np.zeros(len(self.states)) if initial is None else np.asarray(initial, dtype=float)
         for row in path:
             row += self.transition @ state
@@ -96,28 +118,124 @@ class StateSpace:
         return path
 
     def moments(self, lags: int = 0) -> tuple[np.ndarray, np.ndarray]:
-        """The mean of the observed series, and Cov(y(t), y(t-k)) for k = 0..lags, measurement error included."""
-        w, series, root = self.transition[self.rows], len(self.observed), self._root_after(self._stationary())
+        """The mean of the observed series, and Cov(y(t), y(t-k)) for k = 0..lags, measurement error included.
+
+        With a drift or a trend, the mean is that of the first period.
+        """
+        w, series, root = self.transition[self.rows], len(self.observed), self.root_after(self._stationary_root())
         block = root.T @ root[:, :series]
         covariances = []
         for _ in range(lags + 1):
             covariances.append(block[:series])
             block = w @ block[series:]
-        return self.steady[self.observed], np.array(covariances)
+        return self.means(1)[0], np.array(covariances)
+
+    # What the filter is made of
+
+    def means(self, periods: int) -> np.ndarray:
+        """Of the observed series, with any unit roots starting from the steady state."""
+        return self.steady[self.observed] + self.prepared(self._growth(periods))
+
+    def offsets(self, periods: int, ahead: int = 0) -> np.ndarray:
+        """y(t) - x(t)[observed] - u(t), over a sample of `periods` and some more `ahead`."""
+        total = periods + ahead
+        return self.prepared(self._growth(total), periods) - self.mean_path(total)[:, self.observed]
+
+    def prepared(self, paths: np.ndarray, periods: int | None = None) -> np.ndarray:
+        """What is left of the series' deterministic paths when means or trends are removed. The map is symmetric."""
+        return np.where(self.detrended, 0, paths - paths[:periods].mean(axis=0) * self.demeaned)
+
+    def _growth(self, periods: int) -> np.ndarray:
+        paths = self.mean_path(periods)[:, self.observed]
+        return paths if self.trend is None else paths + self.trend * self.dates(periods)
+
+    def dates(self, periods: int) -> np.ndarray:
+        """What each series' trend is multiplied by, periods by series."""
+        return np.arange(periods)[:, None] + self.origin
+
+    def mean_path(self, periods: int) -> np.ndarray:
+        """The deviations that the drift alone brings about."""
+        if self.drift is None:
+            return np.zeros((periods, len(self.steady)))
+        return self.path(np.zeros((periods, self.impact.shape[1])), self.initial_mean)
+
+    def deviations(self, y: ArrayLike) -> np.ndarray:
+        """The data less their means."""
+        y = np.asarray(y, dtype=float)
+        if y.ndim != 2 or y.shape[1] != len(self.observed):
+            raise DataError(
+                f"The data have the shape {y.shape}, but periods by {len(self.observed)} series were expected."
+            )
+        return y - (self.steady[self.observed] if self.drift is None and self.trend is None else self.means(len(y)))
+
+    def filter(self, deviations: np.ndarray, before: Before | None = None) -> Filter:
+        """From s(0) as in `before`, or else from `first_root`."""
+        w = self.transition[self.rows]
+        first = self.first_root() if before is None else self.root_after(before.root)
+        means = np.column_stack([np.zeros(len(w)), *([] if before is None else [w @ before.diffuse])])
+        return Filter(w, self.disturbance_root(), first, means, deviations, self.floors(first))
+
+    def before(self, deviations: np.ndarray) -> Before:
+        """Of the unit roots, a diffuse start keeps those that these data show. The others start at zero."""
+        nothing = np.zeros((len(self.states), 0))
+        if self.start != "diffuse":
+            wide = np.sqrt(WIDE) * np.eye(len(self.states))
+            return Before(wide if self.start == "wide" else self._stationary_root(), nothing)
+        seen, (paths, sizes) = ~np.isnan(deviations), self.trend_paths(len(deviations))
+        shown = spanned(paths[seen] / sizes[seen][:, None])
+        if not shown.size:
+            return Before(self.stable_root, nothing)
+        # A finite variance on top of an infinite one changes nothing, but it makes the first forecasts regular.
+        root = self.root_after(self.stable_root)
+        for _ in range(len(shown)):
+            root = self.root_after(root[:, len(self.observed) :])
+        stds = np.linalg.norm(root[:, : len(self.observed)], axis=0)
+        information = np.linalg.qr((paths / np.where(stds > 0, stds, 1)[:, None])[seen] @ shown, mode="r")
+        diffuse = self.trends.basis @ shown
+        return Before(np.vstack([self.stable_root, np.linalg.solve(information.T, diffuse.T)]), diffuse)
+
+    def trend_paths(self, periods: int) -> tuple[np.ndarray, np.ndarray]:
+        """`Trends.paths` of the observed series."""
+        loadings = self.transition[self.observed]
+        sizes = np.abs(loadings).sum(axis=1) + np.abs(self.impact[self.observed]).sum(axis=1)
+        return self.trends.paths(loadings, sizes, periods)
+
+    @cached_property
+    def trends(self) -> Trends:
+        return Trends.of(self.transition[self.states])
+
+    @cached_property
+    def stable_root(self) -> np.ndarray:
+        """Of the covariance of what is orthogonal to the unit roots."""
+        return self.trends.root(self.impact[self.states] @ covariance_root(self.covariance).T)
+
+    @cached_property
+    def stationary(self) -> Stationary:
+        impact = self.impact[self.states] @ covariance_root(self.covariance).T
+        return stationary(self.transition[self.states], impact, self.transition[self.observed])
+
+    @cached_property
+    def initial_mean(self) -> np.ndarray:
+        """Of s(0). Under a drift, what is stable starts where the drift holds it."""
+        if self.drift is None or self.start == "wide":
+            return np.zeros(len(self.states))
+        return self.trends.mean(self.drift[self.states])
 
     def first_root(self) -> np.ndarray:
-        """U with U'U the covariance of [y; s](1), which the filter starts from."""
-        return _root(self.wide_covariance()) if self.start == "wide" else self._root_after(self._stationary())
+        """U with U'U the covariance of [y; s](1) in a wide or a stationary start."""
+        if self.start == "wide":
+            return covariance_root(self.wide_covariance())
+        return self.root_after(self._stationary_root())
 
     def wide_covariance(self) -> np.ndarray:
         """That of [y; s](1) in a wide start, where the variables are independent."""
-        rows = self.rows
+        rows = self.rows if self.sources is None else np.concatenate([self.sources, self.states])
         return WIDE * (rows[:, None] == rows) + np.diag(np.concatenate([self.noise, np.zeros(len(self.states))]))
 
     def disturbance_root(self) -> np.ndarray:
         """U with U'U the covariance of w(t) in [y; s](t) = W s(t-1) + w(t): shocks, then measurement errors."""
         errors = np.eye(len(self.observed), len(self.rows)) * np.sqrt(self.noise)[:, None]
-        return np.vstack([_root(self.covariance) @ self.impact[self.rows].T, errors[self.noise > 0]])
+        return np.vstack([covariance_root(self.covariance) @ self.impact[self.rows].T, errors[self.noise > 0]])
 
     def floors(self, first_root: np.ndarray | None = None) -> np.ndarray:
         """For each series, the forecast variance that is mere rounding, of its level or also of its first variance."""
@@ -131,73 +249,23 @@ class StateSpace:
         """The variables in [y; s], so that W is transition[rows]."""
         return np.concatenate([self.observed, self.states])
 
-    def _root_after(self, root: np.ndarray) -> np.ndarray:
+    def root_after(self, root: np.ndarray) -> np.ndarray:
         """That of [y; s](t), given that of s(t-1)."""
         return np.vstack([root @ self.transition[self.rows].T, self.disturbance_root()])
 
-    def _stationary(self) -> np.ndarray:
-        """A root of the states' covariance. Unit roots that no series sees, such as a price level, start at 0."""
-        from scipy.linalg import schur
-
-        if not len(self.states):
-            return np.zeros((0, 0))
-        # In units of each state's first responses, so that small variances keep their digits beside large ones.
-        motion, impact = self.transition[self.states], _root(self.covariance) @ self.impact[self.states].T
-        response, squares = impact, np.zeros(len(motion))
-        for _ in self.states:
-            response, squares = response @ motion.T, squares + (response**2).sum(axis=0)
-        scale = np.sqrt(squares)
-        for _ in self.states:  # one whose terms cancel is measured by those
-            scale = np.maximum(scale, 1e-4 * (np.abs(motion) * scale).max(axis=1))
-        inverse = (scale > 0) / np.where(scale > 0, scale, 1)  # a state that no shock moves drops out
-        motion = inverse[:, None] * motion * scale
-        form, basis, trends = schur(motion, sort=lambda real, imaginary: np.hypot(real, imaginary) > UNIT_ROOT)
-        seen = self.transition[self.observed] * scale
-        drifting = np.abs(seen @ basis[:, :trends]).sum(axis=1) > 1e-8 * np.abs(seen).sum(axis=1)
-        if drifting.any():
+    def _stationary_root(self) -> np.ndarray:
+        """Unit roots that no series sees, such as a price level, start at 0."""
+        if (drifting := self.stationary.drifting).any():
             raise DataError(
                 f"The model gives {listing(self.variables[i] for i in self.observed[drifting])} a unit root, so the "
-                'filter has no stationary distribution to start from. Observe the growth rate, or use start="wide".'
+                "filter has no stationary distribution to start from. Observe the growth rate, or give the call or "
+                'the Estimation initial="diffuse".'
             )
-        # Doubling on the root and in the Schur basis, where states that are nearly collinear cancel nothing.
-        power, basis = form[trends:, trends:].T, basis[:, trends:]
-        root = impact * inverse @ basis
-        for _ in range(60):
-            if not np.abs(power).sum() > 1e-18:
-                break
-            root, power = np.linalg.qr(np.vstack([root, root @ power]), mode="r"), power @ power
-        return root @ basis.T * scale
+        return self.stationary.root
 
-    def _filter(self, y: ArrayLike, root: np.ndarray) -> Iterator[_Step]:
-        """Each period's step, given a root of the covariance of [y; s](1).
-
-        In square-root form, conditioning is a QR decomposition. That loses half as many digits to series that are
-        nearly redundant as the usual form does.
-        """
-        from scipy.linalg.lapack import dgeqrf, dtrtrs
-
-        series = len(self.observed)
-        y = np.asarray(y, dtype=float)
-        if y.ndim != 2 or y.shape[1] != series:
-            raise DataError(f"The data have the shape {y.shape}, but periods by {series} series were expected.")
-        w, disturbance = self.transition[self.rows], self.disturbance_root()
-        mean, floor, states = np.zeros(len(w)), self.floors(root), np.arange(series, len(w))
-        upper = np.triu(np.ones((len(w), len(w))))
-        for t, row in enumerate(y - self.steady[self.observed]):
-            seen = np.flatnonzero(~np.isnan(row))
-            k, size = len(seen), len(seen) + len(states)
-            stacked = np.zeros((max(len(root), size), size))
-            stacked[: len(root)] = root[:, np.concatenate([seen, states])]
-            triangle = dgeqrf(stacked)[0][:size] * upper[:size, :size] if size else stacked[:0]
-            factor, gain, rest = triangle[:k, :k], triangle[:k, k:], triangle[k:, k:]
-            if not (sound := factor.diagonal() ** 2 > floor[seen]).all():
-                raise self._singular(t, seen[: np.argmin(sound) + 1], factor)
-            surprise = dtrtrs(factor, row[seen] - mean[seen], trans=1)[0] if k else np.empty(0)
-            yield _Step(seen, factor, surprise, gain, rest)
-            mean, root = w @ (mean[series:] + surprise @ gain), np.concatenate([rest @ w.T, disturbance])
-
-    def _singular(self, t: int, seen: np.ndarray, factor: np.ndarray) -> DataError:
-        """Name the series that leave the last of `seen` no variance of its own."""
+    def _singular(self, fault: SingularForecast) -> DataError:
+        """Name the series that leave another no variance of its own."""
+        t, seen, factor = fault.period, fault.seen, fault.factor
         others, last, k = seen[:-1], seen[-1], len(seen) - 1
         shares = np.abs(np.linalg.solve(factor[:k, :k], factor[:k, k])) * np.linalg.norm(factor[:k, :k], axis=0)
         tied = [self.variables[i] for i in self.observed[others[shares > 1e-4 * shares.max(initial=0)]]]
@@ -208,11 +276,3 @@ class StateSpace:
             f"Stochastic singularity: in period {t + 1} the model's {self.variables[self.observed[last]]} {cause}. "
             "Drop a series, give it a measurement error, or add a shock."
         )
-
-
-def _root(covariance: np.ndarray) -> np.ndarray:
-    """U with U'U the covariance, which may be singular."""
-    std = np.sqrt(covariance.diagonal().clip(0))
-    scale = np.where(std > 0, std, 1)
-    sizes, directions = np.linalg.eigh(covariance / scale / scale[:, None])
-    return (directions * np.sqrt(sizes.clip(0))).T * std

@@ -80,7 +80,7 @@ def _rounding(system: System) -> Array:
 def shock_factor(system: System, point: Array) -> Array:
     """The lower-triangular L with L L' the covariance of the shocks, in the order of their declaration."""
     std = point[system.std_slots]
-    pairs = system.derived(_correlated)
+    pairs = system.derived(correlated)
     if not pairs:
         return np.diag(std)
     correlation = np.eye(len(std))
@@ -98,7 +98,7 @@ def shock_factor(system: System, point: Array) -> Array:
     return std[:, None] * np.tril(factor)
 
 
-def _correlated(system: System) -> list[tuple[int, int, int]]:
+def correlated(system: System) -> list[tuple[int, int, int]]:
     return [
         (system.shock(first), system.shock(second), system.parameter(symbols.atom(parameter).name))
         for block in system.blocks

@@ -195,7 +195,7 @@ print(likelihood([0.41]), likelihood.compiled, speed_advice(), sep="|")"""
         ({"names": ["capital.error"]}, "no column"),
         ({"measurement_error": {"output": -1}}, "at least 0"),
         ({"presample": 30}, "from 0 to 29"),
-        ({"start": "diffuse"}, "'stationary' or 'wide'"),
+        ({"start": "flat"}, "'stationary' or 'wide'"),
     ],
 )
 def test_bad_requests(changes, message):

@@ -6,6 +6,7 @@ cache folder) and this module keeps the files.
 """
 
 import pickle
+import re
 import sys
 from collections.abc import Callable
 from contextlib import suppress
@@ -21,16 +22,20 @@ from framework.files import write_whole
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_SOURCES = [path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py"))]
-_COMPILED = b"".join(source for source in _SOURCES if b"@kernel" in source or b"@intrinsic" in source)
-_EDITION = sha256(_COMPILED + f"{numba.__version__} {sys.version}".encode()).digest()
+
+@cache
+def _edition(module: Path) -> bytes:
+    """A checksum of a module's source, and of the modules beside it that it imports."""
+    source = module.read_bytes()
+    imported = [module.with_stem(name.decode()) for name in re.findall(rb"^from \.(\w+) import", source, re.MULTILINE)]
+    return sha256(b"".join([source, *map(_edition, imported), f"{numba.__version__} {sys.version}".encode()])).digest()
 
 
 class _SealedFiles:
-    """One file for each signature and processor, headed by a checksum of its content and of every kernel's source."""
+    """One file for each signature and processor, headed by a checksum of its content and of the source behind it."""
 
-    def __init__(self, folder: str, name: str) -> None:
-        self.folder, self.name = Path(folder), name
+    def __init__(self, folder: str, name: str, edition: bytes) -> None:
+        self.folder, self.name, self.edition = Path(folder), name, edition
 
     def path(self, key: tuple) -> Path:
         label = sha256(f"{key[:2]} {sys.version_info[:2]}".encode()).hexdigest()[:16]
@@ -50,7 +55,7 @@ class _SealedFiles:
         write_whole(self.path(key), self.seal(key, content) + content)
 
     def seal(self, key: tuple, content: bytes) -> bytes:
-        return sha256(_EDITION + self.path(key).name.encode() + content).digest()
+        return sha256(self.edition + self.path(key).name.encode() + content).digest()
 
 
 @cache
@@ -68,7 +73,7 @@ def _cache(function: Callable[..., Any]) -> object:
                 super().save_overload(signature, code)
 
     kept = Cache(function)
-    kept._cache_file = _SealedFiles(kept.cache_path, function.__name__)
+    kept._cache_file = _SealedFiles(kept.cache_path, function.__name__, _edition(Path(function.__code__.co_filename)))
     return kept
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from framework.errors import SteadyStateError
 from framework.estimation.state_space import StateSpace
 from framework.solution.perturbation.first_order import UNIT_MARGIN, FirstOrder
-from framework.solution.steady.newton import follow
+from framework.solution.steady.newton import follow_secant
 from framework.system.function import Array
 from framework.system.linear import Linearisation
 from framework.system.static import Statics
@@ -25,12 +25,11 @@ class FastSystem:
 
     def __init__(self, system: System) -> None:
         statics, linear = system.derived(Statics), system.derived(Linearisation)
-        whole = statics.whole
+        self.whole = whole = statics.whole
         self.guesses, self.unknowns, self.closed_form = statics.guesses, whole.slots, statics.mostly_given
         self.formulas = record(list(system.slots), system.slots, statics.assignments)
         tape = record([*whole.trees, *whole.slope_trees], system.slots)
-        self.above, self.below = whole.above, whole.below
-        self.statics = (tape, whole.rows, whole.columns, self.unknowns, self.above, self.below)
+        self.statics = (tape, whole.rows, whole.columns, self.unknowns, whole.above, whole.below)
 
         self.slopes = record(linear.trees, system.slots)
         self.states, self.forward = linear.states, linear.forward
@@ -52,21 +51,13 @@ class FastSystem:
             return start
         if not newton(*self.statics, anchor.copy(), 1, 1):  # singular, as under a unit root
             return None
-        origin, passed = anchor[: len(values)], [(0.0, anchor[self.unknowns])] * 2
 
-        def stage(_: Array, share: float) -> Array | None:
-            point = self._start(values if share == 1 else origin + share * (values - origin))
-            (first, before), (second, x) = passed[-2:]
-            if second > first:  # go on along the secant
-                ahead = x + (x - before) * (share - second) / (second - first)
-                x = np.where((self.above < ahead) & (ahead < self.below), ahead, x)
+        def stage(between: Array, x: Array) -> Array | None:
+            point = self._start(between)
             point[self.unknowns] = x
-            if not newton(*self.statics, point, 0, 12):
-                return None
-            passed.append((share, point[self.unknowns]))
-            return point
+            return point if newton(*self.statics, point, 0, 12) else None
 
-        if (point := follow(anchor, stage)) is None:
+        if (point := follow_secant(self.whole, anchor, values, stage)) is None:
             raise SteadyStateError("The steady state cannot be carried over to these parameter values.")
         return point
 
@@ -81,15 +72,29 @@ class FastSystem:
 
     @staticmethod
     def log_likelihood(space: StateSpace, y: Array, presample: int) -> float:
-        """As `space.log_likelihood`, but -inf for a singular forecast."""
-        rows, deviations = space.rows, y - space.steady[space.observed]
-        first = space.wide_covariance() if space.start == "wide" else _STATIONARY
-        matrices = (space.transition, space.impact, space.covariance, space.noise, space.floors())
-        value = filters.quick(*matrices, rows, first, deviations, presample)
+        """As `space.log_likelihood`, but it may give -inf for a singular forecast."""
+        if space.start == "diffuse":
+            from .fast_gradient import FastGradient
+
+            return space.log_likelihood(y, presample, innovations=FastGradient.innovations)
+        deviations = space.deviations(y)
+        sound, invertible, w, v, first, _ = prepared(space)
+        value = math.nan
+        if sound and invertible and not math.isnan(y.sum()):
+            value = filters.inversion(w, v, first, deviations, presample)
+        if sound and math.isnan(value):
+            value = filters.kalman(w, v, first, deviations, presample)
         if not math.isnan(value):
             return value
         roots = space.disturbance_root(), space.first_root()
-        return filters.square_root(space.transition[rows], *roots, deviations, presample, space.floors(roots[1]))
+        return filters.square_root(w, *roots, deviations, presample, space.floors(roots[1]))
 
     def _start(self, values: Array) -> Array:
         return play(self.formulas, np.concatenate([values, self.guesses]))
+
+
+def prepared(space: StateSpace) -> tuple[bool, bool, Array, Array, Array, Array]:
+    """`filters.prepare`, for a stationary or a wide start."""
+    first = space.wide_covariance() if space.start == "wide" else _STATIONARY
+    matrices = (space.transition, space.impact, space.covariance, space.noise, space.floors())
+    return filters.prepare(*matrices, space.rows, first)

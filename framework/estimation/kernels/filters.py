@@ -56,7 +56,7 @@ def kalman(w: np.ndarray, v: np.ndarray, first: np.ndarray, y: np.ndarray, presa
 
 
 @kernel("f8[:, ::1](f8[:, :], f8[:, :], f8[:, :], f8[:, :])")
-def _recur(inputs: np.ndarray, gain: np.ndarray, motion: np.ndarray, start: np.ndarray) -> np.ndarray:
+def recur(inputs: np.ndarray, gain: np.ndarray, motion: np.ndarray, start: np.ndarray) -> np.ndarray:
     """The rows x(t) = inputs(t) gain + s(t-1) motion, padded, where s is the tail of x and s(0) the row `start`."""
     states, size = motion.shape
     path, step = padded(len(inputs), size), padded(states, size)
@@ -72,44 +72,74 @@ def _recur(inputs: np.ndarray, gain: np.ndarray, motion: np.ndarray, start: np.n
     return path
 
 
-@kernel("f8(f8[:, :], f8[:, :], f8[:, :], f8[:, :])")
-def _integrate(w: np.ndarray, gain: np.ndarray, belief: np.ndarray, y: np.ndarray) -> float:
+@kernel("Tuple((f8, f8[:, :, :, ::1], f8[:, ::1], f8[:, ::1]))(f8[:, :], f8[:, :], f8[:, :], f8[:, :])")
+def integrate(
+    w: np.ndarray, gain: np.ndarray, belief: np.ndarray, y: np.ndarray
+) -> tuple[float, np.ndarray, np.ndarray, np.ndarray]:
     """log det(I + O P O') + v'(I + O P O')^-1 v, for [v(t); s(t)] = [Z; M] s(t-1) + gain y(t) and O = [Z; Z M; ...].
 
-    `belief` is [P | mean] for s(0). With (I + O'O P) x = O'v the second term is |v - O P x|^2 + x'P x,
-    in which nothing cancels.
+    `belief` is [P | mean] for s(0). With (I + O'O P) x = O'v the second term is |v - O P x|^2 + x'P x, in which
+    nothing cancels. The gradient also takes the stages of O'O, the rows x and mean - P x, and the path from there.
     """
     periods, series = y.shape
-    n = len(belief)
+    n, digits = len(belief), 0
     z, m, p, mean = w[:series], w[series:], belief[:, :n], belief[:, n : n + 1].T
+    while periods >> digits:
+        digits += 1
     # O'O from the binary digits of the number of periods. `block` sums the terms up to M^k, and `power` is M^k.
-    gram, block, power, digits = np.zeros((n, n)), dot(z.T, z), transposed(m.T), periods
-    while digits:
-        if digits % 2:
-            gram = dot_add(power.T, dot(gram, power), block)
-        block = dot_add(power.T, dot(block, power), block)
-        power, digits = dot(power, power), digits // 2
-        if not norm(power) < 1e4:
-            return np.nan
+    stages, ends = np.zeros((3, digits + 1, n, n)), np.zeros((2, n))
+    gram, block, power = stages[0], stages[1], stages[2]
+    copy(block[0], dot(z.T, z))
+    copy(power[0], m)
+    for k in range(digits):
+        if (periods >> k) % 2:
+            multiply(gram[k + 1], power[k].T, dot(gram[k], power[k]), block[k], True)
+        else:
+            copy(gram[k + 1], gram[k])
+        multiply(block[k + 1], power[k].T, dot(block[k], power[k]), block[k], True)
+        multiply(power[k + 1], power[k], power[k], power[k], False)
+        if not norm(power[k + 1]) < 1e4:
+            return np.nan, stages, ends, ends
     gain, motion = transposed(gain), transposed(w)
-    surprises = _recur(y, gain, motion, mean)[:, :series]
+    surprises = recur(y, gain, motion, mean)[:, :series]
     system = padded(n, n + 1)
-    multiply(system, gram, p, system, False)
+    multiply(system, gram[digits], p, system, False)
     if not norm(system) < 1e7:
-        return np.nan
-    copy(system[:, n:], _recur(surprises[::-1], z, m, np.zeros((1, n)))[periods - 1 :, :n].T)
+        return np.nan, stages, ends, ends
+    copy(system[:, n:], recur(surprises[::-1], z, m, ends[:1])[periods - 1 :, :n].T)
     for i in range(n):
         system[i, i] += 1.0
     total = solve(system, np.zeros(n))
-    start = dot(system[:, n : n + 1].T, p)
+    move = dot(system[:, n : n + 1].T, p)
     for i in range(n):
-        total += start[0, i] * system[i, n]
-        start[0, i] = mean[0, i] - start[0, i]
-    surprises = _recur(y, gain, motion, start)[:, :series]
+        total += move[0, i] * system[i, n]
+        ends[0, i], ends[1, i] = system[i, n], mean[0, i] - move[0, i]
+    path = recur(y, gain, motion, ends[1:])
     for t in range(periods):
         for k in range(series):
-            total += surprises[t, k] ** 2
-    return total
+            total += path[t, k] ** 2
+    return total, stages, ends, path
+
+
+@kernel("Tuple((f8, f8[:, :], f8[:, :]))(f8[:, :], f8[:, :], f8[:, :])")
+def invert(w: np.ndarray, v: np.ndarray, first: np.ndarray) -> tuple[float, np.ndarray, np.ndarray]:
+    """log det(2 pi V_yy), and the maps from s(t-1) and from y(t) to [-surprises; s(t)]. The first may be NaN."""
+    size, series = len(w), len(w) - w.shape[1]
+    work = padded(size, size + series)  # [V_.y | W | -I]
+    copy(work, v[:, :series])
+    copy(work[:, series:], w)
+    for k in range(series):
+        work[k, size + k] = -1.0
+    constant = 0.0
+    for k in range(series):
+        if not work[k, k] > SHARE * first[k, k]:
+            constant = np.nan
+        eliminate(work, k)
+        constant += LOG_2PI + np.log(work[k, k])
+        scale = 1.0 / np.sqrt(work[k, k])
+        for j in range(series, size + series):
+            work[k, j] *= scale
+    return constant, work[:, series:size], work[:, size : size + series]
 
 
 @kernel(_FILTER)
@@ -120,38 +150,26 @@ def inversion(w: np.ndarray, v: np.ndarray, first: np.ndarray, y: np.ndarray, pr
     M = T - K Z. The surprises are linear in s(1), which is then integrated out. That fails if the powers of M grow.
     """
     periods, series = y.shape
-    size = len(w)
-    # Elimination on [V_.y | W | -I] leaves the map from [s(t-1); y(t)] to [-surprises; s(t)].
-    work = padded(size, size + series)
-    copy(work, v[:, :series])
-    copy(work[:, series:], w)
-    for k in range(series):
-        work[k, size + k] = -1.0
-    constant = 0.0
-    for k in range(series):
-        if not work[k, k] > SHARE * first[k, k]:
-            return np.nan
-        eliminate(work, k)
-        constant += LOG_2PI + np.log(work[k, k])
-        scale = 1.0 / np.sqrt(work[k, k])
-        for j in range(series, size + series):
-            work[k, j] *= scale
-
-    joint = padded(size, size + 1)
+    constant, closed, gain = invert(w, v, first)
+    if np.isnan(constant):
+        return np.nan
+    joint = padded(len(w), len(w) + 1)
     copy(joint, first)
     opening = _condition(joint, first, y, 0)
-    closed, gain, belief = work[:, series:size], work[:, size : size + series], joint[series:, series:]
     total = 0.0
     for end, sign in ((periods, -0.5), (presample, 0.5)):
         if end > 0:
             total += sign * opening
         if end > 1:
-            total += sign * ((end - 1) * constant + _integrate(closed, gain, belief, y[1:end]))
+            total += sign * ((end - 1) * constant + integrate(closed, gain, joint[series:, series:], y[1:end])[0])
     return total
 
 
-@kernel("f8(f8[:, :], f8[:, :], f8[:, :], f8[::1], f8[::1], intp[::1], f8[:, ::1], f8[:, ::1], intp)")
-def quick(
+@kernel(
+    "Tuple((b1, b1, f8[:, ::1], f8[:, ::1], f8[:, ::1], f8[:, ::1]))"
+    "(f8[:, :], f8[:, :], f8[:, :], f8[::1], f8[::1], intp[::1], f8[:, ::1])"
+)
+def prepare(
     transition: np.ndarray,
     impact: np.ndarray,
     covariance: np.ndarray,
@@ -159,14 +177,13 @@ def quick(
     floors: np.ndarray,
     rows: np.ndarray,
     first: np.ndarray,
-    y: np.ndarray,
-    presample: int,
-) -> float:
-    """Build W and V from the `rows` of a state space, and run the quickest filter that applies.
+) -> tuple[bool, bool, np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+    """Whether the quick filters apply, whether there are as many disturbances as series, W, V, `first` and P.
 
-    An empty `first` asks for the stationary start. The result is then NaN if a root is too close to 1 for that.
+    An empty `first` asks for the stationary start, in which the states have the covariance P. The quick filters do not
+    apply if a root is too close to 1 for that.
     """
-    series = y.shape[1]
+    series, sound, p = len(noise), True, first
     w, impact = take(transition, rows), take(impact, rows)
     v = dot(dot(impact, covariance), transposed(impact))
     disturbances = 0
@@ -176,24 +193,16 @@ def quick(
         v[k, k] += noise[k]
         disturbances += noise[k] > 0
     if not len(first):
-        stationary, p = lyapunov(w[series:], v[series:, series:])
-        if not stationary:
-            return np.nan
+        sound, p = lyapunov(w[series:], v[series:, series:])
         first = dot_add(dot(w, p), transposed(w), v)
         for i in range(len(w)):  # nearly collinear states can make a variance the difference of far larger terms
             terms = 0.0
             for j in range(len(p)):
                 terms += abs(w[i, j]) * np.sqrt(abs(p[j, j]))
-            if not 10 * SHARE * terms**2 <= first[i, i]:
-                return np.nan
+            sound &= 10 * SHARE * terms**2 <= first[i, i]
     for k in range(series):
-        if not SHARE * first[k, k] > floors[k]:
-            return np.nan
-    if disturbances == series and not np.isnan(norm(y)):
-        value = inversion(w, v, first, y, presample)
-        if not np.isnan(value):
-            return value
-    return kalman(w, v, first, y, presample)
+        sound &= SHARE * first[k, k] > floors[k]
+    return sound, disturbances == series, w, v, first, p
 
 
 @kernel("f8(f8[:, ::1], intp, intp)")

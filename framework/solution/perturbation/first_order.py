@@ -14,11 +14,10 @@ from attrs import frozen
 
 from framework.errors import DeterminacyError, listing
 from framework.solution.perturbation.doubling import by_doubling
+from framework.solution.perturbation.unit_roots import UNIT_MARGIN, moduli
 from framework.system.function import Array, Indices
 from framework.system.linear import Linearisation
 from framework.system.system import System
-
-UNIT_MARGIN = 1e-6  # a root this close to the unit circle is a unit root, and counts as stable
 
 
 class NoUniqueSolution(DeterminacyError):
@@ -161,7 +160,8 @@ _SINGULAR = "There is no unique solution: the system is singular, so an equation
 
 
 def _is_stable(alpha: Array, beta: Array) -> Array:
-    return np.abs(alpha) < (1 + UNIT_MARGIN) * np.abs(beta)
+    with np.errstate(all="ignore"):
+        return moduli(alpha / beta) < 1 + UNIT_MARGIN
 
 
 def _count_roots(stable: int, states: int, forward: int) -> None:

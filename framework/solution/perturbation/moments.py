@@ -1,12 +1,13 @@
 """Exact second moments of a linear state space, plain or HP-filtered, with unit roots set apart."""
 
+from collections.abc import Iterator
 from functools import cached_property
 
 import numpy as np
 from attrs import frozen
 
 from framework.errors import ModelError
-from framework.solution.perturbation.first_order import UNIT_MARGIN
+from framework.solution.perturbation.unit_roots import unit_roots_first
 from framework.system.function import Array
 
 
@@ -48,21 +49,15 @@ class Process:
 
         A Schur form puts the unit roots first, and a Sylvester equation uncouples them from the rest.
         """
-        from scipy.linalg import matrix_balance, schur, solve_sylvester
+        from scipy.linalg import matrix_balance, solve_sylvester
 
         nothing = np.zeros(len(self.D), dtype=bool)
         if not len(self.T):
             return self, nothing
         balanced, (scale, _) = matrix_balance(self.T, permute=False, separate=True)
-        # A repeated unit root is computed as a small cluster around it; its mean stays on the circle.
-        moduli = np.sort(np.abs(np.linalg.eigvals(balanced)))[::-1]
-        means = np.cumsum(moduli) / np.arange(1, len(moduli) + 1)
-        units = int(np.sum(moduli > 1 - UNIT_MARGIN))
+        form, basis, units = unit_roots_first(balanced)
         if not units:
             return Process(balanced, self.R / scale[:, None], self.Z * scale, self.D), nothing
-        units = max(units, int(np.sum((means > 1 - 1e-12) & (moduli > 1 - 1e-4))))
-        edge = (moduli[units - 1] + np.append(moduli, 0)[units]) / 2
-        form, basis, units = schur(balanced, sort=lambda real, imaginary: np.hypot(real, imaginary) > edge)
         enter, leave = basis.T @ (self.R / scale[:, None]), (self.Z * scale) @ basis
         unit, stable = form[:units, :units], form[units:, units:]
         coupling = solve_sylvester(unit, -stable, -form[:units, units:]) if len(stable) else np.zeros((units, 0))
@@ -82,7 +77,7 @@ class Process:
     def autocovariances(self, lags: int) -> list[Array]:
         """E y(t) y(t-k)' for k = 0..lags. Rows and columns of drifting variables mean nothing."""
         stable = self._split[0]
-        root = _variance_root(stable.T, stable.R)
+        root = variance_root(stable.T, stable.R)
         seen = np.hstack([stable.Z @ root, stable.D])
         found = [_finite(seen @ seen.T)]
         cross = np.hstack([stable.T @ root, stable.R]) @ seen.T
@@ -97,7 +92,7 @@ class Process:
         stable = self._split[0]
         parts = stable.D**2
         for number, column in enumerate(stable.R.T):
-            parts[:, number] += np.sum((stable.Z @ _variance_root(stable.T, column[:, None])) ** 2, axis=1)
+            parts[:, number] += np.sum((stable.Z @ variance_root(stable.T, column[:, None])) ** 2, axis=1)
         return _finite(parts)
 
 
@@ -107,27 +102,31 @@ def _finite(variances: Array) -> Array:
     return variances
 
 
-def _variance_root(transition: Array, impact: Array) -> Array:
+def lyapunov(transition: Array, noise: Array, right: Array | None = None) -> Array:
+    """V = T V T' + Q for a stable T. With `right` in the place of T', this is Sylvester's equation."""
+    for first, second in _doubling(transition, right):
+        noise = noise + first @ noise @ second
+    return noise
+
+
+def variance_root(transition: Array, impact: Array) -> Array:
     """S with S S' = V = T V T' + R R', by doubling on S itself.
 
     The gap between two equal states then has a standard deviation of rounding size, not the square root of that.
     """
-    root, power = impact, transition
-    for _ in range(60):
-        if np.abs(power).max(initial=0) < 1e-18:
-            break
-        root, power = np.hstack([root, power @ root]), power @ power
+    root = impact
+    for power, _ in _doubling(transition):
+        root = np.hstack([root, power @ root])
         if root.shape[1] > len(root):
             root = np.transpose(np.linalg.qr(root.T, mode="r"))
     return root
 
 
-def lyapunov(transition: Array, noise: Array) -> Array:
-    """V = T V T' + Q for a stable T, by doubling: each step adds as many terms of the series as it already has."""
-    variance, power = noise, transition
+def _doubling(left: Array, right: Array | None = None) -> Iterator[tuple[Array, Array]]:
+    """The powers 1, 2, 4, ... until their product vanishes. Each adds as many terms of a series as it already has."""
     for _ in range(60):
-        variance = variance + power @ variance @ power.T
-        power = power @ power
-        if np.abs(power).max(initial=0) < 1e-18:
-            break
-    return variance
+        other = left.T if right is None else right
+        if np.abs(left).max(initial=0) * np.abs(other).max(initial=0) < 1e-36:
+            return
+        yield left, other
+        left, right = left @ left, None if right is None else right @ right

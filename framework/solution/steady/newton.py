@@ -305,6 +305,30 @@ def follow(start: Array, solve: Callable[[Array, float], Array | None], *, attem
     return None
 
 
+def follow_secant(
+    whole: Subsystem, anchor: Array, values: Array, solve: Callable[[Array, Array], Array | None], *, attempts: int = 60
+) -> Array | None:
+    """Carry the solved point `anchor` along the straight line from its parameters to `values`.
+
+    `solve(parameters, unknowns)` gives the point at some parameters, from unknowns that a secant predicts.
+    """
+    origin, passed = anchor[: len(values)], [(0.0, anchor[whole.slots])] * 2
+
+    def stage(_: Array, share: float) -> Array | None:
+        (first, before), (second, x) = passed[-2:]
+        if second > first:
+            ahead = x + (x - before) * (share - second) / (second - first)
+            x = np.where((whole.above < ahead) & (ahead < whole.below), ahead, x)
+        point = solve(
+            values if share == 1 else np.where(np.isnan(origin), values, origin + share * (values - origin)), x
+        )
+        if point is not None:
+            passed.append((share, point[whole.slots]))
+        return point
+
+    return follow(anchor, stage, attempts=attempts)
+
+
 def _norm(vector: Array) -> float:
     return float(np.sqrt(vector @ vector))
 

@@ -10,7 +10,7 @@ from framework.errors import ModelError, SteadyStateError, listing, warn
 from framework.modelling import symbols
 from framework.modelling.expressions import text
 from framework.modelling.symbols import Tree, constant
-from framework.solution.steady.newton import Search, follow, follow_definitions, solve_block
+from framework.solution.steady.newton import Search, follow_definitions, follow_secant, solve_block
 from framework.solution.steady.residuals import TOLERANCE, holds, misfit, nearly_holds, within_bounds
 from framework.system.function import Array, Function
 from framework.system.model import Model
@@ -166,28 +166,18 @@ def _newton(statics: Statics, point: Array, steps: int) -> bool:
 
 
 def _carry(statics: Statics, anchor: Array, values: Array, tries: int = 25) -> Array | None:
-    """Continuation along the straight line from the anchor's parameters to `values`, with a secant as predictor."""
-    whole, origin = statics.whole, anchor[: len(values)]
-    passed = [(0.0, anchor[whole.slots])]
+    """The steady state at `values`, from the anchor's: at once if Newton's method reaches it, or else in stages."""
+    whole = statics.whole
 
-    def solve(known: Array, share: float) -> Array | None:
-        between = values if share == 1 else np.where(np.isnan(origin), values, origin + share * (values - origin))
+    def solve(between: Array, x: Array) -> Array | None:
         point = statics.start(between)
         if statics.mostly_given and _given(statics, point):
             return point
-        x = known[whole.slots]
-        if len(passed) > 1:
-            (first, before), (second, after) = passed[-2:]
-            ahead = after + (after - before) * (share - second) / (second - first)
-            x = np.where((whole.above < ahead) & (ahead < whole.below), ahead, x)
         point[whole.slots] = x
-        if not _newton(statics, point, steps=12):
-            return None
-        passed.append((share, point[whole.slots]))
-        return point
+        return point if _newton(statics, point, steps=12) else None
 
-    direct = solve(anchor, 1)
-    return follow(anchor, solve, attempts=tries) if direct is None else direct
+    direct = solve(values, anchor[whole.slots])
+    return follow_secant(whole, anchor, values, solve, attempts=tries) if direct is None else direct
 
 
 class Admissibility:

@@ -1,0 +1,170 @@
+"""The filters run backwards, which gives the slopes of the log-likelihood. The twin is `kalman.scores`.
+
+A belief is [covariance | means], and its slope is laid out alike. Slopes in covariances are doubled throughout. The
+first mean meets the data, and any others meet zeros.
+"""
+
+import numpy as np
+
+from .algebra import copy, dot, dot_add, eliminate, multiply, padded, solve, transposed
+from .cache import kernel
+from .filters import LOG_2PI, integrate, recur
+from .simd import WIDTH, add_scaled, load, store, zero
+
+
+@kernel("void(f8[:, :], f8, f8[:, :])")
+def add(target: np.ndarray, weight: float, source: np.ndarray) -> None:
+    """target += weight source"""
+    for i in range(target.shape[0]):
+        for j in range(target.shape[1]):
+            target[i, j] += weight * source[i, j]
+
+
+@kernel(
+    "Tuple((f8, f8, f8[:, :, ::1], f8[:, :, ::1]))(f8[:, ::1], f8[:, ::1], f8[:, ::1], f8[:, ::1], f8[:, ::1], intp)"
+)
+def forward(
+    w: np.ndarray, v: np.ndarray, first: np.ndarray, means: np.ndarray, y: np.ndarray, presample: int
+) -> tuple[float, float, np.ndarray, np.ndarray]:
+    """The Kalman filter, keeping its steps.
+
+    It gives the log-likelihood, the least share of a first variance that a forecast's was, each series' row of
+    [covariance | forecasts less data] as it was conditioned on, and each period's belief about the states.
+    """
+    (size, states), (periods, series), count = w.shape, y.shape, means.shape[1]
+    joint, half, across = padded(size, size + count), np.empty((size, states + count)), transposed(w)
+    pivots, beliefs = np.empty((periods, series, size + count)), np.empty((periods, states, states + count))
+    copy(joint, first)
+    copy(joint[:, size:], means)
+    total, share = 0.0, 1.0
+    for t in range(periods):
+        if t > 0:
+            multiply(half, w, beliefs[t - 1], half, False)
+            multiply(joint, half[:, :states], across, v, True)
+            for i in range(size):
+                for j in range(count):
+                    joint[i, size + j] = half[i, states + j]
+        for k in range(series):
+            if not np.isnan(y[t, k]):
+                share = min(share, joint[k, k] / first[k, k])
+                joint[k, size] -= y[t, k]
+                if t >= presample:
+                    total += LOG_2PI + np.log(joint[k, k]) + joint[k, size] ** 2 / joint[k, k]
+                for j in range(k, size + count):
+                    pivots[t, k, j] = joint[k, j]
+                eliminate(joint, k)
+        for i in range(states):
+            source, target = joint[series + i, series:], beliefs[t, i]
+            for j in range(states + count):
+                target[j] = source[j]
+    return -0.5 * total, share, pivots, beliefs
+
+
+@kernel("void(f8[:, ::1], f8[::1], intp, f8)")
+def _release(slope: np.ndarray, pivot: np.ndarray, k: int, weight: float) -> None:
+    """Undo the conditioning on series k: fill row k of `slope` from the rows below it.
+
+    With the variance f, the gain g, a = (y - forecast) / f and the slopes [M | q] of what follows,
+
+        q_k = weight a - g q,    M_k. = a q' - g M,    M_kk = a q_k - weight / f - g M_k.'.
+    """
+    size, inverse = len(slope), 1 / pivot[k]
+    for j in range(k - k % WIDTH, slope.shape[1], WIDTH):
+        lanes = zero()
+        for i in range(k + 1, size):
+            lanes = add_scaled(lanes, pivot[i], load(slope, i, j))
+        store(slope, k, j, add_scaled(zero(), -inverse, lanes))
+    own = -weight * inverse
+    for c in range(size, len(pivot)):
+        a = -pivot[c] * inverse
+        slope[k, c] += weight * a
+        own += a * slope[k, c]
+        for j in range(k + 1, size):
+            slope[k, j] += a * slope[j, c]
+    for j in range(k + 1, size):
+        own -= pivot[j] * inverse * slope[k, j]
+        slope[j, k] = slope[k, j]
+    slope[k, k] = own
+
+
+@kernel("UniTuple(f8[:, :], 4)(f8[:, ::1], f8[:, :, ::1], f8[:, :, ::1], f8[:, ::1], intp, f8[:, ::1])")
+def backward(
+    w: np.ndarray, pivots: np.ndarray, beliefs: np.ndarray, y: np.ndarray, presample: int, last: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+    """The slopes in W, V, [first | means] and y, given the steps of `forward` and the slope in the `last` belief."""
+    (size, states), (periods, series), width = w.shape, y.shape, pivots.shape[2]
+    slope, in_v, in_y = padded(size, width), padded(size, width), np.zeros(y.shape)
+    half, across = np.empty((width - series, width)), transposed(w)
+    in_w, spare = np.zeros((states, size)), np.zeros((states, size))
+    copy(slope[series:, series:], last)
+    for t in range(periods - 1, -1, -1):
+        for k in range(series - 1, -1, -1):
+            if np.isnan(y[t, k]):
+                for j in range(k, width):
+                    slope[k, j] = 0.0
+                for j in range(k, size):
+                    slope[j, k] = 0.0
+            else:
+                _release(slope, pivots[t, k], k, 1.0 if t >= presample else 0.0)
+                in_y[t, k] = -slope[k, size]
+        if t > 0:
+            for i in range(size):
+                for j in range(0, size, WIDTH):
+                    store(in_v, i, j, add_scaled(load(in_v, i, j), 1.0, load(slope, i, j)))
+                for c in range(width - size):
+                    half[states + c, i] = slope[i, size + c]
+            multiply(half, across, slope[:, :width], half, False)
+            multiply(spare, beliefs[t - 1], half[:, :size], in_w, True)
+            in_w, spare = spare, in_w
+            multiply(slope[series:, series:], half[:states, :size], w, slope, False)
+            for i in range(states):
+                for c in range(size, width):
+                    slope[series + i, c] = half[i, c]
+    return in_w.T, in_v[:, :size], slope[:, :width], in_y
+
+
+@kernel("Tuple((f8, f8[:, ::1], f8[:, ::1], f8[:, ::1], f8[:, ::1]))(f8[:, :], f8[:, :], f8[:, :], f8[:, :])")
+def integrate_backward(
+    w: np.ndarray, gain: np.ndarray, belief: np.ndarray, y: np.ndarray
+) -> tuple[float, np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+    """Half of `filters.integrate`, and its slopes in the four arguments."""
+    total, stages, ends, path = integrate(w, gain, belief, y)
+    if np.isnan(total):
+        return total, ends, ends, ends, ends
+    (periods, series), n = y.shape, len(belief)
+    z, m, p, x = w[:series], w[series:], belief[:, :n], ends[:1]
+    gram, block, power, digits = stages[0], stages[1], stages[2], stages.shape[1] - 1
+
+    # The squares. The start minimises them, so it may be held fixed.
+    ahead = recur(path[::-1, :series], z, m, np.zeros((1, n)))
+    slopes, before = np.zeros((periods, series + n)), np.empty((periods, n))
+    copy(slopes, path[:, :series])
+    copy(slopes[:, series:], ahead[: periods - 1, :n][::-1])
+    copy(before, ends[1:])
+    copy(before[1:], path[: periods - 1, series : series + n])
+    in_w = dot(slopes.T, before)
+
+    # The determinant, back through the stages of O'O.
+    system = padded(n, 2 * n)
+    multiply(system, gram[digits], p, system, False)
+    for i in range(n):
+        system[i, i] += 1.0
+        system[i, n + i] = 1.0
+    solve(system, np.zeros(n))
+    inverse, in_belief = system[:, n : 2 * n], np.empty((n, n + 1))
+    multiply(in_belief, inverse, gram[digits], in_belief, False)
+    add(in_belief[:, :n], -1.0, dot(x.T, x))
+    copy(in_belief[:, n:], x.T)
+    in_gram, in_block, in_power = dot(p, inverse), np.zeros((n, n)), np.zeros((n, n))
+    for k in range(digits - 1, -1, -1):
+        across, moved = transposed(power[k]), dot(power[k], in_block)
+        in_power = dot_add(block[k], moved, dot_add(in_power, across, dot(across, in_power)))
+        in_block = dot_add(moved, across, in_block)
+        if (periods >> k) % 2:
+            moved = dot(power[k], in_gram)
+            in_power = dot_add(gram[k], moved, in_power)
+            add(in_block, 1.0, in_gram)
+            in_gram = dot(moved, across)
+    add(in_w[:series], 1.0, dot(z, in_block))
+    add(in_w[series:], 1.0, in_power)
+    return total / 2, in_w, transposed(dot(y.T, slopes)), in_belief, dot(gain.T, transposed(slopes))
