@@ -16,10 +16,13 @@ from framework.solution.diagnosis.steady import no_steady_state
 from framework.solution.diagnosis.wording import diagnosed
 from framework.solution.perturbation.first_order import FirstOrder, solve_first_order
 from framework.solution.perturbation.second_order import solve_second_order
+from framework.solution.perturbation.third_order import solve_third_order
+from framework.solution.piecewise.solution import PiecewiseSolution
 from framework.solution.second_order_solution import SecondOrderSolution
 from framework.solution.solution import Solution
 from framework.solution.steady.plausibility import reservations
 from framework.solution.steady.steady_state import find_steady_state
+from framework.solution.third_order_solution import ThirdOrderSolution
 from framework.system.function import Array
 from framework.system.model import Model, is_zero
 
@@ -60,11 +63,20 @@ class Equilibrium:
         """The economy's last member of this class."""
         return next((member for member in reversed(self._members) if isinstance(member, kind)), None)
 
-    def solve(self, order: int = 1) -> Solution:
-        if not is_number(order) or order not in (1, 2):
-            raise ModelError(f"order must be 1 or 2, but is {order!r}.")
+    def solve(self, order: int = 1, occasionally_binding: bool = False) -> Solution:
+        if not is_number(order) or order not in (1, 2, 3):
+            raise ModelError(f"order must be 1, 2 or 3, but is {order!r}.")
+        if occasionally_binding not in (True, False):
+            raise ModelError(f"occasionally_binding must be True or False, but is {occasionally_binding!r}.")
+        if occasionally_binding and order != 1:
+            raise ModelError(f"Occasionally binding constraints are solved piecewise linearly, not at order {order}.")
         system, point, rule = self.system, self.point, self.rule
         self.warn_of_leaks()
+        if occasionally_binding:
+            return PiecewiseSolution(system, point, rule)
+        if order == 3:
+            third = solve_third_order(system, point, rule)
+            return ThirdOrderSolution(system, point, rule, third.second, third)
         if order == 1:
             return Solution(system, point, rule)
         return SecondOrderSolution(system, point, rule, solve_second_order(system, point, rule))

@@ -9,7 +9,7 @@ from attrs import frozen
 
 from framework.errors import ModelError, ModelWarning, listing
 from framework.solution import labelled
-from framework.solution.paths.schedule import Schedule, shock_table
+from framework.solution.paths.schedule import Schedule
 from framework.solution.perturbation.pruned_moments import PrunedProcess
 from framework.solution.perturbation.second_order import SecondOrder
 from framework.solution.solution import Names, Solution, smoothing
@@ -17,8 +17,6 @@ from framework.system.function import Array
 
 if TYPE_CHECKING:
     from pandas import DataFrame, Series
-
-MAX_PAST = 10_000  # periods of shocks before a response
 
 
 @frozen(eq=False, repr=False)
@@ -60,16 +58,14 @@ class SecondOrderSolution(Solution):
         It depends on the shock's sign and size, and on the state. By default it is the average over states. `after`
         sets the state by the shocks that led to it: `{"e_oil": [-0.2, -0.2]}` are those of the two periods before.
         """
-        past = shock_table(self._system, after, MAX_PAST, missing=np.nan)
-        length = np.flatnonzero(np.isfinite(past).any(axis=1)).max(initial=-1) + 1
-        return self._labelled(self._irf(shock, size, periods, units, np.nan_to_num(past[:length])), units)
+        return self._labelled(self._irf(shock, size, periods, units, self._past(after)), units)
 
     def variance_decomposition(
         self, variables: Names = None, *, horizon: int | None = None, hp: float | None = None
     ) -> "DataFrame":
         """Refused, as shocks interact at second order."""
         raise ModelError(
-            "At second order shocks interact, so a variance is no sum of their parts. "
+            "At second order and beyond shocks interact, so a variance is no sum of their parts. "
             "Use economy.solve(order=1).variance_decomposition()."
         )
 
@@ -80,5 +76,4 @@ class SecondOrderSolution(Solution):
         return self._second.response(shocks)
 
     def _process(self, hp: float | None) -> PrunedProcess:
-        process = self._second.process()
-        return process if hp is None else process.hp_cycle(smoothing(hp))
+        return self._second.process(None if hp is None else smoothing(hp))

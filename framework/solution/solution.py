@@ -3,12 +3,12 @@
 import math
 import warnings
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Protocol
 
 import numpy as np
 from attrs import frozen
 
-from framework.errors import ModelError, ModelWarning, listing
+from framework.errors import ModelError, ModelWarning, listing, warn
 from framework.modelling.expressions import text
 from framework.modelling.symbols import dated, shift
 from framework.numbers import is_finite, is_number
@@ -18,7 +18,7 @@ from framework.solution.paths.schedule import Schedule, shock_table
 from framework.solution.perturbation.constraint_violations import breaches
 from framework.solution.perturbation.first_order import FirstOrder
 from framework.solution.perturbation.moments import Process
-from framework.solution.perturbation.pruned_moments import PrunedProcess
+from framework.solution.perturbation.volatility import volatility_note
 from framework.system.display import solution_html
 from framework.system.function import Array, Indices
 from framework.system.model import magnitudes, shock_factor
@@ -28,6 +28,17 @@ if TYPE_CHECKING:
     from pandas import DataFrame, Series
 
 Names = Sequence[str] | None
+
+MAX_PAST = 10_000  # periods of shocks before a response
+
+
+class Moments(Protocol):
+    """Where second moments come from: a linear or pruned process, or a sample."""
+
+    @property
+    def drifting(self) -> Array: ...
+
+    def autocovariances(self, lags: int) -> list[Array]: ...
 
 
 @frozen(eq=False, repr=False)
@@ -85,14 +96,7 @@ class Solution:
 
         The shocks are random, unless `shocks` gives them by period; each then comes as a surprise.
         """
-        system = self._system
-        periods, burn = labelled.count("periods", periods), labelled.count("burn", burn, least=0)
-        total = labelled.count("periods", periods + burn, width=len(system.names))
-        if shocks is None:
-            random = np.random.default_rng(labelled.count("seed", seed, least=0, width=0))
-            table = random.standard_normal((total, len(system.shocks))) @ shock_factor(system, self._point).T
-        else:
-            table = np.pad(shock_table(system, shocks, periods), ((burn, 0), (0, 0)))
+        system, table = self._system, self._drawn(periods, seed, burn, shocks)
         with np.errstate(over="ignore", invalid="ignore"):
             deviations = self._path(table)
         if not np.isfinite(deviations).all():
@@ -186,28 +190,56 @@ class Solution:
         """What `shocks` add to the expected path."""
         return self._rule.path(shocks)
 
-    def _irf(self, shock: str, size: float | None, periods: int, units: str, past: Array | None = None) -> Array:
-        """`irf` without labels. `past` holds the shocks that came before, periods by shocks."""
+    def _drawn(self, periods: int, seed: int, burn: int, shocks: Mapping[str, Schedule] | None) -> Array:
+        """The shocks of a simulation, periods by shocks."""
+        system = self._system
+        periods, burn = labelled.count("periods", periods), labelled.count("burn", burn, least=0)
+        total = labelled.count("periods", periods + burn, width=len(system.names))
+        if shocks is None:
+            random = np.random.default_rng(labelled.count("seed", seed, least=0, width=0))
+            table = random.standard_normal((total, len(system.shocks))) @ shock_factor(system, self._point).T
+        else:
+            table = np.pad(shock_table(system, shocks, periods), ((burn, 0), (0, 0)))
+        return table
+
+    def _past(self, after: Mapping[str, Schedule] | None) -> Array:
+        """The shocks before a response, periods by shocks."""
+        past = shock_table(self._system, after, MAX_PAST, missing=np.nan)
+        return np.nan_to_num(past[: np.flatnonzero(np.isfinite(past).any(axis=1)).max(initial=-1) + 1])
+
+    def _struck(self, shock: str, size: float | None, periods: int, past: Array | None) -> tuple[Array, Array]:
+        """The shocks of the `past` and of the `periods` after it: without the impulse, and with it."""
         system, number = self._system, self._system.shock(shock)
         if size is not None and not is_finite(size):
             raise ModelError(f"The size of a shock must be a finite number, but is {size!r}.")
-        shocks = np.zeros((labelled.count("periods", periods, width=len(system.names)), len(system.shocks)))
-        start, scale = 0, self._scale(units)
-        if past is not None:
-            start, shocks = len(past), np.vstack([past, shocks])
+        calm = np.zeros((labelled.count("periods", periods, width=len(system.names)), len(system.shocks)))
+        calm = calm if past is None else np.vstack([past, calm])
+        shocks = calm.copy()
+        shocks[-int(periods), number] = self._point[system.std_slots[number]] if size is None else size
+        return calm, shocks
+
+    def _irf(self, shock: str, size: float | None, periods: int, units: str, past: Array | None = None) -> Array:
+        """`irf` without labels. `past` holds the shocks that came before, periods by shocks."""
+        (calm, shocks), start = self._struck(shock, size, periods, past), 0 if past is None else len(past)
         with np.errstate(over="ignore", invalid="ignore"):
-            without = self._response(shocks) if start else 0
-            shocks[start, number] = self._point[system.std_slots[number]] if size is None else size
-            deviations = self._response(shocks)
-            response = ((deviations - without) * scale)[start:, system.shown]
+            without, deviations = self._response(calm) if start else 0, self._response(shocks)
+            response = ((deviations - without) * self._scale(units))[start:, self._system.shown]
         if not np.isfinite(response).all():
             raise ModelError(f"The response to {shock} of size {size!r} is too large to represent.")
         self._warn_of_breaches(deviations, shocks, start + 1, stacklevel=4)
+        self._warn_of_volatility(shock)
         return response
+
+    def _warn_of_volatility(self, shock: str) -> None:
+        if note := volatility_note(self._system, self._point, self._rule, shock):
+            warn(note)
 
     def _warn_of_breaches(self, deviations: Array, shocks: Array, first: int, *, stacklevel: int) -> None:
         if found := breaches(self._system, self._point, deviations, shocks, first):
-            advice = "Perturbation ignores this; economy.transition respects it."
+            advice = (
+                "Perturbation ignores this; economy.transition respects it, and so does "
+                "economy.solve(occasionally_binding=True), or --occasionally-binding on the command line."
+            )
             warnings.warn(" ".join([*found, advice]), ModelWarning, stacklevel=stacklevel)
 
     def _labelled(self, response: Array, units: str) -> "DataFrame":
@@ -222,7 +254,7 @@ class Solution:
         known = reporting.names(self._system, self._levels, units)
         return {name: known[name] for name in self._names(self._system.shown)}
 
-    def _process(self, hp: float | None) -> Process | PrunedProcess:
+    def _process(self, hp: float | None) -> Moments:
         return self._linear_process(hp)
 
     def _linear_process(self, hp: float | None) -> Process:
@@ -231,7 +263,7 @@ class Solution:
         process = Process(rule.transition[rule.states], impact[rule.states], rule.transition, impact)
         return process if hp is None else process.hp_cycle(smoothing(hp))
 
-    def _varying(self, variables: Names, process: Process | PrunedProcess | None, variance: Array) -> Indices:
+    def _varying(self, variables: Names, process: Moments | None, variance: Array) -> Indices:
         """The variables asked for, or all that have ratios of moments."""
         drifting = np.zeros(len(variance), dtype=bool) if process is None else process.drifting
         relative = np.sqrt(variance.clip(0)) / magnitudes(self._system, self._point)[self._system.offset :]

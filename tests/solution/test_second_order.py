@@ -132,8 +132,8 @@ def test_a_solution_can_be_pickled():
 def test_what_second_order_cannot_give_is_refused(monkeypatch):
     with pytest.raises(ModelError, match="shocks interact"):
         growth().solve(order=2).variance_decomposition()
-    for order in (0, 3, True, "2"):
-        with pytest.raises(ModelError, match="order must be 1 or 2"):
+    for order in (0, 4, True, "2"):
+        with pytest.raises(ModelError, match="order must be 1, 2 or 3"):
             growth().solve(order=order)
     with pytest.raises(DeterminacyError, match=r"second derivative is undefined.*toy: y"):
         typed(lambda v: {"y": Eq(v.y, v.e**1.5)}, y=0.0).solve(order=2)

@@ -8,31 +8,20 @@ and the covariance of s₂ with s₁ s₁' solves a Sylvester equation. These ar
 Andreasen, Fernández-Villaverde and Rubio-Ramírez, without its matrices of (states²)² entries.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cached_property
 from itertools import islice
 
 import numpy as np
 
-from framework.errors import DeterminacyError, ModelError
+from framework.errors import ModelError
 from framework.solution.perturbation.first_order import UNIT_MARGIN, FirstOrder
 from framework.solution.perturbation.moments import Process, lyapunov
+from framework.solution.perturbation.tensors import series
 from framework.system.function import Array
 
 MAX_SMOOTHING = 1e7  # of the HP filter, whose weights then span about 3,000 lags
 _NEGLIGIBLE = 1e-10  # an elasticity that is rounding
-
-
-def quadratic_series(start: Array, mix: Array, move: Array) -> Array:
-    """The matrices X_i = start_i + Σ_j mix_ij (move X_j move'), by doubling."""
-    total = start
-    for _ in range(50):
-        step = np.tensordot(mix, move @ total @ move.T, 1)
-        total = total + step
-        mix, move = mix @ mix, move @ move
-        if np.abs(mix).max(initial=0) * np.abs(move).max(initial=0) ** 2 < 1e-20:
-            return total
-    raise DeterminacyError("There is no second-order solution: a stable and an unstable root are both close to one.")
 
 
 class PrunedProcess:
@@ -45,14 +34,17 @@ class PrunedProcess:
     def __init__(
         self, first: FirstOrder, curvature: Array, risk: Array, factor: Array, units: Array, hp: float | None = None
     ) -> None:
-        self._arguments, self._hp = (first, curvature, risk, factor, units), hp
+        if hp is not None and hp > MAX_SMOOTHING:
+            raise ModelError(f"Beyond first order hp is at most {MAX_SMOOTHING:g}, but is {hp:g}.")
+        self._curvature, self._hp = curvature, hp
         impact = first.impact @ factor
         linear = Process(first.transition[first.states], impact[first.states], first.transition, impact)
         self._linear = linear if hp is None else linear.hp_cycle(hp)
-        wandering, self._curved = _reach(first, curvature, risk, units)
+        wandering, self._curved = _reach(first, self._bends, risk, units)
         self._undefined = wandering & self._curved
         kept = np.flatnonzero(~wandering[first.states])
-        z = np.append(kept, np.arange(len(first.states), curvature.shape[1]))
+        self._wandering = wandering
+        self._z = z = np.append(kept, np.arange(len(first.states), curvature.shape[1]))
         self._states, self._transition = first.states[kept], first.transition[:, kept]
         self._curvature = curvature[:, z[:, None], z] if wandering.any() else curvature
         self._risk, self._defined = risk, ~wandering & self._curved
@@ -61,11 +53,6 @@ class PrunedProcess:
         self._variance = np.zeros((len(z), len(z)))
         self._variance[:count, :count] = lyapunov(self._move, impact[self._states] @ impact[self._states].T)
         self._variance[count:, count:] = factor @ factor.T
-
-    def hp_cycle(self, smoothing: float) -> "PrunedProcess":
-        if smoothing > MAX_SMOOTHING:
-            raise ModelError(f"At second order hp is at most {MAX_SMOOTHING:g}, but is {smoothing:g}.")
-        return PrunedProcess(*self._arguments, smoothing)
 
     @cached_property
     def drifting(self) -> Array:
@@ -80,18 +67,25 @@ class PrunedProcess:
 
     def autocovariances(self, lags: int) -> list[Array]:
         """Cov(y(t), y(t-k)) for k = 0..lags. Rows and columns of drifting variables mean nothing."""
-        if self._hp is None:
-            quadratic = list(islice(self._quadratic(), lags + 1))
-        else:
-            weights = _cycle_weights(self._hp, lags)
-            quadratic = [np.zeros((len(self._risk),) * 2) for _ in range(lags + 1)]
-            for distance, covariance in enumerate(islice(self._quadratic(), len(weights) - lags)):
-                for lag, total in enumerate(quadratic):
-                    total += weights[abs(lag - distance)] * covariance
-                    if distance:
-                        total += weights[lag + distance] * covariance.T
-        defined = np.outer(self._defined, self._defined)
+        quadratic, defined = self._filtered(self._quadratic(), lags), np.outer(self._defined, self._defined)
         return [one + two * defined for one, two in zip(self._linear.autocovariances(lags), quadratic, strict=True)]
+
+    def _bends(self, scale: Array) -> Array:
+        """Variables by z: the largest nonlinear term in which each of z appears, when z is of this `scale`."""
+        return (np.abs(self._curvature) * scale).max(axis=2) * scale
+
+    def _filtered(self, covariances: Iterator[Array], lags: int) -> list[Array]:
+        """The autocovariances up to `lags`, of the cycle if there is a filter."""
+        if self._hp is None:
+            return list(islice(covariances, lags + 1))
+        weights = _cycle_weights(self._hp, lags)
+        totals = [np.zeros((len(self._risk),) * 2) for _ in range(lags + 1)]
+        for distance, covariance in enumerate(islice(covariances, len(weights) - lags)):
+            for lag, total in enumerate(totals):
+                total += weights[abs(lag - distance)] * covariance
+                if distance:
+                    total += weights[lag + distance] * covariance.T
+        return totals
 
     def _quadratic(self) -> Iterator[Array]:
         """Cov(y₂(t), y₂(t-k)) for k = 0, 1, ..."""
@@ -100,7 +94,7 @@ class PrunedProcess:
         by_states = np.ascontiguousarray(self._curvature[:, :count, :count]) / 2
         fresh = self._variance @ self._curvature @ self._variance  # the quadratic term with z₁ z₁'
         carried = ahead @ fresh @ ahead.T
-        products = quadratic_series(carried[states], move, move)  # s₂(t) with s₁(t) s₁(t)'
+        products = series(carried[states], move, move)  # s₂(t) with s₁(t) s₁(t)'
         cross = transition @ np.tensordot(products, by_states, inner)
         new = cross + cross.T + np.tensordot(fresh, self._curvature, inner) / 2
         covariance = transition @ lyapunov(move, new[np.ix_(states, states)]) @ transition.T + new
@@ -118,7 +112,7 @@ def _cycle_weights(smoothing: float, lags: int) -> Array:
     return np.fft.irfft((penalty / (1 + penalty)) ** 2)[:reach]
 
 
-def _reach(first: FirstOrder, curvature: Array, risk: Array, units: Array) -> tuple[Array, Array]:
+def _reach(first: FirstOrder, nonlinear: Callable[[Array], Array], risk: Array, units: Array) -> tuple[Array, Array]:
     """Which variables depend on a state with a unit root, and which have a second-order part."""
     from scipy.linalg import schur
 
@@ -129,8 +123,8 @@ def _reach(first: FirstOrder, curvature: Array, risk: Array, units: Array) -> tu
         return wandering, ~wandering
     _, basis, roots = schur(slopes[states], sort=lambda real, imaginary: np.hypot(real, imaginary) > 1 - UNIT_MARGIN)
     wandering[states] = np.abs(basis[:, :roots]).max(axis=1, initial=0) > 100 * _NEGLIGIBLE
-    scale = np.append(units[states], np.ones(curvature.shape[1] - count))
-    bends = (np.abs(curvature) * scale).max(axis=2) * scale / units[:, None] > _NEGLIGIBLE
+    scale = np.append(units[states], np.ones(first.impact.shape[1]))
+    bends = nonlinear(scale) / units[:, None] > _NEGLIGIBLE
     loads = np.abs(slopes) > _NEGLIGIBLE
     curved = bends.any(axis=1) | (np.abs(risk) / units > _NEGLIGIBLE**2)
     for _ in range(count + 1):

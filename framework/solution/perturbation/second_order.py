@@ -17,8 +17,9 @@ import numpy as np
 from attrs import frozen
 
 from framework.errors import DeterminacyError, ModelError, listing
-from framework.solution.perturbation.first_order import FirstOrder, equilibrate, solve_first_order
-from framework.solution.perturbation.pruned_moments import PrunedProcess, quadratic_series
+from framework.solution.perturbation.first_order import FirstOrder, solve_first_order
+from framework.solution.perturbation.pruned_moments import PrunedProcess
+from framework.solution.perturbation.tensors import inverse, polynomial, series
 from framework.system.function import Array
 from framework.system.linear import Linearisation
 from framework.system.model import magnitudes, shock_factor
@@ -26,7 +27,6 @@ from framework.system.quadratic import Hessians
 from framework.system.system import System
 
 MAX_COEFFICIENTS = 40_000_000  # in G: 320 MB, of which solving holds about four copies
-_BATCH = 2_000_000  # products of states and shocks that a simulation holds at once
 
 
 @frozen(eq=False)
@@ -61,27 +61,26 @@ class SecondOrder:
         for period in range(periods):
             push[period] = (np.tensordot(self.curvature, variance) + self.risk) / 2
             variance[:count, :count] = ahead @ variance @ ahead.T
-        return self._accumulated(push)
+        return self.accumulated(push)
 
     def mean(self) -> Array:
         """The unconditional mean; NaN where a unit root leaves none."""
         return self.process().mean()
 
-    def process(self) -> PrunedProcess:
-        return PrunedProcess(self.first, self.curvature, self.risk, self.factor, self.units)
+    def process(self, hp: float | None = None) -> PrunedProcess:
+        return PrunedProcess(self.first, self.curvature, self.risk, self.factor, self.units, hp)
 
-    def _pruned(self, shocks: Array, risk: Array) -> Array:
+    def parts(self, shocks: Array, risk: Array) -> tuple[Array, Array, Array]:
+        """z₁, y₁ and y₂, each by period."""
         linear = self.first.path(shocks)
         z = np.hstack([np.pad(linear[:-1, self.first.states], ((1, 0), (0, 0))), shocks])
-        left, right = np.triu_indices(z.shape[1])
-        weights = (self.curvature[:, left, right] * np.where(left == right, 0.5, 1)).T
-        push, batch = np.empty_like(linear), _BATCH // max(len(left), 1) + 1
-        for start in range(0, len(z), batch):
-            some = z[start : start + batch]
-            push[start : start + batch] = (some[:, left] * some[:, right]) @ weights + risk / 2
-        return linear + self._accumulated(push)
+        return z, linear, self.accumulated(polynomial(self.curvature, z) + risk / 2)
 
-    def _accumulated(self, push: Array) -> Array:
+    def _pruned(self, shocks: Array, risk: Array) -> Array:
+        _, linear, quadratic = self.parts(shocks, risk)
+        return linear + quadratic
+
+    def accumulated(self, push: Array) -> Array:
         """y₂(t) = T s₂(t-1) + push(t), in place."""
         for period in range(1, len(push)):
             push[period] += self.first.transition @ push[period - 1, self.first.states]
@@ -105,27 +104,27 @@ def solve_second_order(system: System, point: Array, first: FirstOrder | None = 
         raise DeterminacyError(f"A second derivative is undefined at the steady state, in: {listing(equations)}.")
 
     states, forward, factor = first.states, linear.forward, shock_factor(system, point)
-    lead, now, *_ = linear.matrices(linear.entries(point))
-    now = now.copy()
-    now[:, states] += lead @ first.transition
-    rule = np.hstack([first.transition, first.impact])
-    directions = np.zeros((3 * size + shocks, count + shocks))
-    directions[: 2 * size] = np.vstack([first.transition @ rule[states], rule])
-    directions[np.append(2 * size + states, 3 * size + np.arange(shocks))] = np.eye(count + shocks)
-
-    inverse = _inverse(now)
-    curvature = np.tensordot(-inverse, hessians.along(entries, directions), 1)
-    feedback = -inverse @ lead[:, forward]
-    expected = quadratic_series(curvature[forward, :count, :count], feedback[forward], first.transition[states].T)
+    lead, now, directions = around(linear, point, first)
+    rule, undo = directions[size : 2 * size], -inverse(now)
+    curvature = np.tensordot(undo, hessians.along(entries, directions), 1)
+    feedback = undo @ lead[:, forward]
+    expected = series(curvature[forward, :count, :count], feedback[forward], first.transition[states].T)
     curvature += np.tensordot(feedback, rule[states].T @ expected @ rule[states], 1)
 
     news = np.zeros((len(directions), shocks))
     news[:size] = first.impact @ factor
     spread = np.trace(hessians.along(entries, news), axis1=1, axis2=2)
-    risk = -_inverse(now + lead) @ (spread + lead @ np.tensordot(curvature[:, count:, count:], factor @ factor.T))
+    risk = -inverse(now + lead) @ (spread + lead @ np.tensordot(curvature[:, count:, count:], factor @ factor.T))
     return SecondOrder(first, curvature, risk, factor, magnitudes(system, point)[system.offset :])
 
 
-def _inverse(matrix: Array) -> Array:
-    rows, columns = equilibrate(np.abs(matrix))
-    return columns[:, None] * np.linalg.inv(rows[:, None] * matrix * columns) * rows
+def around(linear: Linearisation, point: Array, first: FirstOrder) -> tuple[Array, Array, Array]:
+    """A, F and V: what the equations of every higher order take from the first."""
+    size, states = linear.size, first.states
+    lead, now, *_ = linear.matrices(linear.entries(point))
+    now[:, states] += lead @ first.transition
+    rule = np.hstack([first.transition, first.impact])
+    directions = np.zeros((3 * size + linear.shocks, rule.shape[1]))
+    directions[: 2 * size] = np.vstack([first.transition @ rule[states], rule])
+    directions[np.append(2 * size + states, 3 * size + np.arange(linear.shocks))] = np.eye(rule.shape[1])
+    return lead, now, directions

@@ -1,0 +1,1 @@
+"""Occasionally binding constraints, by the piecewise-linear method."""

@@ -1,0 +1,148 @@
+"""An economy solved with its occasionally binding constraints."""
+
+from collections.abc import Mapping
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, NoReturn, Self
+
+import numpy as np
+from attrs import evolve, frozen
+
+from framework.errors import ModelError, listing, warn
+from framework.solution import labelled
+from framework.solution.paths.schedule import Schedule
+from framework.solution.piecewise.regimes import Regimes
+from framework.solution.piecewise.sample import Sample
+from framework.solution.piecewise.simulation import simulate
+from framework.solution.solution import Names, Solution, smoothing
+from framework.system.constraints import Constraints
+from framework.system.function import Array
+
+if TYPE_CHECKING:
+    from pandas import DataFrame, Series
+
+
+class Periods(tuple[Any, ...]):
+    """A tuple that pandas need not copy, as it does all `attrs` at every step."""
+
+    def __deepcopy__(self, memo: object) -> Self:
+        return self
+
+
+@frozen(eq=False, repr=False, slots=False)
+class PiecewiseSolution(Solution):
+    """The piecewise-linear solution, in which inequalities go slack and floors and ceilings bind.
+
+    Each shock is a surprise, and agents expect no more. Moments are those of one long simulation: see `sampled`.
+    A result's `attrs["binding"]` gives the periods in which each constraint binds.
+    """
+
+    _sampling: tuple[int, int, int] = (10_000, 0, 200)
+
+    @property
+    def constraints(self) -> tuple[str, ...]:
+        """The names of the constraints, as "sector: label"."""
+        return tuple(self._system.derived(Constraints).names)
+
+    def irf(
+        self,
+        shock: str,
+        size: float | None = None,
+        periods: int = 40,
+        units: str = "percent",
+        *,
+        after: Mapping[str, Schedule] | None = None,
+    ) -> "DataFrame":
+        """The response to one shock from the steady state. It depends on the shock's sign and size.
+
+        With `after`, the shocks of the periods just before, it is what the shock adds to the path that they began.
+        """
+        past = self._past(after)
+        response, binding = self._impulse(shock, size, periods, units, past)
+        return self._marked(self._labelled(response, units), binding)
+
+    def simulate(
+        self, periods: int = 200, *, seed: int = 0, burn: int = 0, shocks: Mapping[str, Schedule] | None = None
+    ) -> "DataFrame":
+        """A history in levels, from the steady state, after dropping `burn` periods.
+
+        The shocks are random, unless `shocks` gives them by period; each then comes as a surprise.
+        """
+        path, binding = self._history(self._drawn(periods, seed, burn, shocks), burn)
+        return self._marked(labelled.by_period((self._levels + path)[:, self._system.shown], self.variables), binding)
+
+    def binding(self, result: "DataFrame | None" = None) -> "DataFrame":
+        """Whether each constraint binds, by period: in a `result` of this solution, or in the sample of the moments."""
+        if result is None:
+            return labelled.by_period(self._sample[1], self.constraints).astype(bool).rename_axis(columns="constraint")
+        if tuple(periods := getattr(result, "attrs", {}).get("binding", ["none"])) != self.constraints:
+            raise ModelError("binding takes a table that irf, simulate or invert of this solution gave.")
+        flags = np.array([result.index.isin(periods[name]) for name in periods]).reshape(len(periods), len(result))
+        table = labelled.table(flags.T, result.index, self.constraints, ("period", "constraint"))
+        return table.astype(bool).set_axis(result.index)
+
+    def sampled(self, periods: int = 10_000, *, seed: int = 0, burn: int = 200) -> Self:
+        """The same solution, with its moments taken from `simulate(periods, seed=seed, burn=burn)`."""
+        counts = ("periods", periods, 3), ("seed", seed, 0), ("burn", burn, 0)
+        periods, seed, burn = (labelled.count(name, value, least=least, width=0) for name, value, least in counts)
+        return evolve(self, sampling=(periods, seed, burn))
+
+    def mean(self) -> "Series":
+        """Simulated means in levels. One that a unit root leaves undefined is NaN, with a warning."""
+        shown = self._system.shown
+        mean = np.where(self._linear_process(None).drifting, np.nan, self._levels + self._sample[0].mean(axis=0))[shown]
+        if undefined := self._names(shown[np.isnan(mean)]):
+            warn(f"A unit root leaves the mean of {listing(undefined)} undefined.")
+        return labelled.series(mean, self.variables, "mean")
+
+    def variance_decomposition(
+        self, variables: Names = None, *, horizon: int | None = None, hp: float | None = None
+    ) -> NoReturn:
+        """Refused, as shocks interact through the regimes."""
+        raise ModelError(
+            "With occasionally binding constraints shocks interact, so a variance is no sum of their parts. "
+            "Use economy.solve().variance_decomposition()."
+        )
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in ("_system", "_point", "_rule", "_sampling")}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        for name, value in state.items():
+            object.__setattr__(self, name, value)
+
+    @cached_property
+    def _regimes(self) -> Regimes:
+        return Regimes(self._system, self._point, self._rule)
+
+    @cached_property
+    def _sample(self) -> tuple[Array, Array]:
+        return self._history(self._drawn(*self._sampling, None), self._sampling[2])
+
+    def _history(self, shocks: Array, burn: int = 0) -> tuple[Array, Array]:
+        with np.errstate(over="ignore", invalid="ignore"):
+            path, binding = simulate(self._regimes, shocks, burn + 1)
+        if not np.isfinite(path).all():
+            raise ModelError("The simulation is too large to represent.")
+        return path[burn:], binding[burn:]
+
+    def _impulse(
+        self, shock: str, size: float | None, periods: int, units: str, past: Array | None = None
+    ) -> tuple[Array, Array]:
+        scale, (calm, shocks) = self._scale(units), self._struck(shock, size, periods, past)
+        start = len(shocks) - periods
+        path, binding = self._history(shocks, start)
+        self._warn_of_volatility(shock)
+        without = self._history(calm, start)[0] if start else 0
+        return ((path - without) * scale)[:, self._system.shown], binding
+
+    def _irf(self, shock: str, size: float | None, periods: int, units: str, past: Array | None = None) -> Array:
+        return self._impulse(shock, size, periods, units, past)[0]
+
+    def _marked(self, result: "DataFrame", binding: Array) -> "DataFrame":
+        periods = (Periods(result.index[flags].tolist()) for flags in binding.T)
+        result.attrs["binding"] = dict(zip(self.constraints, periods, strict=True))
+        return result
+
+    def _process(self, hp: float | None) -> Sample:
+        drifting = self._linear_process(hp).drifting
+        return Sample.of(self._sample[0], drifting, None if hp is None else smoothing(hp))

@@ -1,0 +1,166 @@
+import pickle
+import warnings
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+import assemblies
+from framework import DeterminacyError, Economy, Eq, ModelError, ModelWarning, exp
+from framework.dynare.writing import mod_text
+from framework.economy import equilibrium_of
+from framework.solution.perturbation import third_order
+from tests.solution.toy_economies import Planner, growth, typed
+from tests.support import needs_dynare, run_dynare
+
+
+def volatile():
+    """The price of a lognormal payoff whose volatility moves."""
+
+    def rules(v):
+        return {
+            "volatility": Eq(v.s, 0.7 * v.s[-1] + v.u),
+            "payoff": Eq(v.x, 0.5 * v.x[-1] + exp(v.s[-1]) * v.e),
+            "price": Eq(v.p, exp(v.x[1])),
+        }
+
+    return typed(rules, s=0.0, x=0.0, p=1.0)
+
+
+def test_the_error_against_an_exact_solution_is_of_fourth_order():
+    solution = Economy(planner=Planner()).solve(order=3)
+    steady = solution.steady_state["k"]
+
+    def error(size):
+        capital, z, exact = steady, size, []
+        for _ in range(10):
+            capital, z = 0.33 * 0.96 * np.exp(z) * capital**0.33, 0.8 * z
+            exact.append(capital - steady)
+        return np.abs(solution.irf("e", size, 10, "level")["k"] - exact).max()
+
+    assert error(0.02) / error(0.01) == pytest.approx(16, rel=0.01)
+
+
+def test_a_volatility_shock_moves_a_price_as_the_lognormal_formula_says():
+    solution = volatile().solve(order=3)
+    with warnings.catch_warnings(action="error"):
+        response = solution.irf("u", 0.3, 6, "level")["p"]
+    assert_allclose(response, 0.01 * 0.3 * 0.7 ** np.arange(6))  # the slope of exp(0.01 exp(2 s) / 2)
+    assert solution.stochastic_steady_state["p"] == pytest.approx(1.005)
+    assert solution.decision_rule().loc["(risk) * u", "p"] == pytest.approx(0.01)
+
+
+@pytest.mark.parametrize("order", [1, 2])
+def test_a_lower_order_says_why_a_volatility_shock_moves_nothing(order):
+    with pytest.warns(ModelWarning, match="u is a volatility shock: it changes the size of e.*order=3"):
+        assert not volatile().solve(order).irf("u")["p"].any()
+    with warnings.catch_warnings(action="error"):
+        volatile().solve(order).irf("e")
+        growth().solve(order).irf("e"), growth().solve(order).irf("u")
+
+
+def test_a_cube_has_the_moments_of_its_hermite_polynomials():
+    solution = typed(lambda v: {"x": Eq(v.x, 0.9 * v.x[-1] + v.e), "y": Eq(v.y, v.x**3)}, x=0.0, y=0.0).solve(order=3)
+    variance, decay = 0.01 / 0.19, 0.9 ** np.arange(1, 4)
+    assert solution.std()["y"] ** 2 == pytest.approx(15 * variance**3)
+    assert_allclose(solution.autocorrelation(lags=3).loc["y"], (9 * decay + 6 * decay**3) / 15)
+    assert solution.correlation().loc["x", "y"] == pytest.approx(3 / np.sqrt(15))
+
+    def filtered(rho):
+        twin = typed(lambda v: {"y": Eq(v.y, rho * v.y[-1] + v.e)}, y=0.0).solve()
+        return (twin.std(hp=100)["y"] / twin.std()["y"]) ** 2
+
+    assert solution.std(hp=100)["y"] ** 2 == pytest.approx(variance**3 * (9 * filtered(0.9) + 6 * filtered(0.729)))
+
+
+def test_a_response_is_the_difference_of_two_simulations_that_have_come_to_rest():
+    solution = growth().solve(order=3)
+    calm = solution.simulate(12, burn=600, shocks={"u": [-0.2, 0.1]})
+    struck = solution.simulate(12, burn=600, shocks={"u": [-0.2, 0.1], "e": {3: 0.3}})
+    response = solution.irf("e", 0.3, 10, "level", after={"u": [-0.2, 0.1]})
+    assert_allclose(response, (struck - calm)[2:], atol=1e-12)
+    assert_allclose(solution.simulate(1, burn=600, shocks={}).iloc[0], solution.stochastic_steady_state, atol=1e-12)
+    assert_allclose(pickle.loads(pickle.dumps(solution)).std(), solution.std())
+
+
+def test_a_unit_root_spoils_only_the_moments_that_it_reaches():
+    def rules(v):
+        return {"w": Eq(v.w, v.w[-1] + v.u), "x": Eq(v.x, 0.9 * v.x[-1] + v.e), "y": Eq(v.y, v.x**3 + v.a * v.w**3)}
+
+    economy = typed(rules, w=0.0, x=0.0, y=0.0)
+    with pytest.warns(ModelWarning, match="unit root"):
+        reached, spared = (economy.with_parameters({"a": a}).solve(order=3).std() for a in (1, 0))
+    assert np.isinf(reached[["w", "y"]]).all()
+    assert spared["y"] ** 2 == pytest.approx(15 * (0.01 / 0.19) ** 3)
+    drifts = typed(lambda v: {"w": Eq(v.w, v.w[-1] + v.x[1] ** 2), "x": Eq(v.x, v.e)}, w=0.0, x=0.0)
+    with pytest.raises(ModelError, match="no stochastic steady state"):
+        drifts.solve(order=3).irf("e")
+
+
+def test_an_economy_without_states_is_solved():
+    solution = typed(lambda v: {"y": Eq(v.y, exp(v.e))}, y=1.0).solve(order=3)
+    assert solution.irf("e", 0.6, 1, "level")["y"].item() == pytest.approx(0.6 + 0.18 + 0.036)
+    assert solution.std()["y"] ** 2 == pytest.approx(0.01 + 1.5e-4 + 15e-6 / 36)
+
+
+def test_what_cannot_be_solved_is_refused(monkeypatch):
+    with pytest.raises(DeterminacyError, match=r"third derivative is undefined.*toy: y"):
+        typed(lambda v: {"x": Eq(v.x, v.e), "y": Eq(v.y, v.x**2.5)}, x=0.0, y=0.0).solve(order=3)
+    monkeypatch.setattr(third_order, "MAX_COEFFICIENTS", 100)
+    with pytest.raises(ModelError, match="256 coefficients, but the limit is 100"):
+        growth().solve(order=3)
+
+
+def errors_against_dynare(economy, folder):
+    """The largest errors in the rule, the moments and a simulation, each against the size of what it is an error in."""
+    solution, system = economy.solve(order=3), equilibrium_of(economy).system
+    sizes = equilibrium_of(economy).point[system.std_slots]
+    shocks = np.random.default_rng(0).standard_normal((50, len(sizes))) * sizes
+    np.savetxt(folder / "shocks.txt", shocks)
+    text = mod_text(economy).partition("\nstoch_simul")[0]
+    text += "\nstoch_simul(order=3, pruning, irf=0, ar=2, noprint);\n"
+    fields = {name: f"oo_.dr.{name}" for name in ("ghxxx", "ghxxu", "ghxuu", "ghuuu", "ghxss", "ghuss", "order_var")}
+    moments = {name: f"oo_.{name}" for name in ("mean", "var")}
+    path = "simult_(M_, options_, oo_.dr.ys, oo_.dr, load('shocks.txt'), 3)"
+    theirs = run_dynare(
+        folder,
+        text,
+        **fields,
+        **moments,
+        lagged="oo_.autocorr{2}",
+        path=path,
+        states="oo_.dr.order_var(M_.nstatic + (1:M_.nspred))",
+    )
+
+    order, shown, third = np.argsort(theirs["order_var"]), system.shown, solution._third
+    states = list(third.second.first.states)
+    x, u = [states.index(s - 1) for s in np.atleast_1d(theirs["states"])], len(states) + np.arange(len(sizes))
+    rows = np.arange(len(order))
+    rule = {f"gh{axes}": third.cubic[np.ix_(rows, *({"x": x, "u": u}[a] for a in axes))] for axes in AXES}
+    rule |= {"ghxss": third.risk_slopes[:, x], "ghuss": third.risk_slopes[:, u]}
+    std = np.sqrt(theirs["var"].diagonal())[shown]
+    moving = std > 1e-5  # Dynare gives no autocorrelation for the rest
+    with warnings.catch_warnings(action="ignore", category=ModelWarning):
+        history = solution.simulate(50, shocks=dict(zip(economy.shocks, shocks.T, strict=True)))
+    lagged = solution.autocorrelation(lags=2)[2].reindex(solution.variables)
+    return {
+        "rule": max(
+            np.abs(ours.reshape(len(rows), -1) - theirs[name][order].reshape(len(rows), -1)).max() / np.abs(ours).max()
+            for name, ours in rule.items()
+        ),
+        "mean": (np.abs(solution.mean() - theirs["mean"][shown]) / std)[moving].max(),
+        "std": np.abs(solution.std() / std - 1)[moving].max(),
+        "autocorrelation": np.abs(lagged - theirs["lagged"].diagonal()[shown])[moving].max(),
+        "simulation": (np.abs(history - theirs["path"].T[1:, shown]).max() / std)[moving].max(),
+    }
+
+
+AXES = ("xxx", "xxu", "xuu", "uuu")
+
+
+@needs_dynare
+@pytest.mark.parametrize("make", [growth, assemblies.new_keynesian])
+def test_rules_moments_and_simulations_are_those_of_dynare(make, tmp_path):
+    errors = errors_against_dynare(make(), tmp_path)
+    print(errors)
+    assert max(errors.values()) < 1e-6
