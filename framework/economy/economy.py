@@ -23,8 +23,10 @@ from framework.solution.equilibrium import Equilibrium
 from framework.solution.paths.audit import audit_path
 from framework.solution.paths.perfect_foresight import transition
 from framework.solution.paths.schedule import Schedule
+from framework.solution.piecewise.solution import PiecewiseSolution
 from framework.solution.second_order_solution import SecondOrderSolution
 from framework.solution.solution import Solution, parameter_values
+from framework.solution.third_order_solution import ThirdOrderSolution
 from framework.system.display import economy_html
 
 if TYPE_CHECKING:
@@ -124,10 +126,18 @@ class Economy:
     @overload
     def solve(self, order: Literal[2]) -> SecondOrderSolution: ...
     @overload
-    def solve(self, order: int = 1) -> Solution: ...
-    def solve(self, order: int = 1) -> Solution:
-        """The perturbation solution around the steady state, of first order or (with pruning) of second."""
-        return self._equilibrium.solve(order)
+    def solve(self, order: Literal[3]) -> ThirdOrderSolution: ...
+    @overload
+    def solve(self, order: Literal[1] = 1, *, occasionally_binding: Literal[True]) -> PiecewiseSolution: ...
+    @overload
+    def solve(self, order: int = 1, *, occasionally_binding: bool = False) -> Solution: ...
+    def solve(self, order: int = 1, *, occasionally_binding: bool = False) -> Solution:
+        """The perturbation solution around the steady state, of first order or (with pruning) of second or third.
+
+        It keeps every constraint as it is in the steady state. With `occasionally_binding` the solution is piecewise
+        linear instead, as in OccBin: inequalities go slack, and floors and ceilings bind.
+        """
+        return self._equilibrium.solve(order, occasionally_binding)
 
     def transition(
         self,

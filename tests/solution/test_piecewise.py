@@ -27,10 +27,10 @@ def corridor():
     return typed(rules, gap=0.0, rate=0.0, x=0.0)
 
 
-@pytest.mark.parametrize(("make", "size"), [(floored, 0.004), (corridor, 0.15)])
+@pytest.mark.parametrize(("make", "size"), [(floored, 0.008), (corridor, 0.3)])
 @pytest.mark.parametrize("seed", range(3))
 def test_where_the_pieces_are_linear_the_path_is_the_exact_one(make, size, seed):
-    draws = size * np.random.default_rng(seed).standard_normal((2, 8))
+    draws = size * np.random.default_rng(seed).normal(-0.3, 1, (2, 8))
     shocks = {"e": draws[0], "u": draws[1]}
     solution = solved(make())
     history = solution.simulate(30, shocks=shocks)

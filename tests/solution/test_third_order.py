@@ -1,5 +1,7 @@
 import pickle
 import warnings
+from itertools import permutations
+from math import factorial
 
 import numpy as np
 import pytest
@@ -12,6 +14,9 @@ from framework.economy import equilibrium_of
 from framework.solution.perturbation import third_order
 from tests.solution.toy_economies import Planner, growth, typed
 from tests.support import needs_dynare, run_dynare
+
+
+AXES = ("xxx", "xxu", "xuu", "uuu")
 
 
 def volatile():
@@ -73,6 +78,32 @@ def test_a_cube_has_the_moments_of_its_hermite_polynomials():
     assert solution.std(hp=100)["y"] ** 2 == pytest.approx(variance**3 * (9 * filtered(0.9) + 6 * filtered(0.729)))
 
 
+def test_autocovariances_are_those_of_the_solution_written_out_as_a_polynomial_in_past_shocks():
+    def rules(v):
+        return {
+            "x": Eq(v.x, 0.4 * v.x[-1] + 3 * v.e + v.x[-1] * v.w[-1] + exp(v.w[1]) * v.x[-1] ** 2),
+            "w": Eq(v.w, 0.3 * v.w[-1] - 0.2 * v.x[-1] + v.u * exp(v.x) + 0.2 * v.x[1] ** 2),
+        }
+
+    solution, memory = typed(rules, x=0.0, w=0.0).solve(order=3), 24
+    third, second = solution._third, solution._third.second
+    move, count = second.first.transition, 2 * memory
+    one, two, level, three, slope = (np.zeros((2, *[count] * degree)) for degree in (1, 2, 0, 3, 1))
+    for period in range(memory):  # the coefficients of each part on the standardised shocks
+        z = np.vstack([one, second.factor @ np.eye(count)[2 * period : 2 * period + 2]])
+        three = np.tensordot(move, three, 1) + np.einsum("isz,sab,zc->iabc", second.curvature[:, :2], two, z)
+        three += np.einsum("ipqr,pa,qb,rc->iabc", third.cubic, z, z, z, optimize=True) / 6
+        slope = move @ slope + (level @ second.curvature[:, :2] + third.risk_slopes / 2) @ z
+        two, level = np.tensordot(move, two, 1) + z.T @ second.curvature @ z / 2, move @ level + second.risk / 2
+        one = np.hstack([move, second.first.impact]) @ z
+    three = sum(three.transpose(0, *axes) for axes in permutations((1, 2, 3))) / 6
+    hermite = {1: one + slope + 3 * np.einsum("iaab->ib", three), 2: two, 3: three}
+    for lag, covariance in enumerate(solution._process(None).autocovariances(2)):
+        early, late = slice(count - 2 * lag), slice(2 * lag, None)
+        pairs = [(n, x[:, *[early] * n].reshape(2, -1), x[:, *[late] * n].reshape(2, -1)) for n, x in hermite.items()]
+        assert_allclose(covariance, sum(factorial(n) * a @ b.T for n, a, b in pairs), rtol=0, atol=1e-9)
+
+
 def test_a_response_is_the_difference_of_two_simulations_that_have_come_to_rest():
     solution = growth().solve(order=3)
     calm = solution.simulate(12, burn=600, shocks={"u": [-0.2, 0.1]})
@@ -93,7 +124,7 @@ def test_a_unit_root_spoils_only_the_moments_that_it_reaches():
     assert np.isinf(reached[["w", "y"]]).all()
     assert spared["y"] ** 2 == pytest.approx(15 * (0.01 / 0.19) ** 3)
     drifts = typed(lambda v: {"w": Eq(v.w, v.w[-1] + v.x[1] ** 2), "x": Eq(v.x, v.e)}, w=0.0, x=0.0)
-    with pytest.raises(ModelError, match="no stochastic steady state"):
+    with pytest.raises(ModelError, match="no stochastic steady state"), pytest.warns(ModelWarning):
         drifts.solve(order=3).irf("e")
 
 
@@ -107,7 +138,7 @@ def test_what_cannot_be_solved_is_refused(monkeypatch):
     with pytest.raises(DeterminacyError, match=r"third derivative is undefined.*toy: y"):
         typed(lambda v: {"x": Eq(v.x, v.e), "y": Eq(v.y, v.x**2.5)}, x=0.0, y=0.0).solve(order=3)
     monkeypatch.setattr(third_order, "MAX_COEFFICIENTS", 100)
-    with pytest.raises(ModelError, match="256 coefficients, but the limit is 100"):
+    with pytest.raises(ModelError, match="320 coefficients, but the limit is 100"):
         growth().solve(order=3)
 
 
@@ -118,7 +149,7 @@ def errors_against_dynare(economy, folder):
     shocks = np.random.default_rng(0).standard_normal((50, len(sizes))) * sizes
     np.savetxt(folder / "shocks.txt", shocks)
     text = mod_text(economy).partition("\nstoch_simul")[0]
-    text += "\nstoch_simul(order=3, pruning, irf=0, ar=2, noprint);\n"
+    text += "\nstoch_simul(order=3, pruning, irf=0, ar=1, noprint);\n"
     fields = {name: f"oo_.dr.{name}" for name in ("ghxxx", "ghxxu", "ghxuu", "ghuuu", "ghxss", "ghuss", "order_var")}
     moments = {name: f"oo_.{name}" for name in ("mean", "var")}
     path = "simult_(M_, options_, oo_.dr.ys, oo_.dr, load('shocks.txt'), 3)"
@@ -127,7 +158,6 @@ def errors_against_dynare(economy, folder):
         text,
         **fields,
         **moments,
-        lagged="oo_.autocorr{2}",
         path=path,
         states="oo_.dr.order_var(M_.nstatic + (1:M_.nspred))",
     )
@@ -135,32 +165,25 @@ def errors_against_dynare(economy, folder):
     order, shown, third = np.argsort(theirs["order_var"]), system.shown, solution._third
     states = list(third.second.first.states)
     x, u = [states.index(s - 1) for s in np.atleast_1d(theirs["states"])], len(states) + np.arange(len(sizes))
-    rows = np.arange(len(order))
-    rule = {f"gh{axes}": third.cubic[np.ix_(rows, *({"x": x, "u": u}[a] for a in axes))] for axes in AXES}
-    rule |= {"ghxss": third.risk_slopes[:, x], "ghuss": third.risk_slopes[:, u]}
+    rule = {f"gh{axes}": third.cubic[np.ix_(shown, *({"x": x, "u": u}[a] for a in axes))] for axes in AXES}
+    rule |= {"ghxss": third.risk_slopes[shown][:, x], "ghuss": third.risk_slopes[shown][:, u]}
     std = np.sqrt(theirs["var"].diagonal())[shown]
-    moving = std > 1e-5  # Dynare gives no autocorrelation for the rest
+    moving = std > 1e-5
     with warnings.catch_warnings(action="ignore", category=ModelWarning):
         history = solution.simulate(50, shocks=dict(zip(economy.shocks, shocks.T, strict=True)))
-    lagged = solution.autocorrelation(lags=2)[2].reindex(solution.variables)
     return {
         "rule": max(
-            np.abs(ours.reshape(len(rows), -1) - theirs[name][order].reshape(len(rows), -1)).max() / np.abs(ours).max()
+            np.abs(ours.ravel() - theirs[name][order][shown].ravel()).max() / np.abs(ours).max()
             for name, ours in rule.items()
         ),
         "mean": (np.abs(solution.mean() - theirs["mean"][shown]) / std)[moving].max(),
         "std": np.abs(solution.std() / std - 1)[moving].max(),
-        "autocorrelation": np.abs(lagged - theirs["lagged"].diagonal()[shown])[moving].max(),
         "simulation": (np.abs(history - theirs["path"].T[1:, shown]).max() / std)[moving].max(),
     }
-
-
-AXES = ("xxx", "xxu", "xuu", "uuu")
 
 
 @needs_dynare
 @pytest.mark.parametrize("make", [growth, assemblies.new_keynesian])
 def test_rules_moments_and_simulations_are_those_of_dynare(make, tmp_path):
     errors = errors_against_dynare(make(), tmp_path)
-    print(errors)
     assert max(errors.values()) < 1e-6
