@@ -15,7 +15,6 @@ from framework.solution.perturbation import third_order
 from tests.solution.toy_economies import Planner, growth, typed
 from tests.support import needs_dynare, run_dynare
 
-
 AXES = ("xxx", "xxu", "xuu", "uuu")
 
 
