@@ -7,7 +7,7 @@ import pytest
 
 import assemblies
 from framework import DeterminacyError, Economy, Eq, ModelError, ModelWarning, SteadyStateError, variable
-from framework.economy import diagnosing
+from framework.solution import equilibrium
 from framework.solution.diagnosis import repair
 from sectors import AR1
 from tests.economy.gallery import GALLERY, a_passive_rule_beside_a_slower_process, spending_exceeds_income
@@ -61,7 +61,7 @@ def test_the_repair_is_at_the_edge_that_theory_gives():
 def test_nothing_is_diagnosed_until_the_message_is_read(monkeypatch):
     calls = []
     for name in ("no_steady_state", "no_unique_solution"):
-        monkeypatch.setattr(diagnosing, name, lambda *arguments: calls.append(1) or ["diagnosed"])
+        monkeypatch.setattr(equilibrium, name, lambda *arguments: calls.append(1) or ["diagnosed"])
     for economy in (a_passive_rule_beside_a_slower_process(), spending_exceeds_income()):
         calls.clear()
         with pytest.raises(ModelError) as caught:

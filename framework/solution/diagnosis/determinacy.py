@@ -7,9 +7,11 @@ import numpy as np
 from framework.errors import listing
 from framework.modelling import symbols
 from framework.modelling.wiring_checks import misdated_stocks
+from framework.solution.diagnosis.dating import textbook_dating
 from framework.solution.diagnosis.repair import Search
 from framework.solution.diagnosis.roots import Polynomial, Root
 from framework.solution.diagnosis.wording import leading, quoted, stated_names, with_owners
+from framework.solution.diagnosis.zeros import settling_at_zero
 from framework.solution.perturbation.first_order import UNIT_MARGIN, FirstOrder
 from framework.solution.perturbation.moments import Process
 from framework.system.function import Array
@@ -28,6 +30,7 @@ def no_unique_solution(model: Model, point: Array, brief: str) -> Iterator[str]:
     yield brief
     if undefined := list(_undefined_slopes(system, point)):
         yield from undefined[:_SHOWN]
+        yield from settling_at_zero(model)
         return
     if len(system.names) > MAX_VARIABLES:
         return
@@ -48,7 +51,7 @@ def no_unique_solution(model: Model, point: Array, brief: str) -> Iterator[str]:
         yield from (_offence(system, root) for root in roots[:_SHOWN])
         if roots[_SHOWN:]:
             yield f"{len(roots) - _SHOWN} more roots are on the wrong side."
-    yield from misdated_stocks(system.blocks)
+    yield from list(misdated_stocks(system.blocks)) or textbook_dating(system, point)
     scope = "" if search.complete else " among those tried"
     if not repairs:
         yield f"No change of a single parameter{scope} was found to restore uniqueness."

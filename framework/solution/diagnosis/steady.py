@@ -14,6 +14,7 @@ from framework.solution.diagnosis.best_fit import best_fit, names_of, relative_r
 from framework.solution.diagnosis.leaks import likely_causes
 from framework.solution.diagnosis.repair import edge
 from framework.solution.diagnosis.wording import leading, quoted, with_owners
+from framework.solution.diagnosis.zeros import settling_at_zero
 from framework.solution.steady.newton import Search, follow_definitions
 from framework.solution.steady.residuals import loose_unknowns, scaled_jacobian
 from framework.solution.steady.steady_state import (
@@ -41,10 +42,13 @@ def no_steady_state(model: Model, brief: str) -> Iterator[str]:
         found = list(objections(model.system, point))
         yield "The steady state is not admissible."
         yield from (words for words, _ in found[:_SHOWN])
+        if any(words.startswith("The inequality") for words, _ in found):
+            yield "Reversed sides of an inequality, or a bound that points the wrong way, have this effect too."
         suspects = _levers(model.system, point, [symbol for _, symbols_ in found for symbol in symbols_])
     else:
         yield "No steady state was found."
         suspects = yield from _failure(model, failed, point, near)
+    yield from settling_at_zero(model)
     yield from _myopic(model.system, [] if failed is None else failed.equations)
     yield from limits or _unmet_target(model, suspects)
 

@@ -2,12 +2,15 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from framework.errors import DeterminacyError, ModelError, listing, warn
+from framework.errors import DeterminacyError, ModelError, PathError, listing, warn
 from framework.solution import labelled
+from framework.solution.diagnosis.complementarity import reversed_sides
+from framework.solution.diagnosis.wording import diagnosed
 from framework.solution.equilibrium import Equilibrium
 from framework.solution.paths import boundary, scenario
 from framework.solution.paths.audit import record
@@ -24,6 +27,7 @@ from framework.solution.perturbation.first_order import FirstOrder, solve_first_
 from framework.solution.steady.residuals import nearly_holds
 from framework.system.function import Array
 from framework.system.history import resting_history
+from framework.system.model import Model
 from framework.system.static import Statics
 from framework.system.system import System
 
@@ -39,7 +43,17 @@ def transition(equilibrium: Equilibrium, *scenario: Any, **options: Any) -> "Dat
     return path
 
 
-def find_path(
+def find_path(equilibrium: Equilibrium, *scenario: Any, **options: Any) -> tuple[Transition, dict[str, Any]]:
+    """The whole history, hidden variables included, and what the audit needs to know of it."""
+
+    def attempt(model: Model) -> object:
+        return _find_path(Equilibrium(model), *scenario, **options)
+
+    with diagnosed(PathError, partial(reversed_sides, equilibrium.model, attempt)):
+        return _find_path(equilibrium, *scenario, **options)
+
+
+def _find_path(
     equilibrium: Equilibrium,
     shocks: Mapping[str, Schedule] | None = None,
     periods: int = 300,
@@ -53,7 +67,6 @@ def find_path(
     binding: bool | Sequence[str] = False,
     ending: str = "steady",
 ) -> tuple[Transition, dict[str, Any]]:
-    """The whole history, hidden variables included, and what the audit needs to know of it."""
     if ending not in ("steady", "linear"):
         raise ModelError(f"ending must be 'steady' or 'linear', but is {ending!r}.")
     if terminal is not None and ending == "linear":
