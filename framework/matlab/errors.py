@@ -1,0 +1,20 @@
+"""The ways in which following MATLAB ends early."""
+
+
+class MatlabError(Exception):
+    """Something that is not followed, though MATLAB may know it. `try` never catches it: the branch would be wrong."""
+
+    def __init__(self, message: str, line: int = 0, file: str = "") -> None:
+        super().__init__(message, line, file)
+        self.message, self.line, self.file = message, line, file
+
+    def __str__(self) -> str:
+        return f"{self.file}, line {self.line}: {self.message}" if self.file else self.message
+
+
+class Raised(MatlabError):
+    """An error that MATLAB raises too, so that `try` catches it."""
+
+
+class Exhausted(MatlabError):
+    """A limit on steps, memory or depth is passed."""

@@ -1,0 +1,127 @@
+"""Functions that work element by element, and constants."""
+
+import math
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from framework.matlab.errors import MatlabError
+from framework.matlab.library.registry import function, functions, words
+from framework.matlab.limits import spend
+from framework.matlab.operators import operate, paired, unary
+from framework.matlab.values import Matrix, Value, logical, numbers, plain
+
+
+def _elementwise(on_arrays: Callable[..., Any], quick: Callable[[float], float] | None, value: Value) -> Value:
+    if type(value) is float and quick:
+        try:
+            return quick(value)
+        except (ArithmeticError, ValueError):  # the result is infinite or complex
+            pass
+    array = numbers(value)
+    spend(30 + array.size // 2)
+    result = on_arrays(array)
+    if array.dtype.kind == "f" and (np.isnan(result) & np.isfinite(array)).any():
+        result = on_arrays(array.astype(complex))
+    return plain(result)
+
+
+for _name in words("exp log log10 log2 log1p expm1 sqrt sin cos tan sinh cosh tanh asin acos atan asinh acosh atanh"):
+    function(_name, 3)(partial(_elementwise, getattr(np, _name), getattr(math, _name)))
+for _name in words("sign floor ceil real imag conj angle isnan isinf isfinite"):
+    function(_name, 3)(partial(_elementwise, getattr(np, _name), None))
+function("abs", 3)(partial(_elementwise, np.abs, abs))
+function("fix", 3)(partial(_elementwise, np.trunc, None))
+
+
+def _real(body: Callable[..., Any], cost: int = 1) -> Callable[..., Value]:
+    """A function of real arrays, which takes SciPy's special functions first."""
+
+    def call(*values: Value) -> Value:
+        from scipy import special
+
+        arrays = paired(*values)
+        if any(array.dtype.kind == "c" for array in arrays):
+            return plain(sum(arrays) * complex(math.nan, math.nan))  # a solver must step back from here
+        spend(cost * np.broadcast(*arrays).size)
+        return plain(body(special, *arrays))
+
+    return call
+
+
+def _rounded(x: Matrix) -> Matrix:
+    return np.trunc(x) + np.sign(x) * (np.abs(x - np.trunc(x)) >= 0.5)
+
+
+def _remainder(x: Matrix, y: Matrix, down: Callable[[Matrix], Matrix]) -> Matrix:
+    """A quotient that is whole but for rounding leaves nothing: mod(0.3, 0.1) is 0."""
+    quotient = x / y
+    whole = (y % 1 != 0) & (np.abs(quotient - np.rint(quotient)) <= np.finfo(float).eps * np.abs(quotient))
+    return np.where(whole, 0.0, x - down(quotient) * y)
+
+
+def _density(x: Matrix, mean: Any = 0.0, std: Any = 1.0) -> Matrix:
+    return np.exp(-0.5 * ((x - mean) / _positive(std)) ** 2) / (std * math.sqrt(2 * math.pi))
+
+
+def _positive(std: Any) -> Matrix:
+    return np.where(std > 0, std, math.nan)
+
+
+def _root(x: Matrix, n: Matrix) -> Matrix:
+    if ((x < 0) & (n % 2 != 1)).any():
+        raise MatlabError("nthroot of a negative number needs an odd degree.")
+    return np.sign(x) * np.abs(x) ** (1 / n)
+
+
+_REAL: dict[str, Callable[..., Any]] = {
+    "round": lambda s, x, digits=0: _rounded(x * 10.0**digits) / 10.0**digits,
+    "mod": lambda s, x, y: np.where(y == 0, x, _remainder(x, y, np.floor)),
+    "rem": lambda s, x, y: _remainder(x, y, np.trunc),
+    "nthroot": lambda s, x, n: _root(x, n),
+    "cbrt": lambda s, x: np.cbrt(x),
+    "hypot": lambda s, x, y: np.hypot(x, y),
+    "atan2": lambda s, y, x: np.arctan2(y, x),
+    "erf": lambda s, x: s.erf(x),
+    "erfc": lambda s, x: s.erfc(x),
+    "erfinv": lambda s, x: s.erfinv(x),
+    "erfcinv": lambda s, x: s.erfcinv(x),
+    "gamma": lambda s, x: s.gamma(x),
+    "gammaln lgamma": lambda s, x: s.gammaln(x),
+    "factorial": lambda s, x: np.rint(s.gamma(x + 1)),
+    "beta": lambda s, a, b: s.beta(a, b),
+    "normcdf": lambda s, x, mean=0, std=1: s.ndtr((x - mean) / _positive(std)),
+    "normpdf": lambda s, *given: _density(*given),
+    "norminv": lambda s, p, mean=0, std=1: mean + _positive(std) * s.ndtri(p),
+    "logncdf": lambda s, x, mean=0, std=1: s.ndtr((np.log(np.maximum(x, 0)) - mean) / _positive(std)),
+    "lognpdf": lambda s, x, *moments: np.where(x <= 0, 0.0, _density(np.log(x), *moments) / x),
+    "logninv": lambda s, p, mean=0, std=1: np.exp(mean + _positive(std) * s.ndtri(p)),
+}
+_SLOW: dict[str, Callable[..., Any]] = {
+    "gammainc": lambda s, x, a: s.gammainc(a, x),
+    "gamcdf": lambda s, x, a, b=1: s.gammainc(a, np.maximum(x, 0) / b),
+    "betainc betacdf": lambda s, x, a, b: s.betainc(a, b, np.clip(x, 0, 1)),
+}
+functions({names: _real(body) for names, body in _REAL.items()}, 60)
+functions({names: _real(body, 50) for names, body in _SLOW.items()})
+
+_SIGNS = "plus + minus - times .* rdivide ./ mtimes * mrdivide / mldivide \\ power .^ mpower ^ eq == ne ~= lt < le <= "
+_SIGNS += "gt > ge >= and & or |"
+functions({name: partial(operate, sign) for name, sign in zip(words(_SIGNS)[::2], words(_SIGNS)[1::2], strict=True)})
+functions(
+    {
+        "not": partial(unary, "~"),
+        "xor": lambda a, b: operate("~=", logical(a), logical(b)),
+        "double full": lambda x: plain(numbers(x)),
+        "logical": lambda x: plain(logical(x)),
+        "pi": lambda: math.pi,
+        "e": lambda: math.e,
+        "i j": lambda: 1j,
+        "eps": lambda x=1.0: plain(np.spacing(np.abs(numbers(x)))),
+        "realmax": lambda: float(np.finfo(float).max),
+        "realmin": lambda: float(np.finfo(float).tiny),
+    },
+    10,
+)
