@@ -9,11 +9,13 @@ from typing import TYPE_CHECKING
 
 from framework.data.axis import NoTable
 from framework.data.filters import check_consecutive
-from framework.data.grid import Grid, read_grids
+from framework.data.grid import Grid
 from framework.data.labels import part_of_year, read_label, spell_out
 from framework.data.layout import Layout, find_layout
+from framework.data.matlab_files import is_matlab, matlab_table
 from framework.data.numbers import DECIMALS, PERCENTS, read_numbers
 from framework.data.periods import FREQUENCIES, arrange, periods_per_year
+from framework.data.sources import read_bytes, read_grids
 from framework.errors import DataError, listing
 
 if TYPE_CHECKING:
@@ -35,7 +37,7 @@ def read_table(
     separator: str | None = None,
     encoding: str | None = None,
 ) -> pd.DataFrame:
-    """The series of a CSV, TSV or xlsx file, as floats by period in rising order, with NaN for gaps.
+    """The series of a CSV, Excel, HTML, .mat or .m file, as floats by period in rising order, with NaN for gaps.
 
     No option is needed unless the file is ambiguous. A `DataError` then names the cell and the option.
 
@@ -68,7 +70,11 @@ def read_table(
 
     file = Path(path).expanduser()
     try:
-        grids = read_grids(file, sheet=sheet, encoding=encoding, separator=separator)
+        if is_matlab(file, content := read_bytes(file)):
+            _check_no_layout(sheet=sheet, period=period, header=header, frequency=frequency)
+            found = matlab_table(file, content, columns)
+            return found.mask(found.isin([marker for marker in missing if not isinstance(marker, str)]))
+        grids = read_grids(content, sheet=sheet, encoding=encoding, separator=separator)
         layout = _only_layout(grids, period, header, columns)
         index, positions = arrange(layout.axis.labels, layout.quote, frequency=frequency, allow_skips=allow_skips)
         values = read_numbers(
@@ -83,6 +89,11 @@ def read_table(
 def _check_choice(option: str, value: object, choices: Collection[str]) -> None:
     if value is not None and value not in list(choices):
         raise DataError(f"`{option}` must be one of {listing(map(repr, choices))}, not {value!r}.")
+
+
+def _check_no_layout(**options: object) -> None:
+    if given := [f"`{name}`" for name, value in options.items() if value is not None]:
+        raise DataError(f"A MATLAB file holds series by name, and has no layout. Leave out {listing(given)}.")
 
 
 def _only_layout(grids: list[Grid], period: str | None, header: int | None, wanted: Sequence[str] | None) -> Layout:

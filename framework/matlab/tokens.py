@@ -27,6 +27,7 @@ _WORD = re.compile(r"""[ \t]*+(?:'([^'\n]*)'|"([^"\n]*)"|([^\s,;%]+))""")
 # A table of plain numbers is one token, since data files hold long ones.
 _TABLE = re.compile(rf"\[((?:[\s,;]++|%(?!\{{)[^\n]*+|[-+]?(?:{_NUMBER}|NaN|nan|Inf|inf)(?=[\s,;\]%]))*+)\]", re.ASCII)
 _LONG = 200
+_BEFORE_STATEMENT = ("\n", ",", ";", "else", "try", "otherwise")
 
 
 class Token(NamedTuple):
@@ -66,13 +67,12 @@ def tokens(code: str) -> list[Token]:
             kind, text, at = "table", table[1], table.end()
         elif kind == "mark" or (text in KEYWORDS and last != "." and (not brackets or text == "end")):
             kind = text
-        elif kind == "name" and not brackets and last in ("\n", ",", ";", "else", "try", "otherwise"):
-            if _COMMAND.match(code, at) or (text in _TAKE_PATHS and _PATH_COMMAND.match(code, at)):
-                found.append(Token("command", text, line, start))
-                while word := _WORD.match(code, at):
-                    found.append(Token("text", word[word.lastindex or 0], line, at))
-                    at = word.end()
-                continue
+        elif kind == "name" and not brackets and last in _BEFORE_STATEMENT and _is_command(text, code, at):
+            found.append(Token("command", text, line, start))
+            while word := _WORD.match(code, at):
+                found.append(Token("text", word[word.lastindex or 0], line, at))
+                at = word.end()
+            continue
         after_value = kind in ("number", "name", "text", "table", "'", ".'") or (kind == "end" and bool(brackets))
         if kind in ("(", "[", "{"):
             brackets.append("@" if last == "@" else kind)
@@ -80,6 +80,10 @@ def tokens(code: str) -> list[Token]:
             after_value = not brackets or brackets.pop() != "@"
         found.append(Token(";" if kind == "\n" and listing else kind, text, line, start))
         line += text.count("\n")
+
+
+def _is_command(name: str, code: str, at: int) -> bool:
+    return bool(_COMMAND.match(code, at) or (name in _TAKE_PATHS and _PATH_COMMAND.match(code, at)))
 
 
 def _opens_value(kind: str, text: str, following: str) -> bool:
