@@ -1,9 +1,23 @@
-"""Whole economies: five reconstructed from papers on Iran, and two to start from."""
+"""Whole economies: five reconstructed from papers on Iran, two to start from, and the standard ones of the field."""
 
 from assemblies.economies.banking import liquidity_channels, oil_banking
 from assemblies.economies.credit_policy import credit_policy
 from assemblies.economies.fiscal_monetary import fiscal_monetary
 from assemblies.economies.open_oil import open_oil
 from assemblies.economies.starters import new_keynesian, rbc
+from assemblies.published.small_open_nk import small_open_nk
+from assemblies.published.small_open_rbc import small_open_rbc
+from assemblies.published.two_countries import two_countries
 
-__all__ = ["credit_policy", "fiscal_monetary", "liquidity_channels", "new_keynesian", "oil_banking", "open_oil", "rbc"]
+__all__ = [
+    "credit_policy",
+    "fiscal_monetary",
+    "liquidity_channels",
+    "new_keynesian",
+    "oil_banking",
+    "open_oil",
+    "rbc",
+    "small_open_nk",
+    "small_open_rbc",
+    "two_countries",
+]
