@@ -6,7 +6,9 @@ from typing import Any
 
 from attrs import Attribute
 
-from framework import Eq, Expression, Relation, WiringError
+from framework import Eq, Expression, Relation, Scalar, WiringError
+from framework.modelling import symbols
+from framework.modelling.expressions import tree_of
 
 
 def as_tuple(items: Any) -> tuple[Any, ...]:
@@ -30,6 +32,24 @@ def takes(*kinds: type, required: bool = False) -> Callable[[object, "Attribute[
                 raise WiringError(f"{place}, but got {item!r}.")
 
     return check
+
+
+def one_of(*options: str) -> Callable[[object, "Attribute[Any]", object], None]:
+    """A validator for a field that holds one of some words."""
+
+    def check(owner: object, attribute: "Attribute[Any]", value: Any) -> None:
+        if value not in options:
+            wanted = " or ".join(map(repr, options))
+            raise WiringError(f"{attribute.name} of {type(owner).__name__} is {wanted}, but got {value!r}.")
+
+    return check
+
+
+def looks_ahead(choices: Iterable[Expression], *parts: Scalar) -> bool:
+    """Whether some choice appears in `parts` of a problem at two dates, so that it has a cost in another period."""
+    chosen = {a.name for a in symbols.atoms(*map(tree_of, choices))}
+    dates = Counter(a.name for a in symbols.atoms(*map(tree_of, parts)) if a.kind == symbols.DATED)
+    return any(dates[name] > 1 for name in chosen)
 
 
 def all_equations(groups: Iterable[Mapping[str, Eq]]) -> dict[str, Eq]:

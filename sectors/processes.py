@@ -5,12 +5,10 @@ from typing import Any
 from attrs import evolve, field, frozen
 
 from framework import Declaration, Eq, Expression, Part, Scalar, Sector, log, parameter, shock, steady, variable
+from framework.modelling.definition import Definition, read
 from sectors.parts import as_tuple, takes
 
-
-def read(name: str) -> Expression:
-    """The variable, shock or shared parameter called `name`, for an expression in an assembly."""
-    return Part().read(name)
+__all__ = ["AR1", "Definition", "LinearResponse", "LogLinear", "Response", "deviation", "read"]
 
 
 def deviation(x: Expression) -> Expression:
@@ -101,21 +99,3 @@ class AR1(LogLinear):
         level = log(self.read(self.name) / self.mean)
         innovation = 0 if self.std is None else self.read(f"e_{self.name}")
         return {"law of motion": Eq(level, self.rho * level[-1] + responses(self.responds) + innovation)}
-
-
-@frozen
-class Definition(Sector):
-    """A name for an expression: a sum over households, a gap, a rate in other units."""
-
-    name: str = field(validator=takes(str))
-    equals: Expression
-    label: str = field(default="", kw_only=True)
-    unit: str = field(default="goods", kw_only=True)
-    symbol: str = field(default="", kw_only=True)
-    rate: bool = field(default=False, kw_only=True)
-
-    def declarations(self) -> dict[str, Declaration]:
-        return {self.name: variable(label=self.label, unit=self.unit, symbol=self.symbol, rate=self.rate)}
-
-    def equations(self) -> dict[str, Eq]:
-        return {"definition": Eq(self.read(self.name), self.equals)}

@@ -12,6 +12,7 @@ from framework.errors import ParameterError, SteadyStateError, WiringError, near
 from framework.modelling import symbols
 from framework.modelling.calibration import Constant, HeldCalibration, Target
 from framework.modelling.component import Component
+from framework.modelling.markets import cleared, following
 from framework.modelling.part import Part
 from framework.modelling.twin import Twin
 from framework.modelling.wiring import Member, wire
@@ -31,7 +32,7 @@ class Composition:
 
     @staticmethod
     def of(members: Mapping[str, object], changes: Mapping[str, float] = {}) -> "Composition":
-        checked = {key: _member(key, member) for key, member in members.items()}
+        checked = cleared({key: _member(key, member) for key, member in members.items()})
         system = System(wire(checked))
         changes = {name: value for name, value in changes.items() if name in system.parameter_owner}
         return Composition(checked, changes, Model.of(system, changes))
@@ -57,7 +58,9 @@ class Composition:
         owner = self.model.system.parameter_owner
         twins = [old for key in members if isinstance(old := self.members.get(key), Twin)]
         leaving = {*members, *(key + twin.suffix for twin in twins for key in twin.swaps)}
-        new = Composition.of(kept, {name: x for name, x in self.changes.items() if owner[name] not in leaving})
+        new = Composition.of(
+            following(self.members, kept), {name: x for name, x in self.changes.items() if owner[name] not in leaving}
+        )
         added = [key for key, member in new.members.items() if key not in self.members and isinstance(member, Constant)]
         if unread := [key for key in added if key not in new._read()]:
             raise WiringError(f"Nothing reads {unread[0]!r}. To change a sector's parameter, use with_parameters.")

@@ -8,6 +8,7 @@ from attrs import evolve, field, frozen
 
 from framework.errors import ParameterError
 from framework.modelling import symbols
+from framework.modelling.periods import Period
 from framework.modelling.symbols import CONSTANT, Tree
 from framework.numbers import is_finite
 
@@ -52,6 +53,7 @@ class Variable:
     stock: bool = False  # expected to appear with a lag
     hidden: bool = False  # a helper that results leave out
     market: str | None = None  # set while it awaits its equation: what other sectors pay into this market
+    consumed: bool = False  # what a consumption equivalent scales
 
     def called(self, name: str) -> Self:
         """Under a new name, with a label to match: `consumption_patient` is "Consumption (patient)"."""
@@ -72,6 +74,7 @@ class Parameter:
     plausible: Bounds = Bounds()  # a calibrated value outside draws a warning
     hidden: bool = False  # an intermediate result of the formulas
     alias: str = ""  # another name that it answers to
+    period: Period | None = None  # how it depends on the length of a period, if it does
 
 
 @frozen
@@ -204,6 +207,11 @@ class Block:
     equations: tuple[Equation, ...] = ()
     objective: Objective | None = None
     payments: Mapping[str, Tree] = field(factory=dict)  # receipts by market
+    weight: Tree | None = None  # its part of the population, by which it shares the proceeds of a market
+    # For the national accounts: its spending by use, what its markets trade, and the assets that nobody owes it.
+    final_demand: Mapping[str, Tree] = field(factory=dict)
+    market_kinds: Mapping[str, str] = field(factory=dict)
+    real_assets: Mapping[str, Tree] = field(factory=dict)
     defaults: Mapping[str, float] = field(factory=dict)  # for names that it reads and nobody may own
     # Assignments run in order before the steady state is sought. One to a parameter's symbol derives that
     # parameter; one to a variable's gives its starting value. A parameter is assigned at most once.
@@ -222,7 +230,7 @@ class Block:
         for equation in (*self.equations, *self.requirements, *(condition for _, condition in self.targets)):
             yield from (equation.left, equation.right)
             yield from (tree for tree in (equation.multiplier, equation.static) if tree is not None)
-        yield from self.payments.values()
+        yield from (*self.payments.values(), *self.final_demand.values(), *self.real_assets.values())
         yield from (tree for formula in self.formulas for tree in formula)
         yield from (freed for freed, _ in self.targets)
         yield from (parameter for *_, parameter in self.correlations)
@@ -246,6 +254,9 @@ class Block:
             equations=tuple(equation.rewritten(rewrite) for equation in self.equations),
             objective=self.objective and self.objective.rewritten(rewrite),
             payments={market: rewrite(receipt) for market, receipt in self.payments.items()},
+            weight=None if self.weight is None else rewrite(self.weight),
+            final_demand={use: rewrite(amount) for use, amount in self.final_demand.items()},
+            real_assets={asset: rewrite(value) for asset, value in self.real_assets.items()},
             formulas=tuple((rewrite(target), rewrite(value)) for target, value in self.formulas),
             requirements=tuple(requirement.rewritten(rewrite) for requirement in self.requirements),
             targets=tuple((rewrite(freed), condition.rewritten(rewrite)) for freed, condition in self.targets),
@@ -274,6 +285,7 @@ class Block:
             shocks=tuple(evolve(shock, name=names.get(shock.name, shock.name)) for shock in self.shocks),
             parameters=tuple(evolve(p, name=parameters.get(p.name, p.name)) for p in self.parameters),
             payments=payments,
+            market_kinds={markets.get(market, market): kind for market, kind in self.market_kinds.items()},
             defaults={names.get(name, name): value for name, value in self.defaults.items()},
         )
 

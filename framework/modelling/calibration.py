@@ -11,6 +11,7 @@ from framework.modelling.block import Block, Bounds, Equation, Parameter
 from framework.modelling.component import Component, Extension
 from framework.modelling.declarations import bounds
 from framework.modelling.expressions import Expression, Scalar, steady, text, tree_of
+from framework.modelling.periods import Period, checked_period
 from framework.modelling.symbols import CONSTANT, RESTING, Tree
 
 
@@ -26,10 +27,11 @@ class Constant(Component):
     below: float | None = field(default=None, kw_only=True)
     label: str = field(default="", kw_only=True)
     symbol: str = field(default="", kw_only=True)
+    period: Period | None = field(default=None, converter=checked_period, kw_only=True)  # as in `parameter`
 
     def emit(self, key: str) -> Block:
         limits = bounds(self.above, self.below, None, None)
-        parameter = Parameter(key, limits.check(key, self.value), limits, self.label, self.symbol)
+        parameter = Parameter(key, limits.check(key, self.value), limits, self.label, self.symbol, period=self.period)
         return Block(key, "Constant", parameters=(parameter,))
 
     def with_values(self, key: str, values: Mapping[str, float]) -> Self:
@@ -41,13 +43,15 @@ class Target(Component):
     """A steady-state condition `of / per = value`, met by letting the parameter `frees` adjust.
 
     `of` and `per` are names, or expressions in `steady("name")`. A number as `value` becomes a parameter named by the
-    target's key, so it can be changed and estimated.
+    target's key, so it can be changed and estimated. `period` says how that number depends on the length of a
+    period, as in `parameter`.
     """
 
     of: Expression | str
     value: Scalar
     frees: str = field(kw_only=True)
     per: Expression | str | None = field(default=None, kw_only=True)
+    period: Period | None = field(default=None, converter=checked_period, kw_only=True)
 
     def emit(self, key: str) -> Block:
         of, per = tree_of(steady(self.of)), tree_of(1 if self.per is None else steady(self.per))
@@ -56,7 +60,7 @@ class Target(Component):
         if isinstance(self.value, Expression):
             value = self.value.tree
         else:
-            parameters.append(Parameter(key, Bounds().check(key, self.value), label=label))
+            parameters.append(Parameter(key, Bounds().check(key, self.value), label=label, period=self.period))
         condition = Equation(key, f"target that frees {self.frees}", of, value * per)
         targets = ((symbols.dated(self.frees), condition),)
         return Block(key, "Target", label, parameters=tuple(parameters), targets=targets)

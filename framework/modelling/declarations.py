@@ -3,12 +3,13 @@
 import math
 from typing import Any
 
-from attrs import NOTHING, Attribute, field
+from attrs import NOTHING, Attribute, field, frozen
 
 from framework.errors import WiringError
 from framework.modelling import symbols
 from framework.modelling.block import Bounds, Parameter, Shock, Variable
 from framework.modelling.expressions import Expression
+from framework.modelling.periods import Period, checked_period
 from framework.numbers import is_number
 
 PARAMETER = "sectorwise.parameter"  # the key of a parameter's description in its field's metadata
@@ -29,20 +30,41 @@ def parameter(
     plausible: tuple[float, float] | None = None,
     label: str = "",
     symbol: str = "",
+    period: Period | None = None,
+    optional: bool = False,
 ) -> Any:
     """A number that can change without deriving anything again. Without a default it must be given.
 
     `above` and `below` are strict bounds. A calibrated value outside `plausible` draws a warning. `symbol` is TeX.
+    `period` says how it changes with the length of a period, for `Economy.at_frequency`: as a "factor" (a discount
+    factor, a persistence), a "rate" (a share of a stock that goes each period), a "flow" over a stock, a "stock" over a
+    flow, or in a way that is "unknown". An `optional` parameter exists only if it is given, and is None otherwise.
     """
     low, high = plausible or (-math.inf, math.inf)
     limits = bounds(above, below, at_least, at_most)
-    description = Parameter("", math.nan, limits, label, symbol, Bounds(at_least=low, at_most=high))
+    description = Parameter(
+        "", math.nan, limits, label, symbol, Bounds(at_least=low, at_most=high), period=checked_period(period)
+    )
 
     def validate(sector: object, attribute: "Attribute[Any]", value: object) -> None:
-        limits.check(f"{attribute.name} of {type(sector).__name__}", value)
+        if not (optional and value is None):
+            limits.check(f"{attribute.name} of {type(sector).__name__}", value)
 
-    value: Any = NOTHING if default is None else default
+    value: Any = NOTHING if default is None and not optional else default
     return field(default=value, validator=validate, kw_only=True, metadata={PARAMETER: description})
+
+
+@frozen
+class Role:
+    """What becomes of a variable when several sectors of one economy own it. `variable` explains each field."""
+
+    adds_up: bool = False
+    private: bool = False
+    clears: str = ""
+    by_share: str = ""
+
+    def __bool__(self) -> bool:
+        return self != Role()
 
 
 class Declaration:
@@ -50,9 +72,12 @@ class Declaration:
 
     name = ""
 
-    def __init__(self, describes: Variable | Shock | None, default: float | None = None) -> None:
+    def __init__(
+        self, describes: Variable | Shock | None, default: float | None = None, role: Role | None = None
+    ) -> None:
         self.describes = describes  # None for an input
         self.default = default
+        self._role = role or Role()
 
     def __set_name__(self, owner: type, name: str) -> None:
         self.name = name
@@ -71,15 +96,27 @@ def variable(
     symbol: str = "",
     rate: bool = False,
     stock: bool = False,
+    consumed: bool = False,
+    adds_up: bool = False,
+    private: bool = False,
+    clears: str = "",
+    by_share: str = "",
 ) -> Declaration:
     """A variable that this sector owns, and for which it emits one equation.
 
     `guess`, `positive` and `below` concern the steady state. Without a guess it starts from the equation that
     defines it. A `rate` is reported in points, not percent. A `stock` that is never lagged draws a warning.
+    Welfare gains are stated in percent of what is `consumed`.
+
+    The last four let several sectors own it. A quantity that `adds_up` then gets a total. A `private` variable, such
+    as a multiplier, is each sector's own. A price that `clears` the market for the named input is the same for all.
+    Where that would leave the sectors' quantities undetermined, `by_share` names the quantity that goes with this
+    price, or the price that goes with this quantity, and each sector takes its `share` of the market.
     """
     limits = bounds(0 if positive else None, below, None, None)
     guess = None if guess is None else limits.check("guess of a variable", guess)
-    return Declaration(Variable("", guess, limits, label, unit, symbol, rate, stock))
+    described = Variable("", guess, limits, label, unit, symbol, rate, stock, consumed=consumed)
+    return Declaration(described, role=Role(adds_up, private, clears, by_share))
 
 
 def proceeds(market: str, *, label: str = "", unit: str = "", symbol: str = "") -> Declaration:
@@ -87,7 +124,11 @@ def proceeds(market: str, *, label: str = "", unit: str = "", symbol: str = "") 
 
     The economy writes its equation, so a sector that is swapped in or out changes nothing in the recipient.
     """
-    return Declaration(Variable("", label=label, unit=unit, symbol=symbol, market=market))
+    return Declaration(Variable("", label=label, unit=unit, symbol=symbol, market=market), role=Role(adds_up=True))
+
+
+def role_of(declaration: Declaration) -> Role:
+    return declaration._role
 
 
 def given(*, default: float | None = None) -> Declaration:

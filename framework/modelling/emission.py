@@ -1,6 +1,7 @@
 """How a sector's class becomes a block: its declarations, its derived conditions, its public names."""
 
 from collections.abc import Iterator, Mapping
+from inspect import ismethod
 from typing import Any
 
 from attrs import evolve, fields
@@ -13,9 +14,11 @@ from framework.modelling.conditions import derive
 from framework.modelling.declarations import PARAMETER
 from framework.modelling.documentation import authored
 from framework.modelling.expressions import Eq, Expression, Inequality, Relation, text, tree_of
-from framework.modelling.part import Part, family, symbolic
+from framework.modelling.part import Part, family, parameters_of, symbolic
 from framework.modelling.problem import Problem, state
 from framework.modelling.symbols import CONSTANT, DATED, Tree
+
+AHEAD = "[1]"  # ends the new name of an input that is also dated a period later: capital[-1] becomes capital_rented
 
 
 def draft(sector: Part, key: str) -> Block:
@@ -34,6 +37,10 @@ def draft(sector: Part, key: str) -> Block:
         objective=objective,
         equations=tuple(equations),
         payments={market: _plain(receipt) for market, receipt in _returned(stated, "payments").items()},
+        weight=None if (weight := _called(stated, "population_weight")) is None else _plain(weight),
+        final_demand=_for_accounts(stated, "final_demand"),
+        market_kinds=getattr(sector, "market_kinds", {}),
+        real_assets=_for_accounts(stated, "real_assets"),
         formulas=tuple(
             (_plain(x), symbols.at_rest(_plain(value), {shock.name for shock in block.shocks}))
             for x, value in _returned(stated, "steady_state").items()
@@ -91,10 +98,8 @@ def _declared(sector: Part, key: str) -> Block:
                 shocks.append(evolve(item, name=name, std=std))
             elif declaration.default is not None and name == own:
                 defaults[name] = declaration.default
-        for attribute in fields(type(part)):
-            if PARAMETER in attribute.metadata:
-                name, value = part.names.get(attribute.name, attribute.name), getattr(part, attribute.name)
-                parameters.append(evolve(attribute.metadata[PARAMETER], name=name, value=float(value)))
+        for own, described in parameters_of(part).items():
+            parameters.append(evolve(described, name=part.names.get(own, own), value=float(getattr(part, own))))
     cls = type(sector)
     about = authored(cls)
     return Block(key, cls.__name__, about, tuple(variables), tuple(parameters), tuple(shocks), defaults=defaults)
@@ -120,6 +125,12 @@ def _returned(sector: Part, method: str) -> Mapping[Any, Any]:
     if not isinstance(result, Mapping):
         raise WiringError(f"{method}() must return a dict, but returned {type(result).__name__}.")
     return result
+
+
+def _for_accounts(sector: Part, method: str) -> dict[str, Tree]:
+    """A sector may use the method's name for something of its own. It then has no entries."""
+    entries = _called(sector, method) if ismethod(getattr(sector, method)) else None
+    return {name: _plain(amount) for name, amount in entries.items()} if isinstance(entries, Mapping) else {}
 
 
 def _plain(value: object) -> Tree:
@@ -161,6 +172,11 @@ def published(block: Block, sector: Part, markets: Mapping[str, str]) -> Block:
     ):
         if unknown := [name for name in renaming if name not in known]:
             raise WiringError(f"it has no {unknown[0]!r} to rename.{nearest(unknown[0], known)}")
+    ahead = {name for name, new in sector.names.items() if new.endswith(AHEAD)}
+    if ahead:
+        block = block.rewritten(
+            lambda tree: symbols.substitute(tree, lambda a: symbols.shift(a.symbol, 1) if a.name in ahead else None)
+        )
     public = {a.name: sector.names.get(a.name, a.name) for a in symbols.atoms(*block.trees()) if a.kind == CONSTANT}
     public |= {name: sector.names.get(name, name) for name in own}
     tied = {name: other for name, other in public.items() if "." in other}
@@ -177,4 +193,5 @@ def published(block: Block, sector: Part, markets: Mapping[str, str]) -> Block:
         # An input that was pointed at another name must be there; one that only gained a suffix need not.
         defaults={name: x for name, x in block.defaults.items() if sector.names.get(name, name).startswith(name)},
     )
-    return block.renamed(sector.names, {name: f"{block.key}.{new}" for name, new in public.items()}, markets)
+    names = {name: new.removesuffix(AHEAD) for name, new in sector.names.items()}
+    return block.renamed(names, {name: f"{block.key}.{new}" for name, new in public.items()}, markets)

@@ -11,6 +11,7 @@ from attrs import field, fields, frozen
 
 from framework.errors import WiringError
 from framework.modelling import symbols
+from framework.modelling.block import Parameter
 from framework.modelling.declarations import PARAMETER, Declaration, given, parameter, proceeds, shock, variable
 from framework.modelling.documentation import annotated, document
 from framework.modelling.expressions import Expression
@@ -97,6 +98,12 @@ def _check_defaults(cls: type[Part], members: Mapping[str, object]) -> None:
             )
 
 
+def parameters_of(part: Part) -> dict[str, Parameter]:
+    """A part's own parameters by field. An optional one that was not given is none."""
+    declared = {a.name: a.metadata[PARAMETER] for a in fields(type(part)) if PARAMETER in a.metadata}
+    return {name: described for name, described in declared.items() if getattr(part, name) is not None}
+
+
 def mapped_parts(part: Part, change: Any) -> dict[str, Any]:
     """The fields that hold parts, with `change` applied to each."""
     found: dict[str, Any] = {}
@@ -122,9 +129,7 @@ def symbolic(part: Any) -> Any:
     """A copy whose parameters are symbols."""
     twin = copy.copy(part)
     changes = mapped_parts(part, symbolic)
-    for attribute in fields(type(part)):
-        if PARAMETER in attribute.metadata:
-            changes[attribute.name] = Expression(symbols.constant(part.names.get(attribute.name, attribute.name)))
+    changes |= {name: Expression(symbols.constant(part.names.get(name, name))) for name in parameters_of(part)}
     for name, value in changes.items():
         object.__setattr__(twin, name, value)
     return twin

@@ -1,17 +1,16 @@
 """The base class of every sector."""
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
-from attrs import evolve, field, fields, frozen
+from attrs import evolve, field, frozen
 
 from framework.errors import WiringError
 from framework.modelling.block import Block, Shock
 from framework.modelling.component import Component
-from framework.modelling.declarations import PARAMETER
 from framework.modelling.emission import check_count, draft, markets_of, published
 from framework.modelling.expressions import Eq, Expression, Inequality, Scalar
-from framework.modelling.part import Part, mapped_parts, renaming
+from framework.modelling.part import Part, mapped_parts, parameters_of, renaming
 from framework.modelling.problem import Problem
 
 if TYPE_CHECKING:
@@ -26,6 +25,11 @@ class Sector(Part, Component):
     """
 
     markets: Mapping[str, str] = field(factory=dict, converter=renaming, kw_only=True, hash=False, repr=False)
+    # The periods a year of the economy that it was taken from, so that another economy can warn of its values.
+    _stated_for: int | None = field(default=None, kw_only=True, eq=False, repr=False)
+
+    # For the national accounts: which of its markets trade a "product", and which pay "wages", "rent" or "profits".
+    market_kinds: ClassVar[Mapping[str, str]] = {}
 
     def problem(self) -> Problem | None:
         """The problem whose first-order conditions and constraints the sector emits."""
@@ -46,6 +50,22 @@ class Sector(Part, Component):
     def requires(self) -> dict[str, Inequality]:
         """What must hold strictly in an admissible steady state, by description."""
         return {}
+
+    def final_demand(self) -> dict[str, Scalar]:
+        """What it adds to GDP by spending, by use: "consumption", "investment", "exports", negative "imports"."""
+        return {}
+
+    def real_assets(self) -> dict[str, Scalar]:
+        """What it owns that nobody owes it, such as capital. The rest of its balance sheet follows from payments."""
+        return {}
+
+    def population_weight(self) -> Scalar | None:
+        """Its part of the population. Sectors that claim the proceeds of one market share them in this proportion."""
+        return None
+
+    def among_members(self, key: str, members: Mapping[str, object]) -> Self:
+        """Itself as it must be beside the other members of an economy, in which it stands under `key`."""
+        return self
 
     def conditions(self) -> "Conditions":
         """Its equations by label, as SymPy objects."""
@@ -82,7 +102,7 @@ class Sector(Part, Component):
                 local = name if part is self else part.names.get(name, name)
                 return self.names.get(local, local)
 
-            held = {a.name: f"{key}.{public(a.name)}" for a in fields(type(part)) if PARAMETER in a.metadata}
+            held = {name: f"{key}.{public(name)}" for name in parameters_of(part)}
             for name, declared in part.declarations().items():
                 if isinstance(declared.describes, Shock) and declared.describes.source:
                     held[declared.describes.source] = f"{public(name)}.std"

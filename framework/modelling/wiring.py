@@ -72,8 +72,8 @@ class ParameterIndex:
         return [name] if name in self._exact else self._bare.get(name, [])
 
     def find(self, name: str) -> str:
-        """The full name."""
-        found = self.matches(name)
+        """The full name. A variable's name stands for its steady-state level, the parameter NAME_ss."""
+        found = self.matches(name) or self.matches(f"{name}_ss")
         if len(found) > 1:
             raise ParameterError(f"The parameter name {name!r} is ambiguous: say {listing(found)}.")
         if not found:
@@ -115,30 +115,43 @@ def _settle(blocks: Sequence[Block]) -> list[Block]:
             lambda a: tree_of(absent[a.name]) if a.kind != CONSTANT and a.name in absent else None,
         )
 
-    unclaimed = set(payers) - {variable.market for block in blocks for variable in block.variables}
-    claimed: dict[str, str] = {}
-    settled = []
+    claimants: dict[str, list[tuple[Block, str]]] = defaultdict(list)
     for block in blocks:
-        claims = []
         for variable in block.variables:
-            if not (market := variable.market or ""):
-                continue
-            if claimed.get(market) == block.key:
-                raise WiringError(f"{block.key!r} takes the proceeds of {market!r} twice.")
-            if market in claimed:
-                raise WiringError(f"Both {claimed[market]!r} and {block.key!r} take all the proceeds of {market!r}.")
-            claimed[market] = block.key
-            unpaid = all(other is block for other in payers[market])
-            if unpaid and (hint := misspelling(market, unclaimed - set(block.payments))):
-                message = f"{block.key!r} takes the proceeds of a market, but nobody pays into {market!r}."
-                warn(f"{message} Did you mean {hint!r}?")
-            paid = se.Add(*(-payment(other, market) for other in payers[market] if other is not block))
-            claims.append(Equation(block.key, f"proceeds of {market}", symbols.dated(variable.name), paid))
-        if claims:
-            variables = tuple(evolve(variable, market=None) for variable in block.variables)
-            block = evolve(block, variables=variables, equations=(*block.equations, *claims))
-        settled.append(block)
-    return settled
+            if variable.market:
+                claimants[variable.market].append((block, variable.name))
+
+    def claim(block: Block, market: str) -> Tree:
+        """What the others pay in. Types of one population share it by their weights."""
+        sharing = claimants[market]
+        if len(sharing) == 1:
+            others = [payer for payer in payers[market] if payer is not block]
+            if not others and (hint := misspelling(market, set(payers) - set(claimants) - set(block.payments))):
+                warn(
+                    f"{block.key!r} takes the proceeds of a market, but nobody pays into {market!r}. Did you mean {hint!r}?"
+                )
+            return se.Add(*(-payment(payer, market) for payer in others))
+        keys = [claimant.key for claimant, _ in sharing]
+        if keys.count(block.key) > 1:
+            raise WiringError(f"{block.key!r} takes the proceeds of {market!r} twice.")
+        if any(claimant.weight is None for claimant, _ in sharing):
+            raise WiringError(f"Both {keys[0]!r} and {keys[1]!r} take all the proceeds of {market!r}.")
+        paid = se.Add(*(-payment(payer, market) for payer in payers[market]))
+        paid = paid.xreplace({symbols.dated(name): symbols.ZERO for _, name in sharing})
+        return block.weight / se.Add(*(claimant.weight for claimant, _ in sharing)) * paid
+
+    def settled(block: Block) -> Block:
+        claims = [
+            Equation(block.key, f"proceeds of {v.market}", symbols.dated(v.name), claim(block, v.market))
+            for v in block.variables
+            if v.market
+        ]
+        variables = tuple(
+            evolve(variable, market=None) if variable.market else variable for variable in block.variables
+        )
+        return evolve(block, variables=variables, equations=(*block.equations, *claims)) if claims else block
+
+    return [settled(block) for block in blocks]
 
 
 def _owners(blocks: Sequence[Block]) -> dict[str, str]:

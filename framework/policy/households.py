@@ -29,7 +29,7 @@ class Preferences:
 
     @classmethod
     def of(cls, key: str, blocks: Sequence[Block], consumption: str | Sequence[str] | None = None) -> Self:
-        """Those of the sector `key`. Unless it is given, its consumption is what it chooses under such a name."""
+        """Those of the sector `key`. Its consumption is what it declares as consumed, or else chooses under such a name."""
         lasting = _lasting(blocks)
         objective = next((block.objective for block in lasting if block.key == key), None)
         if objective is None:
@@ -47,7 +47,9 @@ class Preferences:
                 enjoyed |= {a.name for a in symbols.atoms(inner[0].definition) if a.kind == DATED}
         if consumption is None:
             chosen = symbols.atoms(*map(objective.in_equilibrium, objective.choices))
-            consumption = sorted({a.name for a in chosen if a.name in enjoyed and _CONSUMPTION.search(a.name)})
+            declared = [v.name for block in lasting if block.key == key for v in block.variables if v.consumed]
+            named = {a.name for a in chosen if _CONSUMPTION.search(a.name)}
+            consumption = sorted(enjoyed & (set(declared) or named))
         names = (consumption,) if isinstance(consumption, str) else tuple(consumption)
         if stray := [name for name in names if name not in enjoyed]:
             raise ModelError(f"The payoff of {key!r} depends on {listing(sorted(enjoyed))}, but not on {stray[0]!r}.")
@@ -105,7 +107,7 @@ def households_of(blocks: Sequence[Block], wanted: Households = None) -> tuple[P
     if not any(each.consumption for each in found):
         raise ModelError(
             f"None of {listing(block.key for block in lasting)} chooses a variable called consumption. "
-            "Say which sectors are households and what they consume, as households={'sector': 'variable'}."
+            "Declare one as variable(consumed=True), or say what they consume, as households={'sector': 'variable'}."
         )
     return tuple(each for each in found if each.consumption)
 

@@ -14,26 +14,32 @@ class Bank(Sector):
 
     It maximises the profit that is contracted now and settled next period, taking its capital as given. Straying from
     the capital requirement is costly, and required reserves earn nothing. The value of a unit of funds is the
-    interbank rate. Capital grows by retained profit.
+    interbank rate. Capital grows by retained profit. Beside another bank, it has a `share` of each market that both
+    serve.
     """
 
     capital_requirement: Scalar = parameter(0.08, at_least=0, below=1, label="Required capital ratio", symbol=r"\bar x")
-    capital_cost: Scalar = parameter(3.0, at_least=0, label="Cost of missing that ratio", symbol=r"\kappa_B")
-    bank_payout: Scalar = parameter(0.02, plausible=(0, 1), label="Dividends over bank capital", symbol=r"\delta_B")
+    capital_cost: Scalar = parameter(
+        3.0, at_least=0, label="Cost of missing that ratio", symbol=r"\kappa_B", period="flow"
+    )
+    bank_payout: Scalar = parameter(
+        0.02, plausible=(0, 1), label="Dividends over bank capital", symbol=r"\delta_B", period="rate"
+    )
     books: tuple[Loans, ...] = field(
         default=(Loans("firms"),), converter=as_tuple, validator=takes(Loans, required=True), kw_only=True
     )
+    share: Scalar | None = parameter(optional=True, above=0, below=1, label="Share of the market", symbol="s")
 
-    loans = variable(positive=True, unit="goods", symbol="l")
-    deposit_rate = variable(guess=0.05, unit="per period", symbol="R^d", rate=True)
-    interbank_rate = variable(guess=0.06, unit="per period", symbol="R^c", rate=True)
+    loans = variable(positive=True, unit="goods", symbol="l", adds_up=True)
+    deposit_rate = variable(guess=0.05, unit="per period", symbol="R^d", rate=True, by_share="deposits")
+    interbank_rate = variable(guess=0.06, unit="per period", symbol="R^c", rate=True, private=True)
     bank_borrowing = variable(
-        guess=0.05, label="Borrowing from the central bank", unit="goods", symbol="d^c", stock=True
+        guess=0.05, label="Borrowing from the central bank", unit="goods", symbol="d^c", stock=True, adds_up=True
     )
-    bank_reserves = variable(label="Required reserves", unit="goods", symbol="res")
-    bank_capital = variable(guess=0.07, positive=True, unit="goods", symbol="k^B", stock=True)
-    bank_income = variable(label="Bank profit, as settled", unit="goods", symbol=r"\Pi")
-    adequacy_cost = variable(label="Capital-adequacy cost", unit="goods", symbol="A")
+    bank_reserves = variable(label="Required reserves", unit="goods", symbol="res", adds_up=True)
+    bank_capital = variable(guess=0.07, positive=True, unit="goods", symbol="k^B", stock=True, adds_up=True)
+    bank_income = variable(label="Bank profit, as settled", unit="goods", symbol=r"\Pi", adds_up=True)
+    adequacy_cost = variable(label="Capital-adequacy cost", unit="goods", symbol="A", adds_up=True)
     deposits = given()
     reserve_ratio = given()
     policy_rate = given()

@@ -20,7 +20,9 @@ class Loans(Part):
 
     def declarations(self) -> dict[str, Declaration]:
         label, symbol = f"Loan rate ({self.to})", f"R^{self.to[:1]}"
-        rate = variable(guess=0.07, label=label, unit="per period", symbol=symbol, rate=True)
+        rate = variable(
+            guess=0.07, label=label, unit="per period", symbol=symbol, rate=True, by_share=f"loans_{self.to}"
+        )
         return super().declarations() | {f"loan_rate_{self.to}": rate}
 
     def amount(self) -> Expression:
@@ -48,24 +50,20 @@ class Loans(Part):
     def equations(self) -> dict[str, Eq]:
         return {}
 
+    def losses(self) -> Flows:
+        """Where the lost interest goes."""
+        return {}
+
     def payments(self) -> Flows:
-        return {f"loans to {self.to}": (1 + self.rate()[-1]) * self.amount()[-1] / self.inflation - self.amount()}
+        repaid = (1 + self.rate()[-1]) * self.amount()[-1] / self.inflation - self.amount()
+        return combined({f"loans to {self.to}": repaid}, self.losses())
 
 
 @frozen
-class ImpairedLoans(Loans):
-    """Loans of which a known share pays no interest, and which tie up further funds in frozen assets.
-
-    Frozen assets earn nothing: they are bought from households and sold back next period at nominal cost.
-    """
-
-    frozen_assets = variable(unit="goods", symbol="f", stock=True)
-    npl_share = given()
+class _FrozenAssets(Loans):
+    frozen_assets = variable(unit="goods", symbol="f", stock=True, adds_up=True)
     frozen_share = given(default=0)
     liquidity_drain = given(default=1)
-
-    def lost_share(self) -> Scalar:
-        return self.npl_share
 
     def funding(self) -> Scalar:
         return (1 + self.frozen_share) * self.liquidity_drain * self.amount()
@@ -74,8 +72,24 @@ class ImpairedLoans(Loans):
         return {"frozen assets": Eq(self.frozen_assets, self.funding() - self.amount())}
 
     def payments(self) -> Flows:
-        frozen = self.frozen_assets[-1] / self.inflation - self.frozen_assets
-        return combined(super().payments(), {"bad loans": -self.lost_interest(), "frozen assets": frozen})
+        frozen: Flows = {"frozen assets": self.frozen_assets[-1] / self.inflation - self.frozen_assets}
+        return combined(super().payments(), frozen)
+
+
+@frozen
+class ImpairedLoans(_FrozenAssets):
+    """Loans of which a known share pays no interest, and which tie up further funds in frozen assets.
+
+    Frozen assets earn nothing: they are bought from households and sold back next period at nominal cost.
+    """
+
+    npl_share = given()
+
+    def lost_share(self) -> Scalar:
+        return self.npl_share
+
+    def losses(self) -> Flows:
+        return {"bad loans": -self.lost_interest()}
 
 
 @frozen
@@ -97,8 +111,11 @@ class DefaultingLoans(Loans):
     def lost_share(self) -> Scalar:
         return self.npl_share[1]
 
-    def payments(self) -> Flows:
+    def losses(self) -> Flows:
         loss = self.lost_interest()
-        return combined(
-            super().payments(), {"goods": -self.deadweight * loss, "dividends": (self.deadweight - 1) * loss}
-        )
+        return {"goods": -self.deadweight * loss, "dividends": (self.deadweight - 1) * loss}
+
+
+@frozen
+class DistressedLoans(DefaultingLoans, _FrozenAssets):
+    """Loans that default as `DefaultingLoans` do, and that tie up funds in frozen assets as `ImpairedLoans` do."""

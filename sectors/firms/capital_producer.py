@@ -13,7 +13,9 @@ class CapitalProducer(Sector):
     Net investment is zero in the steady state, so the pace is measured with steady gross investment added.
     """
 
-    investment_cost: Scalar = parameter(1.7, at_least=0, label="Cost of changing investment", symbol=r"\kappa")
+    investment_cost: Scalar = parameter(
+        1.7, at_least=0, label="Cost of changing investment", symbol=r"\kappa", period="unknown"
+    )
 
     net_investment = variable(guess=0, unit="goods", symbol="i^n")
     investment = variable(guess=0.15, positive=True, unit="goods", symbol="i")
@@ -22,6 +24,7 @@ class CapitalProducer(Sector):
     depreciation = given()
     capital_quality = given(default=1)
     discount_factor = given()
+    home_price = given(default=1)
 
     def adjustment_cost(self) -> Expression:
         pace = self.net_investment + steady(self.investment)
@@ -29,7 +32,7 @@ class CapitalProducer(Sector):
 
     def problem(self) -> Problem:
         return Problem(
-            maximize=(self.tobin_q - 1) * self.net_investment - self.adjustment_cost(),
+            maximize=(self.tobin_q - self.home_price) * self.net_investment - self.home_price * self.adjustment_cost(),
             discount=self.discount_factor[1],
             choose=[self.net_investment],
         )
@@ -42,6 +45,8 @@ class CapitalProducer(Sector):
         }
 
     def payments(self) -> Flows:
-        return with_dividends(
-            {"new capital": self.tobin_q * self.net_investment, "goods": -self.net_investment - self.adjustment_cost()}
-        )
+        bought = self.final_demand()["investment"]
+        return with_dividends({"new capital": self.tobin_q * self.net_investment, "goods": -bought})
+
+    def final_demand(self) -> Flows:
+        return {"investment": self.home_price * (self.net_investment + self.adjustment_cost())}

@@ -9,8 +9,12 @@ from sectors.flows import Flows
 
 @frozen
 class _BankLoans(Finance):
-    loans_firms = variable(guess=0.6, positive=True, label="Firm loans", unit="goods", symbol="l^f", stock=True)
-    loan_premium = variable(guess=0.05, label="Cost of a unit of loans", unit="per period", symbol=r"\mu", rate=True)
+    loans_firms = variable(
+        guess=0.6, positive=True, label="Firm loans", unit="goods", symbol="l^f", stock=True, adds_up=True
+    )
+    loan_premium = variable(
+        guess=0.05, label="Cost of a unit of loans", unit="per period", symbol=r"\mu", rate=True, private=True
+    )
     loan_rate_firms = given()
     inflation = given()
 
@@ -30,7 +34,7 @@ class WorkingCapital(_BankLoans):
     """
 
     working_capital_share: Scalar = parameter(
-        0.9, above=0, plausible=(0, 1), label="Share of the factor bill that is borrowed", symbol=r"\nu"
+        0.9, above=0, plausible=(0, 1), label="Share of the factor bill that is borrowed", symbol=r"\nu", period="stock"
     )
 
     unpaid_interest = proceeds("bad loans", unit="goods", symbol="W")

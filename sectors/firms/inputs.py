@@ -14,7 +14,7 @@ class RentedCapital(Input):
 
     alpha: Scalar = parameter(0.33, above=0, below=1, label="Capital share", symbol=r"\alpha")
 
-    rental_rate = variable(guess=0.06, positive=True, unit="per period", symbol="r^k", rate=True)
+    rental_rate = variable(guess=0.06, positive=True, unit="per period", symbol="r^k", rate=True, clears="capital[-1]")
     capital = given()
     utilisation = given(default=1)
 
@@ -29,21 +29,51 @@ class RentedCapital(Input):
 
 
 @frozen
-class OwnedCapital(Input):
+class _FirmCapital(Input):
+    alpha: Scalar = parameter(0.33, above=0, below=1, label="Capital share", symbol=r"\alpha")
+    delta: Scalar = parameter(
+        0.025, above=0, at_most=1, label="Depreciation rate at normal use", symbol=r"\delta", period="rate"
+    )
+
+    capital = given()
+    capital_quality = given(default=1)
+    home_price = given(default=1)
+
+    def effective(self) -> Expression:
+        return self.capital_quality * self.capital[-1]
+
+    def wear(self) -> Scalar:
+        return self.delta
+
+    def combine(self, rest: Scalar) -> Scalar:
+        return self.effective() ** self.alpha * rest ** (1 - self.alpha)
+
+    def costs(self) -> Flows:
+        return {"goods": self.home_price * self.wear() * self.effective()}
+
+    def equations(self) -> dict[str, Eq]:
+        return {"depreciation": Eq(self.read("depreciation"), self.wear())}
+
+    def final_demand(self) -> Flows:
+        return {"investment": self.costs()["goods"]}
+
+
+@frozen
+class InstalledCapital(_FirmCapital):
+    """Capital that the firm owns and uses in full. A share δ wears out each period, and repairs cost one good."""
+
+    depreciation = variable(unit="per period", symbol=r"\delta^U", rate=True)
+
+
+@frozen
+class OwnedCapital(_FirmCapital):
     """Capital that the firm owns and wears out by use: δ(U) = δ + b (U^(1+ζ) - 1)/(1+ζ). Repairs cost one good."""
 
-    alpha: Scalar = parameter(0.33, above=0, below=1, label="Capital share", symbol=r"\alpha")
-    delta: Scalar = parameter(0.025, above=0, at_most=1, label="Depreciation rate at normal use", symbol=r"\delta")
-    depreciation_slope: Scalar = parameter(0.04, above=0, label="Marginal depreciation", symbol="b")
+    depreciation_slope: Scalar = parameter(0.04, above=0, label="Marginal depreciation", symbol="b", period="flow")
     utilisation_curvature: Scalar = parameter(7.2, above=0, label="Curvature of depreciation", symbol=r"\zeta")
 
     utilisation = variable(guess=1, positive=True, unit="index", symbol="U")
     depreciation = variable(unit="per period", symbol=r"\delta^U", rate=True)
-    capital = given()
-    capital_quality = given(default=1)
-
-    def effective(self) -> Expression:
-        return self.capital_quality * self.capital[-1]
 
     def wear(self) -> Expression:
         power = 1 + self.utilisation_curvature
@@ -55,12 +85,6 @@ class OwnedCapital(Input):
     def choices(self) -> list[Expression]:
         return [self.utilisation]
 
-    def costs(self) -> Flows:
-        return {"goods": self.wear() * self.effective()}
-
-    def equations(self) -> dict[str, Eq]:
-        return {"depreciation": Eq(self.depreciation, self.wear())}
-
 
 @frozen
 class ImportedInputs(Input):
@@ -68,7 +92,7 @@ class ImportedInputs(Input):
 
     nu_import: Scalar = parameter(0.2, above=0, below=1, label="Share of imported inputs", symbol=r"\nu")
 
-    imported_inputs = variable(guess=0.2, positive=True, unit="foreign goods", symbol="j")
+    imported_inputs = variable(guess=0.2, positive=True, unit="foreign goods", symbol="j", adds_up=True)
     import_price = given()
 
     def combine(self, rest: Scalar) -> Scalar:

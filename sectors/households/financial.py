@@ -15,7 +15,7 @@ class Cash(Position):
     cash_weight: Scalar = parameter(0.01, above=0, label="Weight on cash", symbol=r"\psi_m")
     money_curvature: Scalar = parameter(1.0, above=0, label="Curvature of the utility of cash", symbol=r"\sigma_m")
 
-    cash = variable(guess=0.05, positive=True, unit="goods", symbol="m", stock=True)
+    cash = variable(guess=0.05, positive=True, unit="goods", symbol="m", stock=True, adds_up=True)
     inflation = given()
 
     def choices(self) -> list[Expression]:
@@ -35,7 +35,7 @@ class Cash(Position):
 class Deposits(Position):
     """Nominal bank deposits."""
 
-    deposits = variable(guess=0.7, positive=True, unit="goods", symbol="d", stock=True)
+    deposits = variable(guess=0.7, positive=True, unit="goods", symbol="d", stock=True, adds_up=True)
     deposit_rate = given()
     inflation = given()
 
@@ -63,7 +63,7 @@ class LiquidDeposits(Deposits):
 class Bonds(Position):
     """Nominal government bonds. The government decides how many there are, and this choice sets their rate."""
 
-    bond_rate = variable(guess=0.05, unit="per period", symbol="R^b", rate=True)
+    bond_rate = variable(guess=0.05, unit="per period", symbol="R^b", rate=True, clears="bonds")
     bonds = given()
     inflation = given()
 
@@ -161,12 +161,12 @@ class RealBond(_PrivateBond):
 class LimitedLoans(Position):
     """Bank loans of at most a multiple of labour income. The limit binds for an impatient household."""
 
-    loan_to_income: Scalar = parameter(1.0, above=0, label="Loan limit over labour income", symbol="v")
+    loan_to_income: Scalar = parameter(1.0, above=0, label="Loan limit over labour income", symbol="v", period="stock")
 
     loans_households = variable(
-        guess=0.1, positive=True, label="Household loans", unit="goods", symbol="l^h", stock=True
+        guess=0.1, positive=True, label="Household loans", unit="goods", symbol="l^h", stock=True, adds_up=True
     )
-    loan_limit_multiplier = variable(guess=0.2, unit="utility per good", symbol=r"\xi")
+    loan_limit_multiplier = variable(guess=0.2, unit="utility per good", symbol=r"\xi", private=True)
     loan_rate_households = given()
     inflation = given()
     wage = given()

@@ -1,8 +1,12 @@
 """The household, its preferences, and what a position must provide."""
 
-from attrs import field, frozen
+from collections.abc import Mapping
+from typing import ClassVar, Self
+
+from attrs import evolve, field, frozen
 
 from framework import (
+    Declaration,
     Eq,
     Expression,
     Inequality,
@@ -11,13 +15,16 @@ from framework import (
     Relation,
     Scalar,
     Sector,
+    WiringError,
     given,
     isoelastic,
     parameter,
     variable,
 )
+from framework.errors import warn
 from sectors.flows import Flows, combined, paid
-from sectors.parts import all_constraints, all_equations, as_tuple, takes
+from sectors.households.population import per_head, without_work
+from sectors.parts import all_constraints, all_equations, as_tuple, one_of, takes
 
 
 @frozen
@@ -86,29 +93,65 @@ class Position(Part):
     def payments(self) -> Flows:
         return combined(self.receipts(), paid(self.outlays()))
 
+    def real_assets(self) -> Flows:
+        """What it owns that nobody owes it, for the balance sheet."""
+        return {}
+
 
 @frozen
 class Household(Sector):
-    """Consumes, works and holds the positions in `holds`, within one budget."""
+    """Consumes, works and holds the positions in `holds`, within one budget.
 
-    beta: Scalar = parameter(0.99, above=0, below=1, label="Discount factor", symbol=r"\beta")
+    With a `share` it is one type in a population, and the types without one are the rest. A type's variables are totals
+    over its members, so it maximises s u(c/s, n/s). The names that types have in common get their `kind`, or else their
+    key, as a suffix, and are added up. Its `work` is "chosen", "given" by another sector, or "none".
+    """
+
+    beta: Scalar = parameter(0.99, above=0, below=1, label="Discount factor", symbol=r"\beta", period="factor")
     preferences: Utility = field(default=Preferences(), validator=takes(Utility), kw_only=True)
     holds: tuple[Position, ...] = field(default=(), converter=as_tuple, validator=takes(Position), kw_only=True)
+    share: Scalar | None = parameter(optional=True, above=0, below=1, label="Share of the population", symbol="s")
+    kind: str = field(default="", validator=takes(str), kw_only=True)
+    work: str = field(default="chosen", validator=one_of("chosen", "given", "none"), kw_only=True)
+    _other_types: tuple[str, ...] = field(default=(), kw_only=True, repr=False)  # the keys of those with a share
 
-    consumption = variable(guess=0.6, positive=True, unit="goods", symbol="c")
-    hours = variable(guess=0.5, positive=True, unit="hours", symbol="n")
-    marginal_utility = variable(guess=2, positive=True, unit="utility per good", symbol=r"\lambda")
+    market_kinds: ClassVar[Mapping[str, str]] = {"goods": "product"}
+
+    consumption = variable(guess=0.6, positive=True, unit="goods", symbol="c", consumed=True, adds_up=True)
+    hours = variable(guess=0.5, positive=True, unit="hours", symbol="n", adds_up=True)
+    marginal_utility = variable(guess=2, positive=True, unit="utility per good", symbol=r"\lambda", private=True)
     wage = given()
 
+    def declarations(self) -> dict[str, Declaration]:
+        declared = super().declarations()
+        if self.work == "none":
+            del declared["hours"], declared["wage"]
+        return declared | ({"hours": given()} if self.work == "given" else {})
+
+    def labour_income(self) -> Flows:
+        return {} if self.work == "none" else {"labour": self.wage * self.hours}
+
+    def choices(self) -> list[Expression]:
+        own = [self.consumption, self.hours] if self.work == "chosen" else [self.consumption]
+        return [*own, *(choice for position in self.holds for choice in position.choices())]
+
+    def period_utility(self) -> Scalar:
+        utility = self.preferences.utility(self.consumption, self.hours)
+        utility = without_work(utility, self.hours) if self.work == "none" else utility
+        utility += sum(position.utility() for position in self.holds)
+        mass = self.population_weight()
+        return utility if mass is None else mass * per_head(utility, [self.hours, *self.choices()], mass)
+
     def problem(self) -> Problem:
-        c, n, held = self.consumption, self.hours, self.holds
-        outlays = c + sum(amount for position in held for amount in position.outlays().values())
-        receipts = self.wage * n + sum(amount for position in held for amount in position.receipts().values())
+        held = self.holds
+        outlays = self.consumption + sum(amount for position in held for amount in position.outlays().values())
+        income = [self.labour_income(), *(position.receipts() for position in held)]
+        receipts = sum(amount for flows in income for amount in flows.values())
         limits = all_constraints(position.constraints() for position in held)
         return Problem(
-            maximize=self.preferences.utility(c, n) + sum(position.utility() for position in held),
+            maximize=self.period_utility(),
             discount=self.beta,
-            choose=[c, n, *(choice for position in held for choice in position.choices())],
+            choose=self.choices(),
             subject_to={self.marginal_utility: Eq(outlays, receipts).named("budget"), **limits},
             symmetry={own: common for position in held for own, common in position.symmetry().items()},
         )
@@ -118,8 +161,57 @@ class Household(Sector):
         return all_equations(position.equations(discount_factor) for position in self.holds)
 
     def requires(self) -> dict[str, Inequality]:
-        return self.preferences.requires()
+        mass = self.population_weight()
+        rest = (
+            {"population shares that sum to less than one": Inequality(0, mass)}
+            if mass is not None and self.share is None
+            else {}
+        )
+        return self.preferences.requires() | rest
 
     def payments(self) -> Flows:
-        own: Flows = {"goods": -self.consumption, "labour": self.wage * self.hours}
-        return combined(own, *(position.payments() for position in self.holds))
+        own: Flows = {"goods": -self.consumption}
+        return combined(own, self.labour_income(), *(position.payments() for position in self.holds))
+
+    def final_demand(self) -> Flows:
+        """Goods that are bought for a position are investment."""
+        bought = [position.payments()["goods"] for position in self.holds if "goods" in position.payments()]
+        return {"consumption": self.consumption, "investment": -sum(bought)}
+
+    def real_assets(self) -> Flows:
+        return combined(*(position.real_assets() for position in self.holds))
+
+    def population_weight(self) -> Scalar | None:
+        if self.share is not None or not self._other_types:
+            return self.share
+        return 1 - sum(self.read(f"{key}.share") for key in self._other_types)
+
+    def among_members(self, key: str, members: Mapping[str, object]) -> Self:
+        """Types that buy in one goods market are one population."""
+        place = self.markets.get("goods")
+        types = {k: m for k, m in members.items() if isinstance(m, Household) and m.markets.get("goods") == place}
+        shared = tuple(k for k, m in types.items() if m.share is not None)
+        household = self if shared == self._other_types else evolve(self, other_types=shared)
+        for other in sorted(types, key=lambda k: k in shared):
+            if other == key:
+                break
+            household = household._after(key, other, types[other])
+        return household
+
+    def _after(self, key: str, other: str, first: "Household") -> Self:
+        """Beside a type that comes first. That one prices the bonds that are in zero net supply."""
+        alike = self.names.get("consumption") == first.names.get("consumption")
+        if alike and self.share is None and first.share is None and not self.kind:
+            raise WiringError(
+                f"{self.names.get('consumption', 'consumption')!r} is owned by both {other!r} and {key!r}. For two "
+                f"types of one population, give {key!r} a share=. Otherwise drop one, or rename it with suffixed."
+            )
+        priced = [each for each in self.holds if each.symmetry() and each in first.holds] if self.share else []
+        if priced and evolve(self, share=None, kind="", other_types=()) != evolve(
+            first, share=None, kind="", other_types=()
+        ):
+            warn(
+                f"{key!r} cannot trade {type(priced[0]).__name__} with {other!r}: it is a bond that nobody holds in "
+                "equilibrium. For loans between types, see features.borrowers."
+            )
+        return evolve(self, holds=[each for each in self.holds if each not in priced]) if priced else self

@@ -9,18 +9,28 @@ from sectors.parts import takes
 
 
 @frozen
-class Ownership(Position):
-    """The household owns every business, so they discount by its marginal utility, and it pays the remaining taxes."""
+class DiscountFactor(Position):
+    """Businesses discount by this household's marginal utility."""
 
-    discount_factor = variable(guess=0.98, positive=True, unit="per period", symbol=r"\Lambda")
+    discount_factor = variable(guess=0.98, positive=True, unit="per period", symbol=r"\Lambda", private=True)
+
+    def equations(self, discount_factor: Expression) -> dict[str, Eq]:
+        return {"discount factor": Eq(self.discount_factor, discount_factor)}
+
+
+@frozen
+class Ownership(DiscountFactor):
+    """The household owns every business, so they discount by its marginal utility, and it pays the remaining taxes.
+
+    Types that all hold it share by population. To part these three roles, use `DiscountFactor`, and `Proceeds` of the
+    markets "dividends" and "taxes".
+    """
+
     dividends = proceeds("dividends", unit="goods", symbol="F")
     net_transfers = proceeds("taxes", label="Transfers less taxes", unit="goods", symbol="TR")
 
     def receipts(self) -> Flows:
         return {"dividends": self.dividends, "taxes": self.net_transfers}
-
-    def equations(self, discount_factor: Expression) -> dict[str, Eq]:
-        return {"discount factor": Eq(self.discount_factor, discount_factor)}
 
 
 @frozen

@@ -1,0 +1,21 @@
+"""Households as a population of types. A type's variables are totals over its members, and its utility is per head."""
+
+from collections.abc import Sequence
+
+import symengine as se
+
+from framework import Expression, Scalar
+from framework.modelling import symbols
+from framework.modelling.expressions import tree_of
+
+
+def per_head(utility: Scalar, totals: Sequence[Expression], mass: Scalar) -> Expression:
+    """The utility of one member, who has the part 1/mass of each of the type's `totals`."""
+    names, size = {a.name for a in symbols.atoms(*map(tree_of, totals))}, tree_of(mass)
+    return Expression(symbols.substitute(tree_of(utility), lambda a: a.symbol / size if a.name in names else None))
+
+
+def without_work(utility: Scalar, hours: Expression) -> Expression:
+    """Utility at zero hours. A power of zero is zero, whatever its exponent."""
+    idle = tree_of(utility).xreplace({tree_of(hours): symbols.ZERO})
+    return Expression(idle.xreplace({power: symbols.ZERO for power in idle.atoms(se.Pow) if power.args[0] == 0}))
