@@ -2,18 +2,28 @@
 
 from sectors.arma import ARMA, News, Volatility
 from sectors.banks.bank import Bank
+from sectors.banks.impaired_claims import ImpairedClaims
 from sectors.banks.leveraged import LeveragedBank
-from sectors.banks.loans import DefaultingLoans, ImpairedLoans, Loans
+from sectors.banks.loans import DefaultingLoans, DistressedLoans, ImpairedLoans, Loans
 from sectors.banks.monopolistic import DepositBranch, LoanBranch, MonopolisticBank
-from sectors.central_bank import CentralBank, ForeignReserves, Mint, OfficialReserves, OilReserves
+from sectors.central_bank import (
+    CentralBank,
+    ForeignReserves,
+    Mint,
+    OfficialReserves,
+    OilReserves,
+    SterilisingCentralBank,
+)
 from sectors.external import BalancedTrade, ExportDemand
 from sectors.firms.capital_builder import CapitalBuilder
+from sectors.firms.capital_owner import CapitalOwner, UtilisingCapitalOwner
 from sectors.firms.capital_producer import CapitalProducer
 from sectors.firms.factors import FixedFactor, OtherLabour
 from sectors.firms.finance import CapitalLoans, Claims, FundCredit, WorkingCapital
 from sectors.firms.firm import Finance, Firm, Input
-from sectors.firms.inputs import ImportedInputs, OwnedCapital, RentedCapital, Spillover
+from sectors.firms.inputs import ImportedInputs, InstalledCapital, OwnedCapital, RentedCapital, Spillover
 from sectors.government import (
+    BondFinancing,
     BondsAndCredit,
     CentralBankCredit,
     CreditAtTheMargin,
@@ -28,7 +38,10 @@ from sectors.households.constraints import CashInAdvance, SecuredLoans
 from sectors.households.financial import (
     Bonds,
     Cash,
+    CentralBankBills,
     Deposits,
+    DirectLending,
+    Equity,
     LimitedLoans,
     LiquidDeposits,
     NominalBond,
@@ -37,7 +50,7 @@ from sectors.households.financial import (
 )
 from sectors.households.foreign import CompleteMarkets, ForeignBond
 from sectors.households.household import HabitPreferences, Household, Position, Preferences, Utility
-from sectors.households.income import Ownership, Proceeds, TaxShare
+from sectors.households.income import DiscountFactor, Ownership, Proceeds, TaxShare
 from sectors.households.preferences import ExternalHabit, GHHPreferences, LeisurePreferences, NonSeparablePreferences
 from sectors.housing import Housing, HousingStock, RealEstate, RentedRealEstate
 from sectors.oil import DevelopmentFund, OilExports
@@ -46,8 +59,8 @@ from sectors.pricing.markets import Exports, Goods, Imports, Labour, Market
 from sectors.pricing.setters import Calvo, FlexiblePrices, Rotemberg
 from sectors.processes import AR1, Definition, LinearResponse, LogLinear, Response, deviation, read
 from sectors.rules.credit import CreditPolicy
-from sectors.rules.exchange import ManagedFloat, Peg
-from sectors.rules.fiscal import BalancedBudget, DebtFeedback, DebtLevy, FixedDeficit
+from sectors.rules.exchange import FreeFloat, ManagedFloat, Peg
+from sectors.rules.fiscal import BalancedBudget, DebtFeedback, DebtLevy, DebtTax, FixedDeficit
 from sectors.rules.monetary import (
     MonetaryRule,
     MoneyFinancing,
@@ -68,6 +81,7 @@ __all__ = [
     "BalancedTrade",
     "Bank",
     "Basket",
+    "BondFinancing",
     "Bonds",
     "BondsAndCredit",
     "Calvo",
@@ -76,10 +90,12 @@ __all__ = [
     "CapitalChangeCost",
     "CapitalGrowthCost",
     "CapitalLoans",
+    "CapitalOwner",
     "CapitalProducer",
     "Cash",
     "CashInAdvance",
     "CentralBank",
+    "CentralBankBills",
     "CentralBankCredit",
     "Claims",
     "CompleteMarkets",
@@ -87,11 +103,16 @@ __all__ = [
     "CreditPolicy",
     "DebtFeedback",
     "DebtLevy",
+    "DebtTax",
     "DefaultingLoans",
     "Definition",
     "DepositBranch",
     "Deposits",
     "DevelopmentFund",
+    "DirectLending",
+    "DiscountFactor",
+    "DistressedLoans",
+    "Equity",
     "ExportDemand",
     "Exports",
     "ExternalHabit",
@@ -103,6 +124,7 @@ __all__ = [
     "FlexiblePrices",
     "ForeignBond",
     "ForeignReserves",
+    "FreeFloat",
     "FreeTrade",
     "FundCredit",
     "GHHPreferences",
@@ -113,10 +135,12 @@ __all__ = [
     "Household",
     "Housing",
     "HousingStock",
+    "ImpairedClaims",
     "ImpairedLoans",
     "ImportedInputs",
     "Imports",
     "Input",
+    "InstalledCapital",
     "InvestmentRateCost",
     "Labour",
     "LeisurePreferences",
@@ -161,12 +185,14 @@ __all__ = [
     "Rotemberg",
     "SecuredLoans",
     "Spillover",
+    "SterilisingCentralBank",
     "StrictInflationTarget",
     "TaxShare",
     "TaylorRule",
     "TaylorRuleWithFloor",
     "TaylorRuleWithSpread",
     "UtilisedCapital",
+    "UtilisingCapitalOwner",
     "Utility",
     "Volatility",
     "WorkingCapital",

@@ -2,7 +2,19 @@
 
 from attrs import field, frozen
 
-from framework import Eq, Expression, Inequality, Part, Scalar, Sector, given, parameter, proceeds, variable
+from framework import (
+    Declaration,
+    Eq,
+    Expression,
+    Inequality,
+    Part,
+    Scalar,
+    Sector,
+    given,
+    parameter,
+    proceeds,
+    variable,
+)
 from sectors.flows import Flows
 from sectors.parts import takes
 
@@ -114,13 +126,16 @@ class OfficialReserves(ForeignReserves):
 class CentralBank(_MoneyIssuer):
     """Issues the base against foreign assets and credit to government and banks, and hands over its profit.
 
-    The sources of the base must equal its uses, and that is the economy's equation for inflation.
+    The sources of the base must equal its uses, and that is the economy's equation for inflation. With `fiat_cash`,
+    nothing backs cash: new cash counts as profit, as at a `Mint`.
     """
 
     reserves: ForeignReserves = field(default=ForeignReserves(), validator=takes(ForeignReserves), kw_only=True)
+    fiat_cash: bool = field(default=False, kw_only=True)
 
     inflation = variable(guess=1.05, positive=True, unit="gross, per period", symbol=r"\pi")
     central_bank_profit = variable(label="Central-bank profit", unit="goods", symbol=r"\Pi^c")
+    cash = given(default=0)
     bank_reserves = given()
     bank_borrowing = given()
     government_credit = given(default=0)
@@ -130,12 +145,14 @@ class CentralBank(_MoneyIssuer):
         return self.policy_rate[-1] * self.bank_borrowing[-1] / self.inflation
 
     def equations(self) -> dict[str, Eq]:
-        sources = self.reserves.value() + self.government_credit + self.bank_borrowing
+        unbacked = self.cash * int(self.fiat_cash)
+        sources = self.reserves.value() + self.government_credit + self.bank_borrowing + unbacked
+        profit = self.interest() + self.reserves.revaluation() + self.issue(unbacked)
         return {
             "sources of the base": Eq(self.monetary_base, sources),
             "uses of the base": Eq(self.monetary_base, self.cash + self.bank_reserves),
             "money growth": self.growth(),
-            "profit": Eq(self.central_bank_profit, self.interest() + self.reserves.revaluation()),
+            "profit": Eq(self.central_bank_profit, profit),
         } | self.reserves.equations()
 
     def payments(self) -> Flows:
@@ -147,3 +164,54 @@ class CentralBank(_MoneyIssuer):
             "foreign currency": -self.reserves.purchases(),
             "central-bank profit": -self.central_bank_profit,
         }
+
+    def real_assets(self) -> Flows:
+        return {"foreign assets": self.reserves.value()}
+
+
+@frozen
+class SterilisingCentralBank(_MoneyIssuer):
+    """A central bank without banks. It pays for foreign assets and for credit to government by selling bills to
+    households at the policy rate. Where there is cash, it hands over the seigniorage with its profit.
+    """
+
+    reserves: ForeignReserves = field(default=ForeignReserves(), validator=takes(ForeignReserves), kw_only=True)
+    cashless: bool = field(default=False, kw_only=True)
+
+    central_bank_bills = variable(label="Central-bank bills", unit="goods", symbol="b^c", stock=True)
+    central_bank_profit = variable(label="Central-bank profit", unit="goods", symbol=r"\Pi^c")
+    government_credit = given(default=0)
+    policy_rate = given()
+
+    def declarations(self) -> dict[str, Declaration]:
+        unused = ("cash", "monetary_base", "money_growth") if self.cashless else ()
+        return {name: declared for name, declared in super().declarations().items() if name not in unused}
+
+    def interest(self) -> Expression:
+        return self.policy_rate[-1] * self.central_bank_bills[-1] / self.inflation
+
+    def seigniorage(self) -> Flows:
+        return {} if self.cashless else {"cash": self.issue(self.cash)}
+
+    def equations(self) -> dict[str, Eq]:
+        money = {"monetary base": Eq(self.monetary_base, self.cash), "money growth": self.growth()}
+        profit = sum(self.seigniorage().values()) + self.reserves.revaluation() - self.interest()
+        return (
+            ({} if self.cashless else money)
+            | {
+                "balance sheet": Eq(self.central_bank_bills, self.reserves.value() + self.government_credit),
+                "profit": Eq(self.central_bank_profit, profit),
+            }
+            | self.reserves.equations()
+        )
+
+    def payments(self) -> Flows:
+        return self.seigniorage() | {
+            "central-bank bills": self.issue(self.central_bank_bills) - self.interest(),
+            "credit to government": -self.issue(self.government_credit),
+            "foreign currency": -self.reserves.purchases(),
+            "central-bank profit": -self.central_bank_profit,
+        }
+
+    def real_assets(self) -> Flows:
+        return {"foreign assets": self.reserves.value()}

@@ -24,6 +24,9 @@ class BalancedTrade(Sector):
     def payments(self) -> Flows:
         return {"goods": self.imports, "foreign currency": self.currency_receipts}
 
+    def final_demand(self) -> Flows:
+        return {"imports": -self.imports}
+
 
 @frozen
 class ExportDemand(Sector):

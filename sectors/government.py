@@ -22,6 +22,29 @@ class Financing(Part):
 
 
 @frozen
+class BondFinancing(Financing):
+    """Bonds finance the whole deficit. They are nominal unless `indexed`, and their stock may be zero or negative."""
+
+    indexed: bool = field(default=False, kw_only=True)
+
+    bonds = variable(guess=0.3, unit="goods", symbol="b", stock=True)
+    bond_rate = given()
+    inflation = given()
+
+    def carried(self) -> Expression:
+        return self.bonds[-1] / (1 if self.indexed else self.inflation)
+
+    def interest(self) -> Scalar:
+        return self.bond_rate[-1] * self.carried()
+
+    def equations(self, deficit: Expression) -> dict[str, Eq]:
+        return {"bonds": Eq(self.bonds, self.carried() + deficit)}
+
+    def payments(self, deficit: Expression) -> Flows:
+        return {"bonds": self.bonds - self.carried() - self.interest()}
+
+
+@frozen
 class CentralBankCredit(Financing):
     """The central bank lends the whole deficit, free of interest."""
 
@@ -107,13 +130,16 @@ class Government(Sector):
     def payments(self) -> Flows:
         return combined(self.primary_flows(), self.financing.payments(self.deficit))
 
+    def final_demand(self) -> Flows:
+        return {"government purchases": self.home_price * self.government_spending}
+
 
 @frozen
 class PublicCapital(Sector):
     """Built by development spending."""
 
     delta_public: Scalar = parameter(
-        0.04, above=0, at_most=1, label="Depreciation of public capital", symbol=r"\delta_g"
+        0.04, above=0, at_most=1, label="Depreciation of public capital", symbol=r"\delta_g", period="rate"
     )
 
     public_capital = variable(guess=1.5, positive=True, unit="goods", symbol="k^g", stock=True)
@@ -122,3 +148,6 @@ class PublicCapital(Sector):
     def equations(self) -> dict[str, Eq]:
         kept = (1 - self.delta_public) * self.public_capital[-1]
         return {"accumulation": Eq(self.public_capital, kept + self.development_spending)}
+
+    def real_assets(self) -> Flows:
+        return {"public capital": self.public_capital}

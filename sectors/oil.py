@@ -30,12 +30,17 @@ class OilExports(Sector):
         income, share = self.oil_income, self.oil_share_government
         return combined({"foreign currency": income, "oil revenue": -share * income}, {self.rest: (share - 1) * income})
 
+    def final_demand(self) -> Flows:
+        return {"exports": self.oil_income}
+
 
 @frozen
 class DevelopmentFund(Sector):
     """Holds foreign currency, lends a share of it to firms each period, and recovers a share of what it lent."""
 
-    fund_payout: Scalar = parameter(0.4, above=0, at_most=1, label="Share of the fund that is lent", symbol=r"\omega_l")
+    fund_payout: Scalar = parameter(
+        0.4, above=0, at_most=1, label="Share of the fund that is lent", symbol=r"\omega_l", period="rate"
+    )
     fund_recovery: Scalar = parameter(
         0.5, at_least=0, at_most=1, label="Share of fund credit that is repaid", symbol=r"\omega_r"
     )

@@ -75,10 +75,15 @@ class LogLinear(Sector):
         return {self.read(self.name): self.mean}
 
     def emit(self, key: str) -> Any:
-        """The mean and the persistence are typeset with the variable's own symbol."""
+        """The mean and the persistence are typeset with the variable's own symbol. A gross rate's mean compounds."""
         block, x = super().emit(key), self.symbol
         own = {r"x_{ss}": f"{{{x}}}_{{ss}}", r"\rho": rf"\rho_{{{x}}}"} if x else {}
-        return evolve(block, parameters=tuple(evolve(p, symbol=own.get(p.symbol, p.symbol)) for p in block.parameters))
+        periods: dict[str, Any] = {r"x_{ss}": "factor"} if self.unit == "gross, per period" else {}
+        parameters = (
+            evolve(p, symbol=own.get(p.symbol, p.symbol), period=periods.get(p.symbol, p.period))
+            for p in block.parameters
+        )
+        return evolve(block, parameters=tuple(parameters))
 
 
 @frozen
@@ -88,7 +93,7 @@ class AR1(LogLinear):
     The shock is called "e_" and the variable's name. With `std=None` there is none.
     """
 
-    rho: Scalar = parameter(0.9, at_least=-1, at_most=1, label="Persistence", symbol=r"\rho")
+    rho: Scalar = parameter(0.9, at_least=-1, at_most=1, label="Persistence", symbol=r"\rho", period="factor")
     std: float | None = field(default=0.01, kw_only=True)
 
     def declarations(self) -> dict[str, Declaration]:

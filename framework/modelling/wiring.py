@@ -128,7 +128,8 @@ def _settle(blocks: Sequence[Block]) -> list[Block]:
             others = [payer for payer in payers[market] if payer is not block]
             if not others and (hint := misspelling(market, set(payers) - set(claimants) - set(block.payments))):
                 warn(
-                    f"{block.key!r} takes the proceeds of a market, but nobody pays into {market!r}. Did you mean {hint!r}?"
+                    f"{block.key!r} takes the proceeds of a market, but nobody pays into {market!r}. "
+                    f"Did you mean {hint!r}?"
                 )
             return se.Add(*(-payment(payer, market) for payer in others))
         keys = [claimant.key for claimant, _ in sharing]

@@ -29,7 +29,7 @@ class Preferences:
 
     @classmethod
     def of(cls, key: str, blocks: Sequence[Block], consumption: str | Sequence[str] | None = None) -> Self:
-        """Those of the sector `key`. Its consumption is what it declares as consumed, or else chooses under such a name."""
+        """Those of the sector `key`. Its consumption is what it declares so, or else chooses under that name."""
         lasting = _lasting(blocks)
         objective = next((block.objective for block in lasting if block.key == key), None)
         if objective is None:

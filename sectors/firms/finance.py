@@ -79,13 +79,14 @@ class CapitalLoans(_BankLoans):
 class Claims(Finance):
     """Capital is bought by selling claims to it, which receive the whole residual in every state.
 
-    Banks hold the claims, but for the central bank's `credit_share`.
+    Banks or households hold the claims, but for the central bank's `credit_share`.
     """
 
     capital = variable(guess=5, positive=True, unit="goods", symbol="k", stock=True)
     return_on_capital = variable(guess=1.03, positive=True, unit="gross, per period", symbol="R^k")
     tobin_q = given()
-    bank_loans = given()
+    bank_loans = given(default=0)
+    equity = given(default=0)
     capital_quality = given(default=1)
     credit_share = given(default=0)
 
@@ -98,7 +99,7 @@ class Claims(Finance):
     def equations(self, surplus: Scalar) -> dict[str, Eq]:
         return {
             "return on claims": Eq(self.payout(), surplus + self.old_capital()),
-            "market for claims": Eq((1 - self.credit_share) * self.capital, self.bank_loans),
+            "market for claims": Eq((1 - self.credit_share) * self.capital, self.bank_loans + self.equity),
         }
 
     def payments(self) -> Flows:

@@ -61,7 +61,11 @@ class LiquidDeposits(Deposits):
 
 @frozen
 class Bonds(Position):
-    """Nominal government bonds. The government decides how many there are, and this choice sets their rate."""
+    """Government bonds, nominal unless `indexed`. The government decides how many there are, and this choice sets their
+    rate.
+    """
+
+    indexed: bool = field(default=False, kw_only=True)
 
     bond_rate = variable(guess=0.05, unit="per period", symbol="R^b", rate=True, clears="bonds")
     bonds = given()
@@ -71,10 +75,70 @@ class Bonds(Position):
         return [self.bonds]
 
     def receipts(self) -> Flows:
-        return {"bonds": (1 + self.bond_rate[-1]) * self.bonds[-1] / self.inflation}
+        return {"bonds": (1 + self.bond_rate[-1]) * self.bonds[-1] / (1 if self.indexed else self.inflation)}
 
     def outlays(self) -> Flows:
         return {"bonds": self.bonds}
+
+
+@frozen
+class CentralBankBills(Position):
+    """Bills that pay the policy rate. They are as good as a `NominalBond`, so the household holds all that are sold."""
+
+    central_bank_bills = given()
+    policy_rate = given()
+    inflation = given()
+
+    def receipts(self) -> Flows:
+        return {"central-bank bills": (1 + self.policy_rate[-1]) * self.central_bank_bills[-1] / self.inflation}
+
+    def outlays(self) -> Flows:
+        return {"central-bank bills": self.central_bank_bills}
+
+
+@frozen
+class Equity(Position):
+    """Claims on the capital of businesses. Each costs Tobin's q and earns the return on capital."""
+
+    equity = variable(
+        guess=4, positive=True, label="Claims held by households", unit="claims", symbol="s^h", stock=True, adds_up=True
+    )
+    tobin_q = given()
+    return_on_capital = given()
+
+    def choices(self) -> list[Expression]:
+        return [self.equity]
+
+    def receipts(self) -> Flows:
+        return {"claims on firms": self.return_on_capital * self.tobin_q[-1] * self.equity[-1]}
+
+    def outlays(self) -> Flows:
+        return {"claims on firms": self.tobin_q * self.equity}
+
+
+@frozen
+class DirectLending(Position):
+    """Loans to the households that hold `LimitedLoans`, where there is no bank. This choice sets their rate."""
+
+    loan_rate_households = variable(
+        guess=0.05,
+        label="Loan rate (households)",
+        unit="per period",
+        symbol="R^h",
+        rate=True,
+        clears="loans_households",
+    )
+    loans_households = given()
+    inflation = given()
+
+    def choices(self) -> list[Expression]:
+        return [self.loans_households]
+
+    def receipts(self) -> Flows:
+        return {"loans to households": (1 + self.loan_rate_households[-1]) * self.loans_households[-1] / self.inflation}
+
+    def outlays(self) -> Flows:
+        return {"loans to households": self.loans_households}
 
 
 @frozen
@@ -159,7 +223,7 @@ class RealBond(_PrivateBond):
 
 @frozen
 class LimitedLoans(Position):
-    """Bank loans of at most a multiple of labour income. The limit binds for an impatient household."""
+    """Loans of at most a multiple of labour income. The limit binds for an impatient household."""
 
     loan_to_income: Scalar = parameter(1.0, above=0, label="Loan limit over labour income", symbol="v", period="stock")
 

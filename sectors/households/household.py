@@ -1,7 +1,7 @@
 """The household, its preferences, and what a position must provide."""
 
 from collections.abc import Mapping
-from typing import ClassVar, Self
+from typing import Any, ClassVar, Self
 
 from attrs import evolve, field, frozen
 
@@ -22,8 +22,9 @@ from framework import (
     variable,
 )
 from framework.errors import warn
+from framework.modelling.block import Block
 from sectors.flows import Flows, combined, paid
-from sectors.households.population import per_head, without_work
+from sectors.households.population import per_head, with_smaller_guesses, without_work
 from sectors.parts import all_constraints, all_equations, as_tuple, one_of, takes
 
 
@@ -113,7 +114,7 @@ class Household(Sector):
     share: Scalar | None = parameter(optional=True, above=0, below=1, label="Share of the population", symbol="s")
     kind: str = field(default="", validator=takes(str), kw_only=True)
     work: str = field(default="chosen", validator=one_of("chosen", "given", "none"), kw_only=True)
-    _other_types: tuple[str, ...] = field(default=(), kw_only=True, repr=False)  # the keys of those with a share
+    _other_types: tuple[tuple[str, Any], ...] = field(default=(), kw_only=True, repr=False)  # keys and shares
 
     market_kinds: ClassVar[Mapping[str, str]] = {"goods": "product"}
 
@@ -184,15 +185,21 @@ class Household(Sector):
     def population_weight(self) -> Scalar | None:
         if self.share is not None or not self._other_types:
             return self.share
-        return 1 - sum(self.read(f"{key}.share") for key in self._other_types)
+        return 1 - sum(self.read(f"{key}.share") for key, _ in self._other_types)
+
+    def emit(self, key: str) -> Block:
+        """The search for a steady state sets out from types that are alike per head."""
+        block = super().emit(key)
+        mass: Any = self.share or 1 - sum(share for _, share in self._other_types)
+        return with_smaller_guesses(block, self, mass) if 0 < mass < 1 else block
 
     def among_members(self, key: str, members: Mapping[str, object]) -> Self:
         """Types that buy in one goods market are one population."""
         place = self.markets.get("goods")
         types = {k: m for k, m in members.items() if isinstance(m, Household) and m.markets.get("goods") == place}
-        shared = tuple(k for k, m in types.items() if m.share is not None)
+        shared = tuple((k, m.share) for k, m in types.items() if m.share is not None)
         household = self if shared == self._other_types else evolve(self, other_types=shared)
-        for other in sorted(types, key=lambda k: k in shared):
+        for other in sorted(types, key=lambda k: types[k].share is not None):
             if other == key:
                 break
             household = household._after(key, other, types[other])

@@ -3,10 +3,13 @@
 from collections.abc import Sequence
 
 import symengine as se
+from attrs import evolve
 
-from framework import Expression, Scalar
+from framework import Expression, Scalar, Sector
 from framework.modelling import symbols
+from framework.modelling.block import Block
 from framework.modelling.expressions import tree_of
+from framework.modelling.markets import holdings
 
 
 def per_head(utility: Scalar, totals: Sequence[Expression], mass: Scalar) -> Expression:
@@ -19,3 +22,10 @@ def without_work(utility: Scalar, hours: Expression) -> Expression:
     """Utility at zero hours. A power of zero is zero, whatever its exponent."""
     idle = tree_of(utility).xreplace({tree_of(hours): symbols.ZERO})
     return Expression(idle.xreplace({power: symbols.ZERO for power in idle.atoms(se.Pow) if power.args[0] == 0}))
+
+
+def with_smaller_guesses(block: Block, household: Sector, mass: float) -> Block:
+    """The block of a type, with the guesses of its totals in proportion to its mass."""
+    totals = {name for name, held in holdings({block.key: household}).items() if held[0].role.adds_up}
+    variables = (evolve(v, guess=mass * v.guess) if v.name in totals and v.guess else v for v in block.variables)
+    return evolve(block, variables=tuple(variables))

@@ -28,3 +28,6 @@ class PerfectCompetition(Sector):
         return with_dividends(
             {market.sells_in: market.price() * market.sold()}, {market.buys_in: -market.cost() * market.bought()}
         )
+
+    def final_demand(self) -> Flows:
+        return self.market.final_demand()

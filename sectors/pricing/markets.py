@@ -5,6 +5,7 @@ from typing import ClassVar
 from attrs import frozen
 
 from framework import Expression, Part, Scalar, given, variable
+from sectors.flows import Flows
 
 
 @frozen
@@ -47,6 +48,10 @@ class Market(Part):
 
     def trend_inflation(self) -> Expression:
         return self.inflation_ss
+
+    def final_demand(self) -> Flows:
+        """What crosses the border, for the national accounts."""
+        return {}
 
 
 @frozen
@@ -141,6 +146,9 @@ class Imports(Market):
     def wedge(self) -> Scalar:
         return self.import_markup
 
+    def final_demand(self) -> Flows:
+        return {"imports": -self.cost() * self.bought()}
+
 
 @frozen
 class Exports(Market):
@@ -178,3 +186,6 @@ class Exports(Market):
 
     def trend_inflation(self) -> Expression:
         return self.foreign_inflation_ss
+
+    def final_demand(self) -> Flows:
+        return {"exports": self.price() * self.sold()}

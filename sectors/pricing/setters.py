@@ -39,6 +39,9 @@ class PriceSetters(Sector):
         sales: Flows = {market.sells_in: market.price() * market.sold()}
         return with_dividends(sales, {market.buys_in: -market.cost() * market.bought()}, self.costs())
 
+    def final_demand(self) -> Flows:
+        return self.market.final_demand()
+
 
 @frozen
 class FlexiblePrices(PriceSetters):
@@ -73,7 +76,7 @@ class Rotemberg(_StickyPrices):
     The Phillips curve has the slope (θ-1)/φ.
     """
 
-    price_cost: Scalar = parameter(58.0, at_least=0, label="Cost of changing prices", symbol=r"\phi")
+    price_cost: Scalar = parameter(58.0, at_least=0, label="Cost of changing prices", symbol=r"\phi", period="unknown")
 
     price_adjustment_cost = variable(unit="goods", symbol="AC")
 
@@ -107,7 +110,9 @@ class Calvo(_StickyPrices):
     been repriced, per unit of output. The Phillips curve has the slope (1-γ)(1-βγ)/γ.
     """
 
-    calvo: Scalar = parameter(0.75, at_least=0, below=1, label="Probability of keeping a price", symbol=r"\gamma")
+    calvo: Scalar = parameter(
+        0.75, at_least=0, below=1, label="Probability of keeping a price", symbol=r"\gamma", period="factor"
+    )
 
     reset_price = variable(guess=1, positive=True, label="Relative reset price", unit="index", symbol="p^*")
     reset_demand = variable(guess=1, positive=True, label="Relative demand at that price", unit="index", symbol="s^*")

@@ -15,8 +15,12 @@ class CreditPolicy(Sector):
     """
 
     credit_share_ss: Scalar = parameter(0.1, at_least=0, below=1, label="Steady share of credit", symbol=r"\bar\psi")
-    credit_response: Scalar = parameter(0.0, label="Response of that share to the spread", symbol=r"\nu")
-    credit_cost: Scalar = parameter(0.001, at_least=0, label="Cost of a unit of public credit", symbol=r"\tau")
+    credit_response: Scalar = parameter(
+        0.0, label="Response of that share to the spread", symbol=r"\nu", period="unknown"
+    )
+    credit_cost: Scalar = parameter(
+        0.001, at_least=0, label="Cost of a unit of public credit", symbol=r"\tau", period="flow"
+    )
 
     credit_share = variable(label="The central bank's share of credit", unit="share", symbol=r"\psi", rate=True)
     government_bonds = variable(unit="goods", symbol="b", stock=True)
@@ -47,3 +51,6 @@ class CreditPolicy(Sector):
             "goods": -self.credit_cost * b,
             "central-bank profit": -self.credit_income,
         }
+
+    def final_demand(self) -> Flows:
+        return {"government purchases": self.credit_cost * self.government_bonds}

@@ -1,8 +1,9 @@
-"""Exchange-rate rules. There is no private capital flow, so one of these can stand beside a monetary rule."""
+"""Exchange-rate rules. Without private capital flows, any of these can stand beside a monetary rule."""
 
 from attrs import frozen
 
 from framework import Eq, Expression, Scalar, Sector, given, log, parameter, shock, steady, variable
+from sectors.processes import deviation
 
 
 @frozen
@@ -28,22 +29,37 @@ class _ExchangeRule(Sector):
         """Depreciation beyond the difference in trend inflation, in logs."""
         raise NotImplementedError
 
+    def rule(self) -> Eq:
+        excess = log(self.nominal_depreciation * self.foreign_inflation_ss / self.inflation_ss)
+        return Eq(excess, self.reaction(excess) + self.e_exchange_rate)
+
     def equations(self) -> dict[str, Eq]:
         e, depreciation = self.real_exchange_rate, self.nominal_depreciation
-        excess = log(depreciation * self.foreign_inflation_ss / self.inflation_ss)
         return {
-            "exchange-rate rule": Eq(excess, self.reaction(excess) + self.e_exchange_rate),
+            "exchange-rate rule": self.rule(),
             "real exchange rate": Eq(e / e[-1], depreciation * self.foreign_inflation / self.inflation),
         }
+
+
+@frozen
+class FreeFloat(_ExchangeRule):
+    """The central bank keeps its reserves constant, so the exchange rate clears the balance of payments.
+
+    The shock is a purchase of reserves, as a share of their stock, which is sold again next period.
+    """
+
+    def rule(self) -> Eq:
+        # The steady term is zero; it anchors the level of reserves.
+        return Eq(deviation(self.foreign_reserves), steady(self.reserve_gap()) + self.e_exchange_rate)
 
 
 @frozen
 class ManagedFloat(_ExchangeRule):
     """The currency is let down faster when inflation is high, to stay competitive, and when reserves are low."""
 
-    k0: Scalar = parameter(0.2, at_least=0, below=1, label="Persistence of depreciation", symbol="k_0")
+    k0: Scalar = parameter(0.2, at_least=0, below=1, label="Persistence of depreciation", symbol="k_0", period="factor")
     k1: Scalar = parameter(2.0, label="Response of depreciation to inflation", symbol="k_1")
-    k2: Scalar = parameter(-0.15, label="Response of depreciation to reserves", symbol="k_2")
+    k2: Scalar = parameter(-0.15, label="Response of depreciation to reserves", symbol="k_2", period="unknown")
 
     target_shift = given(default=1)
 

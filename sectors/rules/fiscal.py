@@ -37,7 +37,7 @@ class DebtFeedback(Sector):
 
     taxes_ss: Scalar = parameter(0.1, above=0, label="Steady-state taxes", symbol=r"\bar T")
     tax_output: Scalar = parameter(1.0, label="Elasticity of taxes to output", symbol=r"\tau_y")
-    tax_debt: Scalar = parameter(0.5, label="Elasticity of taxes to debt", symbol=r"\tau_b")
+    tax_debt: Scalar = parameter(0.5, label="Elasticity of taxes to debt", symbol=r"\tau_b", period="unknown")
     debt: str = field(default="bonds", validator=takes(str), kw_only=True)
 
     taxes = variable(guess=0.1, positive=True, unit="goods", symbol="T")
@@ -50,11 +50,29 @@ class DebtFeedback(Sector):
 
 
 @frozen
+class DebtTax(Sector):
+    """Taxes rise by φ for each unit of last period's `debt`. The rule is linear, so it also serves at zero debt.
+
+    Debt is stable if φ exceeds the real interest rate.
+    """
+
+    taxes_ss: Scalar = parameter(0.1, label="Steady-state taxes", symbol=r"\bar T")
+    phi_debt: Scalar = parameter(0.1, label="Response of taxes to debt", symbol=r"\phi_b", period="rate")
+    debt: str = field(default="bonds", validator=takes(str), kw_only=True)
+
+    taxes = variable(guess=0.1, unit="goods", symbol="T")
+
+    def equations(self) -> dict[str, Eq]:
+        b = self.read(self.debt)
+        return {"tax rule": Eq(self.taxes, self.taxes_ss + self.phi_debt * (b[-1] - steady(b)))}
+
+
+@frozen
 class DebtLevy(Sector):
     """Revenue other than taxes rises one for φ with last period's `debt`, where taxes follow rules of their own."""
 
     other_revenue_ss: Scalar = parameter(0.08, label="Steady-state other revenue", symbol=r"\bar T^o")
-    phi_debt: Scalar = parameter(0.8, label="Response of other revenue to debt", symbol=r"\phi_b")
+    phi_debt: Scalar = parameter(0.8, label="Response of other revenue to debt", symbol=r"\phi_b", period="rate")
     debt: str = field(default="government_credit", validator=takes(str), kw_only=True)
 
     other_revenue = variable(unit="goods", symbol="T^o")

@@ -29,9 +29,11 @@ class MonetaryRule(Sector):
 class TaylorRule(MonetaryRule):
     """The gross rate, in logs, answers to inflation, the output gap and the terms in `responds`, with smoothing."""
 
-    rho_rate: Scalar = parameter(0.0, at_least=0, below=1, label="Interest smoothing", symbol=r"\rho_R")
+    rho_rate: Scalar = parameter(
+        0.0, at_least=0, below=1, label="Interest smoothing", symbol=r"\rho_R", period="factor"
+    )
     phi_inflation: Scalar = parameter(1.5, label="Response to inflation", symbol=r"\phi_\pi")
-    phi_output: Scalar = parameter(0.0, label="Response to the output gap", symbol=r"\phi_y")
+    phi_output: Scalar = parameter(0.0, label="Response to the output gap", symbol=r"\phi_y", period="unknown")
     responds: Responses = field(default=(), converter=as_tuple, validator=takes(Response, Expression), kw_only=True)
 
     output_gap = given()
@@ -51,7 +53,9 @@ class TaylorRule(MonetaryRule):
 class TaylorRuleWithFloor(TaylorRule):
     """The rule sets a shadow rate, which the policy rate follows down to `floor`. Only a nonlinear path meets it."""
 
-    floor: Scalar = parameter(0.0, above=-1, label="Lower bound on the policy rate", symbol=r"\underline{R}")
+    floor: Scalar = parameter(
+        0.0, above=-1, label="Lower bound on the policy rate", symbol=r"\underline{R}", period="flow"
+    )
 
     shadow_rate = variable(guess=0.06, unit="per period", symbol="R^s", rate=True)
 
@@ -89,9 +93,11 @@ class StrictInflationTarget(MonetaryRule):
 class MoneyGrowthRule(MonetaryRule):
     """Growth of the nominal base answers to inflation, output and the terms in `responds`: the strict base rule."""
 
-    rho_money: Scalar = parameter(0.8, at_least=0, below=1, label="Persistence of money growth", symbol=r"\rho_m")
+    rho_money: Scalar = parameter(
+        0.8, at_least=0, below=1, label="Persistence of money growth", symbol=r"\rho_m", period="factor"
+    )
     phi_inflation: Scalar = parameter(-0.6, label="Response to inflation", symbol=r"\phi_\pi")
-    phi_output: Scalar = parameter(-0.1, label="Response to output", symbol=r"\phi_y")
+    phi_output: Scalar = parameter(-0.1, label="Response to output", symbol=r"\phi_y", period="unknown")
     responds: Responses = field(default=(), converter=as_tuple, validator=takes(Response, Expression), kw_only=True)
 
     money_growth = given()
@@ -114,7 +120,9 @@ class PenaltySchedule(MoneyGrowthRule):
     one. With `forgives`, the target grows from last period's actual base.
     """
 
-    penalty_slope: Scalar = parameter(0.2, at_least=0, label="Rise in the rate per unit of overdraft", symbol=r"\phi_o")
+    penalty_slope: Scalar = parameter(
+        0.2, at_least=0, label="Rise in the rate per unit of overdraft", symbol=r"\phi_o", period="unknown"
+    )
     forgives: bool = field(default=False, kw_only=True)
 
     base_growth_target = variable(guess=1.05, positive=True, unit="gross, per period", symbol="G^*")
