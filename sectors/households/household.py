@@ -214,9 +214,7 @@ class Household(Sector):
                 f"types of one population, give {key!r} a share=. Otherwise drop one, or rename it with suffixed."
             )
         priced = [each for each in self.holds if each.symmetry() and each in first.holds] if self.share else []
-        if priced and evolve(self, share=None, kind="", other_types=()) != evolve(
-            first, share=None, kind="", other_types=()
-        ):
+        if priced and (self.beta, [*map(type, self.holds)]) != (first.beta, [*map(type, first.holds)]):
             warn(
                 f"{key!r} cannot trade {type(priced[0]).__name__} with {other!r}: it is a bond that nobody holds in "
                 "equilibrium. For loans between types, see features.borrowers."
