@@ -18,7 +18,7 @@ from framework.estimation.starts import Fit, Trends
 from framework.estimation.state_space import Before, StateSpace
 from framework.modelling.symbols import Tree
 from framework.solution.perturbation.moments import lyapunov
-from framework.system.function import Array, Function, Slots, differentiate
+from framework.system.function import Array, Function, Indices, Slots, differentiate
 from framework.system.linear import Linearisation
 from framework.system.static import Statics
 from framework.system.system import System
@@ -104,8 +104,11 @@ class Gradient:
         in_point[system.offset + space.observed] -= slopes.y.sum(axis=0)
         return in_point
 
-    def through_steady_state(self, point: Array, in_point: Array) -> Array:
-        """The slope in the parameters, by the implicit function theorem. What that leaves open, the formulas decide."""
+    def through_steady_state(self, point: Array, in_point: Array, wanted: Indices | None = None) -> Array:
+        """The slope in the parameters, by the implicit function theorem. What that leaves open, the formulas decide.
+
+        A procedure is differenced, so it saves time to say which slots are `wanted`.
+        """
         system, statics, unknowns = self.system, self.statics, self.statics.whole.slots
         if system.helpers:
             helpers = slice(system.offset + len(system.variables), None)
@@ -114,8 +117,11 @@ class Gradient:
         in_point -= self.pull_residuals(point, self.multipliers(point, in_point[unknowns]))
         if not statics.mostly_given:
             in_point[unknowns] = 0
+        start = np.concatenate([point[: system.offset], statics.guesses])
         if statics.assignments:
-            in_point = self.pull_formulas(np.concatenate([point[: system.offset], statics.guesses]), in_point)
+            in_point = self.pull_formulas((point if statics.procedures else start).copy(), in_point)
+        for procedure in statics.procedures:
+            in_point = procedure.pull(start, in_point, np.arange(system.offset) if wanted is None else wanted)
         return in_point[: system.offset]
 
     # The inner loops

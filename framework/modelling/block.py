@@ -195,6 +195,24 @@ class Objective:
 
 
 @frozen
+class Procedure:
+    """Formulas that only a program can state, as a steady-state file does. It runs before the other formulas.
+
+    `run` maps the values of `inputs` to those of `outputs`. `defaults` stand in for inputs that the economy lacks.
+    """
+
+    run: Callable[[Any], Any]
+    inputs: tuple[Tree, ...]
+    defaults: tuple[float, ...] = field(repr=False)
+    outputs: tuple[Tree, ...]
+    sets: tuple[Tree, ...]  # the parameters among the outputs that it does not merely pass on
+
+    def rewritten(self, rewrite: Rewrite) -> Self:
+        inputs, outputs, sets = (tuple(map(rewrite, trees)) for trees in (self.inputs, self.outputs, self.sets))
+        return evolve(self, inputs=inputs, outputs=outputs, sets=sets)
+
+
+@frozen
 class Block:
     """Everything that one component adds to an economy."""
 
@@ -224,6 +242,7 @@ class Block:
     from_file: bool = False  # read from a .mod file, whose conventions then hold
     # A block whose steady state guesses cannot reach gives a function from the Model to a point to start from.
     start: Callable[[Any], Any] | None = None
+    procedure: Procedure | None = None
 
     def trees(self) -> Iterator[Tree]:
         """Every expression that has a part in the economy."""
@@ -258,6 +277,7 @@ class Block:
             final_demand={use: rewrite(amount) for use, amount in self.final_demand.items()},
             real_assets={asset: rewrite(value) for asset, value in self.real_assets.items()},
             formulas=tuple((rewrite(target), rewrite(value)) for target, value in self.formulas),
+            procedure=self.procedure and self.procedure.rewritten(rewrite),
             requirements=tuple(requirement.rewritten(rewrite) for requirement in self.requirements),
             targets=tuple((rewrite(freed), condition.rewritten(rewrite)) for freed, condition in self.targets),
             correlations=tuple((a, b, rewrite(parameter)) for a, b, parameter in self.correlations),

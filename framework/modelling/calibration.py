@@ -113,7 +113,7 @@ class HeldCalibration(Extension):
         atoms = [symbols.atom(target) for target, _ in block.formulas]
         kept = [a.kind != CONSTANT and a.name not in known for a in atoms]
         formulas = tuple(formula for formula, keep in zip(block.formulas, kept, strict=True) if keep)
-        block = evolve(block, variables=variables, formulas=formulas)
+        block = evolve(block, variables=variables, formulas=formulas, procedure=None)
         return block.rewritten(self._at_held_levels) if self.levels and not block.targets else block
 
     def _at_held_levels(self, tree: Tree) -> Tree:

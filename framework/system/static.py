@@ -10,6 +10,7 @@ from framework.modelling.block import Bounds, Equation
 from framework.modelling.symbols import DATED, Tree, dated
 from framework.system.function import Array, Function, Indices, Program, differentiate
 from framework.system.graph import components, matching
+from framework.system.procedure import Placed
 from framework.system.system import System
 
 
@@ -25,11 +26,18 @@ class Statics:
         self.bounds: list[Bounds] = [variable.bounds for variable in system.variables]
         self.bounds += [system.parameters[system.slots[symbol]].bounds for symbol in freed]
         self.assignments = [(x, system.at_rest(value)) for x, value in system.formulas]
-        self.formulas = Program(self.assignments, system.slots)
+        self.procedures = [Placed(block.procedure, system.slots) for block in system.blocks if block.procedure]
+        self._program = Program(self.assignments, system.slots)
         # If formulas give most of the steady state, checking it is quicker than searching for it.
-        self.mostly_given = 2 * len(system.formulas) >= len(system.variables)
+        self.mostly_given = 2 * len(system.formulas) >= len(system.variables) or bool(self.procedures)
         self.helpers = Function([system.at_rest(meaning) for meaning in system.helpers.values()], system.slots)
         self.guesses = np.array([_guess(v.guess, v.bounds) for v in system.variables] + [0.0] * len(system.helpers))
+
+    def formulas(self, point: Array) -> None:
+        """Write what the procedures and the formulas give into the point."""
+        for procedure in self.procedures:
+            procedure(point)
+        self._program(point)
 
     def start(self, values: Array) -> Array:
         """The point made of parameter values, guesses and formulas."""

@@ -64,6 +64,14 @@ class System:
         self.calibrated |= {
             a.name: block.key for block in blocks for x, _ in block.formulas if (a := symbols.atom(x)).kind == CONSTANT
         }
+        for key, procedure in ((block.key, block.procedure) for block in blocks if block.procedure):
+            self.calibrated |= {symbols.atom(x).name: key for x in procedure.sets if x in self.slots}
+            for freed, condition in self.targets if procedure.sets else ():
+                if freed in procedure.inputs:
+                    raise WiringError(
+                        f"The target {condition.sector!r} could move the parameters that {procedure.run!r} sets. "
+                        "Call hold_calibration() before adding the target."
+                    )
         self._derived: dict[Any, Any] = {}
 
     def derived(self, build: Callable[["System"], Derived]) -> Derived:

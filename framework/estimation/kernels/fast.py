@@ -27,6 +27,7 @@ class FastSystem:
         statics, linear = system.derived(Statics), system.derived(Linearisation)
         self.whole = whole = statics.whole
         self.guesses, self.unknowns, self.closed_form = statics.guesses, whole.slots, statics.mostly_given
+        self.procedures = statics.procedures
         self.formulas = record(list(system.slots), system.slots, statics.assignments)
         tape = record([*whole.trees, *whole.slope_trees], system.slots)
         self.statics = (tape, whole.rows, whole.columns, self.unknowns, whole.above, whole.below)
@@ -90,7 +91,10 @@ class FastSystem:
         return filters.square_root(w, *roots, deviations, presample, space.floors(roots[1]))
 
     def _start(self, values: Array) -> Array:
-        return play(self.formulas, np.concatenate([values, self.guesses]))
+        point = np.concatenate([values, self.guesses])
+        for procedure in self.procedures:
+            procedure(point)
+        return play(self.formulas, point)
 
 
 def prepared(space: StateSpace) -> tuple[bool, bool, Array, Array, Array, Array]:
