@@ -5,18 +5,30 @@ from assemblies.economies.credit_policy import credit_policy
 from assemblies.economies.fiscal_monetary import fiscal_monetary
 from assemblies.economies.open_oil import open_oil
 from assemblies.economies.starters import new_keynesian, rbc
+from assemblies.published.banking_competition import banking_competition
+from assemblies.published.dutch_disease import dutch_disease
+from assemblies.published.housing_collateral import housing_collateral
+from assemblies.published.recursive_utility import recursive_utility
+from assemblies.published.rule_of_thumb import rule_of_thumb
+from assemblies.published.search_matching import search_matching
 from assemblies.published.small_open_nk import small_open_nk
 from assemblies.published.small_open_rbc import small_open_rbc
 from assemblies.published.two_countries import two_countries
 
 __all__ = [
+    "banking_competition",
     "credit_policy",
+    "dutch_disease",
     "fiscal_monetary",
+    "housing_collateral",
     "liquidity_channels",
     "new_keynesian",
     "oil_banking",
     "open_oil",
     "rbc",
+    "recursive_utility",
+    "rule_of_thumb",
+    "search_matching",
     "small_open_nk",
     "small_open_rbc",
     "two_countries",

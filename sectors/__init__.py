@@ -35,6 +35,7 @@ from sectors.households.adjustment_costs import CapitalChangeCost, CapitalGrowth
 from sectors.households.basket import Basket
 from sectors.households.capital import Capital, UtilisedCapital
 from sectors.households.constraints import CashInAdvance, SecuredLoans
+from sectors.households.entrepreneur import Entrepreneur, PurchasedCapital, Utilisation
 from sectors.households.financial import (
     Bonds,
     Cash,
@@ -51,7 +52,14 @@ from sectors.households.financial import (
 from sectors.households.foreign import CompleteMarkets, ForeignBond
 from sectors.households.household import HabitPreferences, Household, Position, Preferences, Utility
 from sectors.households.income import DiscountFactor, Ownership, Proceeds, TaxShare
-from sectors.households.preferences import ExternalHabit, GHHPreferences, LeisurePreferences, NonSeparablePreferences
+from sectors.households.preferences import (
+    EpsteinZin,
+    ExternalHabit,
+    GHHPreferences,
+    LeisurePreferences,
+    NonSeparablePreferences,
+)
+from sectors.households.taxes import CapitalTax, ConsumptionTax, LabourTax
 from sectors.housing import Housing, HousingStock, RealEstate, RentedRealEstate
 from sectors.oil import DevelopmentFund, OilExports
 from sectors.pricing.competition import PerfectCompetition
@@ -92,6 +100,7 @@ __all__ = [
     "CapitalLoans",
     "CapitalOwner",
     "CapitalProducer",
+    "CapitalTax",
     "Cash",
     "CashInAdvance",
     "CentralBank",
@@ -99,6 +108,7 @@ __all__ = [
     "CentralBankCredit",
     "Claims",
     "CompleteMarkets",
+    "ConsumptionTax",
     "CreditAtTheMargin",
     "CreditPolicy",
     "DebtFeedback",
@@ -112,6 +122,8 @@ __all__ = [
     "DirectLending",
     "DiscountFactor",
     "DistressedLoans",
+    "Entrepreneur",
+    "EpsteinZin",
     "Equity",
     "ExportDemand",
     "Exports",
@@ -143,6 +155,7 @@ __all__ = [
     "InstalledCapital",
     "InvestmentRateCost",
     "Labour",
+    "LabourTax",
     "LeisurePreferences",
     "LeveragedBank",
     "LimitedLoans",
@@ -175,6 +188,7 @@ __all__ = [
     "Preferences",
     "Proceeds",
     "PublicCapital",
+    "PurchasedCapital",
     "RealAssets",
     "RealBond",
     "RealEstate",
@@ -191,6 +205,7 @@ __all__ = [
     "TaylorRule",
     "TaylorRuleWithFloor",
     "TaylorRuleWithSpread",
+    "Utilisation",
     "UtilisedCapital",
     "UtilisingCapitalOwner",
     "Utility",

@@ -15,7 +15,7 @@ LONGEST = 40  # periods of a lag or of news; each is a state variable
 
 @frozen
 class _Lag(Part):
-    coefficient: Scalar = parameter(label="Coefficient of a lag")
+    coefficient: Scalar = parameter(label="Coefficient of a lag", period="unknown")
 
 
 def _lags(kind: str) -> Callable[[Any], tuple[_Lag, ...]]:
@@ -53,7 +53,9 @@ class News(Part):
 class Volatility(Part):
     """Stochastic volatility: innovations are multiplied by v, and log v = ρ log v(-1) + e. First order ignores it."""
 
-    rho_volatility: Scalar = parameter(0.9, above=-1, below=1, label="Persistence of volatility", symbol=r"\rho_v")
+    rho_volatility: Scalar = parameter(
+        0.9, above=-1, below=1, label="Persistence of volatility", symbol=r"\rho_v", period="factor"
+    )
     std: float = field(default=0.1, kw_only=True)
 
     volatility = variable(guess=1, positive=True, unit="index")

@@ -14,7 +14,7 @@ class Housing(Position):
 
     housing_weight: Scalar = parameter(0.1, above=0, label="Weight on housing", symbol="j")
 
-    housing = variable(guess=0.5, positive=True, unit="houses", symbol="h", stock=True)
+    housing = variable(guess=0.5, positive=True, unit="houses", symbol="h", adds_up=True, stock=True)
     house_price = given()
     housing_taste = given(default=1)
 
@@ -27,13 +27,16 @@ class Housing(Position):
     def outlays(self) -> Flows:
         return {"houses": self.house_price * (self.housing - self.housing[-1])}
 
+    def real_assets(self) -> Flows:
+        return {"houses": self.house_price * self.housing}
+
 
 @frozen
 class RealEstate(Position):
     """Commercial property, bought in the market for houses and let to firms next period."""
 
     real_estate = variable(
-        guess=0.2, positive=True, label="Commercial property", unit="houses", symbol="h^e", stock=True
+        guess=0.2, positive=True, label="Commercial property", unit="houses", symbol="h^e", adds_up=True, stock=True
     )
     house_price = given()
     property_rent = given()
@@ -47,6 +50,9 @@ class RealEstate(Position):
     def outlays(self) -> Flows:
         return {"houses": self.house_price * (self.real_estate - self.real_estate[-1])}
 
+    def real_assets(self) -> Flows:
+        return {"commercial property": self.house_price * self.real_estate}
+
 
 @frozen
 class RentedRealEstate(Input):
@@ -54,7 +60,7 @@ class RentedRealEstate(Input):
 
     property_share: Scalar = parameter(0.04, above=0, below=1, label="Share of property", symbol=r"\nu_h")
 
-    property_rent = variable(guess=0.1, positive=True, unit="goods per house", symbol="r^h")
+    property_rent = variable(guess=0.1, positive=True, unit="goods per house", symbol="r^h", clears="real_estate[-1]")
     real_estate = given()
 
     def combine(self, rest: Scalar) -> Scalar:

@@ -15,9 +15,11 @@ class Hiring(Sector):
     with `immediate`. The multiplier on employment is the value of a filled job.
     """
 
-    separation: Scalar = parameter(0.08, above=0, below=1, label="Share of jobs that end", symbol=r"\rho_n")
+    separation: Scalar = parameter(
+        0.08, above=0, below=1, label="Share of jobs that end", symbol=r"\rho_n", period="rate"
+    )
     vacancy_cost: Scalar = parameter(0.2, above=0, label="Cost of a vacancy", symbol=r"\kappa_v")
-    matching_efficiency: Scalar = parameter(0.65, above=0, label="Efficiency of matching", symbol="m")
+    matching_efficiency: Scalar = parameter(0.65, above=0, label="Efficiency of matching", symbol="m", period="unknown")
     matching_elasticity: Scalar = parameter(0.5, above=0, below=1, label="Searchers' share in matching", symbol=r"\xi")
     labour_force: Scalar = parameter(1.0, above=0, label="Labour force", symbol=r"\bar L")
     immediate: bool = field(default=False, kw_only=True)

@@ -42,6 +42,9 @@ class FreeTrade(Sector):
     def payments(self) -> Flows:
         return self.trade() | {"foreign currency": self.currency_receipts}
 
+    def final_demand(self) -> Flows:
+        return {"exports": -self.trade()["goods"], "imports": -self.trade()["imports"]}
+
 
 @frozen
 class RegionalTrade(Sector):

@@ -26,8 +26,8 @@ def two_countries() -> Economy:
         frequency=Frequency(4),
         study=Study(
             "Two countries with balanced trade",
-            citation="Our own economy. Its prices follow Rotemberg, J. (1982), Sticky prices in the United States, "
-            "Journal of Political Economy 90, 1187-1211",
+            citation="Our own economy, with the price adjustment of Rotemberg, J. J. (1982), Sticky prices in the "
+            "United States, Journal of Political Economy 90, 1187-1211",
             shipped=two_countries,
             headline=tuple(name + at for name in ("output", "consumption", "inflation") for at in REGIONS),
             annualised=tuple("inflation" + at for at in REGIONS),

@@ -28,7 +28,9 @@ class _Branch(Part):
     direction: ClassVar[int]  # of the response of its business to its rate
 
     rate_elasticity: Scalar = parameter(3.0, above=1, label="Elasticity between banks' loans", symbol=r"\varepsilon")
-    rate_cost: Scalar = parameter(10.0, at_least=0, label="Cost of changing a retail rate", symbol=r"\kappa")
+    rate_cost: Scalar = parameter(
+        10.0, at_least=0, label="Cost of changing a retail rate", symbol=r"\kappa", period="unknown"
+    )
 
     inflation = given()
 
@@ -112,8 +114,12 @@ class MonopolisticBank(Sector):
     """
 
     capital_requirement: Scalar = parameter(0.09, at_least=0, below=1, label="Required capital ratio", symbol=r"\bar x")
-    capital_cost: Scalar = parameter(11.0, at_least=0, label="Cost of missing that ratio", symbol=r"\kappa_B")
-    running_cost: Scalar = parameter(0.1, above=0, below=1, label="Running cost over bank capital", symbol=r"\delta_B")
+    capital_cost: Scalar = parameter(
+        11.0, at_least=0, label="Cost of missing that ratio", symbol=r"\kappa_B", period="flow"
+    )
+    running_cost: Scalar = parameter(
+        0.1, above=0, below=1, label="Running cost over bank capital", symbol=r"\delta_B", period="rate"
+    )
     branches: tuple[LoanBranch, ...] = field(
         default=(LoanBranch("firms"),), converter=as_tuple, validator=takes(LoanBranch, required=True), kw_only=True
     )

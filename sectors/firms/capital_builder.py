@@ -10,8 +10,10 @@ from sectors.flows import Flows, with_dividends
 class CapitalBuilder(Sector):
     """Turns i goods into ε (1 - κ/2 (i/i(-1) - 1)²) i of new capital, and sells it at Tobin's q."""
 
-    delta: Scalar = parameter(0.025, above=0, at_most=1, label="Depreciation rate", symbol=r"\delta")
-    investment_cost: Scalar = parameter(4.0, at_least=0, label="Cost of changing investment", symbol=r"\kappa")
+    delta: Scalar = parameter(0.025, above=0, at_most=1, label="Depreciation rate", symbol=r"\delta", period="rate")
+    investment_cost: Scalar = parameter(
+        4.0, at_least=0, label="Cost of changing investment", symbol=r"\kappa", period="unknown"
+    )
 
     investment = variable(guess=0.2, positive=True, unit="goods", symbol="i")
     tobin_q = variable(guess=1, positive=True, label="Tobin's q", unit="goods per unit of capital", symbol="q")
@@ -35,3 +37,6 @@ class CapitalBuilder(Sector):
 
     def payments(self) -> Flows:
         return with_dividends(self.trade())
+
+    def final_demand(self) -> Flows:
+        return {"investment": self.home_price * self.investment}

@@ -1,10 +1,11 @@
 """Further factors of production: a fixed one, and a second kind of labour."""
 
-from attrs import frozen
+from attrs import field, frozen
 
-from framework import Expression, Scalar, given, parameter, variable
+from framework import Declaration, Expression, Scalar, given, parameter, variable
 from sectors.firms.firm import Input
 from sectors.flows import Flows
+from sectors.parts import takes
 
 
 @frozen
@@ -21,18 +22,27 @@ class FixedFactor(Input):
 
 @frozen
 class OtherLabour(Input):
-    """A second kind of labour, hired in the market "other labour". List it first, and its share is of the wage bill."""
+    """A second kind of labour, whose hours, wage and market have `suffix` after the usual names.
 
+    List it first among the inputs, and its share is that of the wage bill.
+    """
+
+    suffix: str = field(validator=takes(str))
     other_labour_share: Scalar = parameter(0.3, above=0, below=1, label="Share of the other labour", symbol=r"\alpha_n")
 
-    other_wage = variable(guess=0.4, positive=True, label="Wage of other labour", unit="goods per hour", symbol="w^o")
-    other_hours = given()
+    def declarations(self) -> dict[str, Declaration]:
+        label, hours = f"Wage ({self.suffix.strip('_')})", "hours" + self.suffix
+        wage = variable(guess=0.4, positive=True, label=label, unit="goods per hour", symbol="w^o", clears=hours)
+        return {"wage" + self.suffix: wage, hours: given()}
+
+    def hired(self) -> Expression:
+        return self.read("hours" + self.suffix)
 
     def combine(self, rest: Scalar) -> Scalar:
-        return self.other_hours**self.other_labour_share * rest ** (1 - self.other_labour_share)
+        return self.hired() ** self.other_labour_share * rest ** (1 - self.other_labour_share)
 
     def choices(self) -> list[Expression]:
-        return [self.other_hours]
+        return [self.hired()]
 
     def costs(self) -> Flows:
-        return {"other labour": self.other_wage * self.other_hours}
+        return {"labour" + self.suffix: self.read("wage" + self.suffix) * self.hired()}

@@ -26,9 +26,15 @@ class SecuredLoans(Position):
 
     def declarations(self) -> dict[str, Declaration]:
         to, mark = self.to, self.to[:1]
-        loans = variable(guess=1, positive=True, label=f"Loans to {to}", unit="goods", symbol=f"l^{mark}", stock=True)
+        loans = variable(
+            guess=1, positive=True, label=f"Loans to {to}", unit="goods", symbol=f"l^{mark}", adds_up=True, stock=True
+        )
         value = variable(
-            guess=0.03, label=f"Value of collateral ({to})", unit="utility per good", symbol=rf"\xi^{mark}"
+            guess=0.03,
+            label=f"Value of collateral ({to})",
+            unit="utility per good",
+            symbol=rf"\xi^{mark}",
+            private=True,
         )
         return super().declarations() | {
             f"loans_{to}": loans,
@@ -65,8 +71,10 @@ class CashInAdvance(Position):
     as `Proceeds("central-bank profit", "cash_transfer")`. The limit binds while the nominal rate is positive.
     """
 
-    cash = variable(guess=0.6, positive=True, unit="goods", symbol="m", stock=True)
-    liquidity_value = variable(guess=0.05, label="Value of cash in hand", unit="utility per good", symbol=r"\xi^m")
+    cash = variable(guess=0.6, positive=True, unit="goods", symbol="m", adds_up=True, stock=True)
+    liquidity_value = variable(
+        guess=0.05, label="Value of cash in hand", unit="utility per good", symbol=r"\xi^m", private=True
+    )
     consumption = given()
     inflation = given()
     cash_transfer = given(default=0)

@@ -15,12 +15,16 @@ class ForeignBond(Position):
     (Schmitt-Grohé and Uribe, 2003), and debt rests at d̄ if β (1 + r*) = 1. `world_rate_shift` multiplies 1 + r.
     """
 
-    world_rate: Scalar = parameter(0.01, above=-1, label="World real interest rate", symbol="r^*")
-    debt_premium: Scalar = parameter(0.01, at_least=0, label="Response of the premium to debt", symbol=r"\psi_d")
-    foreign_debt_ss: Scalar = parameter(0.0, label="Foreign debt that carries no premium", symbol=r"\bar d")
+    world_rate: Scalar = parameter(0.01, above=-1, label="World real interest rate", symbol="r^*", period="flow")
+    debt_premium: Scalar = parameter(
+        0.01, at_least=0, label="Response of the premium to debt", symbol=r"\psi_d", period="unknown"
+    )
+    foreign_debt_ss: Scalar = parameter(
+        0.0, label="Foreign debt that carries no premium", symbol=r"\bar d", period="stock"
+    )
 
-    foreign_debt = variable(guess=0, unit="foreign goods", symbol="d^*", stock=True)
-    foreign_rate = variable(label="Real rate on foreign debt", unit="per period", symbol="r^d", rate=True)
+    foreign_debt = variable(guess=0, unit="foreign goods", symbol="d^*", adds_up=True, stock=True)
+    foreign_rate = variable(label="Real rate on foreign debt", unit="per period", symbol="r^d", private=True, rate=True)
     real_exchange_rate = given(default=1)
     world_rate_shift = given(default=1)
 
@@ -49,7 +53,9 @@ class CompleteMarkets(Position):
 
     wealth_multiplier: Scalar = parameter(1.0, above=0, label="Multiplier of the lifetime budget", symbol=r"\vartheta")
 
-    insurance = variable(guess=0, label="Net receipts from contingent claims", unit="foreign goods", symbol="x^*")
+    insurance = variable(
+        guess=0, label="Net receipts from contingent claims", unit="foreign goods", symbol="x^*", adds_up=True
+    )
     foreign_marginal_utility = given()
     real_exchange_rate = given(default=1)
 

@@ -35,6 +35,10 @@ class Utility(Part):
     def utility(self, consumption: Expression, hours: Expression) -> Scalar:
         raise NotImplementedError
 
+    def over_time(self, problem: Problem, mass: Scalar) -> Problem:
+        """The problem of `mass` people, given the one in which they maximise expected discounted utility."""
+        return problem
+
     def requires(self) -> dict[str, Inequality]:
         return {}
 
@@ -149,16 +153,20 @@ class Household(Sector):
         income = [self.labour_income(), *(position.receipts() for position in held)]
         receipts = sum(amount for flows in income for amount in flows.values())
         limits = all_constraints(position.constraints() for position in held)
-        return Problem(
+        expected_utility = Problem(
             maximize=self.period_utility(),
             discount=self.beta,
             choose=self.choices(),
             subject_to={self.marginal_utility: Eq(outlays, receipts).named("budget"), **limits},
             symmetry={own: common for position in held for own, common in position.symmetry().items()},
         )
+        mass = self.population_weight()
+        return self.preferences.over_time(expected_utility, 1 if mass is None else mass)
 
     def equations(self) -> dict[str, Eq]:
-        discount_factor = self.beta * self.marginal_utility / self.marginal_utility[-1]
+        problem = self.problem()
+        patience = self.beta if problem.value is None else problem.discount_factor()[-1]
+        discount_factor = patience * self.marginal_utility / self.marginal_utility[-1]
         return all_equations(position.equations(discount_factor) for position in self.holds)
 
     def requires(self) -> dict[str, Inequality]:

@@ -13,6 +13,7 @@ from framework.cli.loading import installed
 KEYS = {path.stem: path for path in sorted((Path(__file__).parents[1] / "references" / "published").glob("*.json"))}
 
 
+@pytest.mark.filterwarnings("ignore:.*would go slack")  # the keys' shocks are of 100%
 @pytest.mark.parametrize("name", KEYS)
 def test_a_published_economy_matches_its_key(name):
     key = json.loads(KEYS[name].read_text())
@@ -28,3 +29,6 @@ def test_a_published_economy_matches_its_key(name):
             found = found / solution.steady_state[list(expected)]
         expected = np.array(list(expected.values())).T
         assert found.to_numpy() == pytest.approx(expected, abs=1e-5 * abs(expected).max()), shock
+    if risk := key.get("second_order_mean_less_steady_state"):
+        found = economy.solve(order=2).mean() - solution.steady_state
+        assert found[list(risk)].to_dict() == pytest.approx(risk, rel=1e-6)

@@ -40,13 +40,13 @@ def test_houses_and_commercial_property_share_one_stock():
 
 def test_each_factor_earns_its_share_and_the_fixed_one_keeps_the_rest():
     inputs = (
-        OtherLabour(other_labour_share=0.4),
+        OtherLabour("_other", other_labour_share=0.4),
         RentedRealEstate(property_share=0.1),
         FixedFactor(fixed_factor_share=0.2),
     )
-    levels = {"marginal_cost": 0.9, "hours": 0.5, "other_hours": 0.7, "real_estate": 0.2}
+    levels = {"marginal_cost": 0.9, "hours": 0.5, "hours_other": 0.7, "real_estate": 0.2}
     state = checked(Firm(inputs=inputs), levels).steady_state()
-    earned = [0.5 * state["wage"], 0.7 * state["other_wage"], 0.2 * state["property_rent"]]
+    earned = [0.5 * state["wage"], 0.7 * state["wage_other"], 0.2 * state["property_rent"]]
     sales = 0.9 * state["wholesale_output"]
     assert [x / sales for x in earned] == approx([0.6 * 0.9 * 0.8, 0.4 * 0.9 * 0.8, 0.1 * 0.8])
 

@@ -1,7 +1,20 @@
 import pytest
 from pytest import approx
 
-from sectors import Capital, CapitalBuilder, CapitalChangeCost, CapitalGrowthCost, InvestmentRateCost
+from sectors import (
+    Capital,
+    CapitalBuilder,
+    CapitalChangeCost,
+    CapitalGrowthCost,
+    CapitalTax,
+    ConsumptionTax,
+    Entrepreneur,
+    InvestmentRateCost,
+    LabourTax,
+    PurchasedCapital,
+    SecuredLoans,
+    Utilisation,
+)
 from tests.sectors.benches import BETA, checked, household
 
 
@@ -31,3 +44,23 @@ def test_builders_raise_the_price_of_capital_while_investment_speeds_up():
     path = bench.response({"capital": [4.000012]}, periods=5)
     growth = (path["investment"] / path["investment"].shift(fill_value=0.12) - 1).to_dict()
     assert path["tobin_q"][1] - 1 == approx(4 * (growth[1] - BETA * growth[2]), rel=1e-2)
+
+
+def test_an_entrepreneur_who_can_pledge_capital_accepts_a_lower_return():
+    loans = SecuredLoans(loan_to_value=0.4, to="firms", against="capital", valued_at="tobin_q")
+    held = PurchasedCapital(), Utilisation(utilisation_slope=0.04), loans
+    levels = {"capital": 4.0, "delta": 0.025, "tobin_q": 1.0, "inflation": 1.0, "loan_rate_firms": 0.01}
+    state = checked(Entrepreneur(beta=BETA, holds=held), levels, free={"rental_rate": 0.04}).steady_state()
+    rent, extra = state["rental_rate"], state["utilisation"] - 1
+    assert rent == approx(0.04 * (1 + 5 * extra))
+    earned = rent * (1 + extra) - 0.04 * (extra + 2.5 * extra**2)
+    assert BETA * (earned + 0.975) == approx(1 - 0.4 * (1 / 1.01 - BETA))
+    assert "hours" not in state
+
+
+def test_taxes_drive_wedges_into_work_and_saving():
+    held = Capital(delta=0.03), ConsumptionTax(), LabourTax(), CapitalTax()
+    rates = {"consumption_tax": 0.1, "labour_tax": 0.25, "capital_tax": 0.2}
+    state = household(*held, capital=4.0, free={"rental_rate": 0.05}, **rates).steady_state()
+    assert state["hours"] ** 1.5 * state["consumption"] ** 2 == approx(0.8 * 0.75 / 1.1)
+    assert 0.8 * state["rental_rate"] == approx(1 / BETA - 0.97)

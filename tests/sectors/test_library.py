@@ -21,4 +21,6 @@ def test_every_class_has_a_unit_test():
 
 @pytest.mark.parametrize("name", assemblies.__all__)
 def test_every_variable_has_a_label_and_a_unit(name):
-    assert [v.name for v in equilibrium_of(shipped(name)).system.variables if not (v.label and v.unit)] == []
+    assert [
+        v.name for v in equilibrium_of(shipped(name)).system.variables if not (v.label and (v.unit or v.hidden))
+    ] == []

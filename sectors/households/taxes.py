@@ -1,0 +1,43 @@
+"""Distortionary taxes. Each is a position that reads its rate, a number or a rule, and pays into "tax revenue"."""
+
+from attrs import frozen
+
+from framework import given
+from sectors.flows import Flows
+from sectors.households.household import Position
+
+
+@frozen
+class ConsumptionTax(Position):
+    """A tax on consumption, on top of its price."""
+
+    consumption_tax = given()
+    consumption = given()
+
+    def outlays(self) -> Flows:
+        return {"tax revenue": self.consumption_tax * self.consumption}
+
+
+@frozen
+class LabourTax(Position):
+    """A tax on wage income."""
+
+    labour_tax = given()
+    wage = given()
+    hours = given()
+
+    def outlays(self) -> Flows:
+        return {"tax revenue": self.labour_tax * self.wage * self.hours}
+
+
+@frozen
+class CapitalTax(Position):
+    """A tax on the rent of the household's capital, with no allowance for depreciation."""
+
+    capital_tax = given()
+    rental_rate = given()
+    capital = given()
+    utilisation = given(default=1)
+
+    def outlays(self) -> Flows:
+        return {"tax revenue": self.capital_tax * self.rental_rate * self.utilisation * self.capital[-1]}
