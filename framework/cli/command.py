@@ -18,13 +18,14 @@ from framework.errors import ModelError, ModelWarning, nearest
 
 COMMANDS = {
     "list": "name the installed economies, or the shocks, variables and parameters of one",
-    "run": "write the report of an economy: one HTML page, CSV tables and figures",
+    "run": "write the report of an economy, or run a .mod file: one HTML page, CSV tables and figures",
     "steady": "print the steady state",
     "check": "say whether an economy solves and its accounts close, and if not, why",
     "irf": "print the responses to a shock",
     "moments": "print theoretical moments",
     "equations": "print each sector's conditions, as text or LaTeX",
     "simulate": "print or save a random history",
+    "path": "print or save a nonlinear path under perfect foresight",
     "compare": "set the responses and moments of economies side by side",
     "export": "write an economy for Dynare or LaTeX",
     "estimate": "estimate an economy's parameters from data",

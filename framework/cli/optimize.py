@@ -44,10 +44,13 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
-    bounds, loss = dict(args.over), _aim(args)
+    bounds, from_file = dict(args.over), args.economy.lower().endswith(".mod")
+    loss = _aim(args, needed=not from_file)
     if len(bounds) < len(args.over):
         raise ModelError("--over gives a coefficient twice.")
     economy = load_economy(args)
+    if from_file and not (loss or args.map):
+        loss = economy.sectors["file"]._loss or _aim(args, needed=True)  # that of its optim_weights
     points = {} if args.points is None else {"points": args.points}
     search = {"starts": args.starts, "seed": args.seed}
     plane = economy.determinacy_map(bounds, **points) if args.map else None
@@ -72,11 +75,11 @@ def run(args: Namespace) -> None:
         print(f"Wrote {args.out / 'optimize.html'}")
 
 
-def _aim(args: Namespace) -> Loss | None:
+def _aim(args: Namespace, *, needed: bool) -> Loss | None:
     """The loss, once it is clear that no option would be ignored."""
     aimed, squares = args.loss or args.welfare is not None, args.loss or args.against
     for option, given, needs, met in (
-        ("optimize", True, "--loss, --welfare or --map", aimed or args.map),
+        ("optimize", needed, "--loss, --welfare or --map", aimed or args.map),
         ("--against", args.against, "--loss or --welfare", aimed),
         ("--shock", args.shock, "--loss or --welfare", aimed),
         ("--unconditional", args.unconditional, "--welfare", args.welfare is not None),

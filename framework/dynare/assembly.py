@@ -11,6 +11,7 @@ from framework.dynare.equations import ModelBlock, level_of
 from framework.dynare.functions import literal
 from framework.dynare.matlab import Unknown
 from framework.dynare.members import FileModel, TaggedEquation
+from framework.dynare.planner import PlannerBounds
 from framework.dynare.script import Script
 from framework.dynare.steady_state_model import Recipe, earlier_value_of
 from framework.modelling import symbols
@@ -22,7 +23,7 @@ from framework.policy import Ramsey
 
 Formula = tuple[Tree, Tree]
 ROUNDING = 1e-12
-TAKEN_KEYS = ("model", "file", "estimation", "planner")
+TAKEN_KEYS = ("model", "file", "estimation", "planner", "ramsey_constraints")
 
 
 def assemble(declarations: Declarations, script: Script, line: Callable[[int], int]) -> dict[str, Member]:
@@ -38,6 +39,7 @@ def assemble(declarations: Declarations, script: Script, line: Callable[[int], i
     model, recipe = ModelBlock(declarations, levelled), Recipe(declarations, levelled)
     stated = model.equations(label)
     payoff = model.tree(declarations.objective) if declarations.objective and declarations.instruments else None
+    limits = [bound for node in declarations.planner_bounds for bound in model.bounds(node, node.at)]
     helpers = model.helper_equations()
     inputs = {name: values[name] for name in declarations.of_kind(PARAMETER)}
     inputs |= {level_of(name): values[name] for name in levelled}
@@ -47,7 +49,12 @@ def assemble(declarations: Declarations, script: Script, line: Callable[[int], i
     formulas, needed = _worth_running(
         [*recipe.formulas, *((constant(name), value) for name, value in model.constants.items())]
         + [(equation.left, symbols.at_rest(equation.right, shocks)) for equation in helpers],
-        [tree for e in (*(equation for _, equation in stated), *helpers) for tree in (e.left, e.right, e.static)]
+        [
+            tree
+            for e in (*(equation for _, equation in stated), *helpers)
+            for tree in (e.left, e.right, e.static, e.multiplier)
+        ]
+        + [bound.distance for bound in limits]
         + ([] if payoff is None else [payoff, constant(PLANNER_DISCOUNT)]),
         unset,
         hidden,
@@ -94,8 +101,11 @@ def assemble(declarations: Declarations, script: Script, line: Callable[[int], i
     )
     members: dict[str, Member] = {"model": FileModel(block, script.unchecked), **_tagged(stated)}
     if payoff is not None:
-        instruments = tuple(variable for variable in block.variables if variable.name in declarations.instruments)
+        steered = declarations.steered()
+        instruments = tuple(variable for variable in block.variables if variable.name in steered)
         members["planner"] = Ramsey(Expression(payoff), instrument=instruments, discount=PLANNER_DISCOUNT)
+        if limits:
+            members["ramsey_constraints"] = PlannerBounds(limits, payoff)
     return members
 
 

@@ -1,6 +1,7 @@
 """What a file says once and for all, wherever it says it: its names, its equations and its steady-state formulas."""
 
 import re
+from collections.abc import Sequence
 
 from attrs import Factory, define, frozen
 
@@ -14,6 +15,7 @@ from framework.system.graph import matching
 
 VARIABLE, SHOCK, PARAMETER, TREND = "variable", "shock", "parameter", "trend"
 PLANNER_DISCOUNT = "optimal_policy_discount_factor"  # Dynare's name for it
+COMPLEMENTS = re.compile(r"⟂|⊥|_\|_")
 KINDS = {
     **dict.fromkeys(["var", "e", "endogenous"], VARIABLE),
     **dict.fromkeys(["varexo", "varexo_det", "x", "exogenous"], SHOCK),
@@ -31,6 +33,7 @@ class Name:
     growth: Node | None = None  # a trend's growth factor, or a variable's deflator
     additive: bool = False  # whether that is in logarithms
     predetermined: bool = False
+    announced: bool = False  # by varexo_det
 
 
 @frozen
@@ -41,6 +44,7 @@ class Written:
     lhs: Node
     rhs: Node | None
     at: int
+    bounds: Node | None = None  # what follows the complementarity sign
 
     def nodes(self) -> list[Node]:
         return [*self.lhs.walk(), *(self.rhs.walk() if self.rhs else ())]
@@ -63,6 +67,7 @@ class Declarations:
     observed: list[str] = Factory(list)
     objective: Node | None = None  # the planner's payoff
     instruments: list[str] = Factory(list)  # of a Ramsey planner
+    planner_bounds: list[Node] = Factory(list)  # of ramsey_constraints
     model_at: int | None = None
     linear: bool = False  # as the file says
 
@@ -91,21 +96,25 @@ class Declarations:
             case keyword if keyword in DECLARATIONS:
                 self._declaration(statement)
             case "predetermined_variables":
-                for name in self._listed(statement.rest, VARIABLE):
+                for name in self.listed(statement.rest, VARIABLE):
                     self.names[name].predetermined = True
             case "varobs":
-                self.observed = list(dict.fromkeys(self.observed + self._listed(statement.rest, VARIABLE)))
+                self.observed = list(dict.fromkeys(self.observed + self.listed(statement.rest, VARIABLE)))
             case "change_type":
                 options, rest = statement.options()
                 kind = KINDS.get(next(iter(options), ""))
                 if kind not in (VARIABLE, SHOCK, PARAMETER):
                     raise Fault(statement.at, "change_type takes (var), (varexo), (varexo_det) or (parameters).")
-                for name in self._listed(rest, VARIABLE, SHOCK, PARAMETER):
+                for name in self.listed(rest, VARIABLE, SHOCK, PARAMETER):
                     self.names[name].kind = kind
             case "model":
                 self.model_at = statement.at if self.model_at is None else self.model_at
                 self.linear |= "linear" in statement.options()[0]
                 self._model(statement.entries)
+            case "model_options":
+                self.linear |= "linear" in statement.options()[0]
+            case "ramsey_constraints":
+                self.planner_bounds += [parse(entry) for entry in statement.entries]
             case "steady_state_model":
                 self.recipe = (self.recipe or []) + [parse(entry, "assignment").parts for entry in statement.entries]
             case "planner_objective":
@@ -137,25 +146,35 @@ class Declarations:
         instruments = statement.options()[0].get("instruments")
         if instruments:
             inside = instruments.cut(1, -1) if instruments.text.startswith("(") else instruments
-            self.instruments = list(dict.fromkeys(self._listed(inside, VARIABLE)))
+            self.instruments = list(dict.fromkeys(self.listed(inside, VARIABLE)))
         elif self.recipe is None and not self.instruments:
             self.instruments = self._left_over()
         if not self.instruments or self.objective is None:
             raise Fault(statement.at, f"{statement.keyword} needs instruments=(...), and planner_objective before it.")
         self._declare(PLANNER_DISCOUNT, PARAMETER, statement.at)
 
-    def _left_over(self) -> list[str]:
+    def steered(self) -> list[str]:
+        """As many of the instruments as equations are missing. A file may name more."""
+        spare = self._left_over(self.instruments)
+        return (
+            spare
+            if 0 < len(spare) < len(self.instruments) and set(spare) <= set(self.instruments)
+            else self.instruments
+        )
+
+    def _left_over(self, preferred: Sequence[str] = ()) -> list[str]:
         """The variables that remain once each equation has taken one. Any such choice gives the same plan."""
         variables = self.of_kind(VARIABLE)
         column = {name: number for number, name in enumerate(variables)}
         links = [
             [column[node.word] for node in written.nodes() if node.words and node.word in column]
             for written in self.equations
+            if not {"static", "bind"} & written.tags.keys()
         ]
-        spare = len(variables) - len(links)
-        return [variables[n] for n in matching(links + [[]] * spare)[-spare:]] if spare > 0 else []
+        spare, wanted = len(variables) - len(links), [column[name] for name in preferred]
+        return [variables[n] for n in matching(links + [wanted] * spare)[-spare:]] if spare > 0 else []
 
-    def _listed(self, passage: Passage, *kinds: str) -> list[str]:
+    def listed(self, passage: Passage, *kinds: str) -> list[str]:
         return [self.expect(entry.parts[0], *kinds) for entry in parse(passage, "declarations").parts[1:]]
 
     def _declare(self, name: str, kind: str, at: int) -> Name:
@@ -180,6 +199,7 @@ class Declarations:
         for name, tex, tags in (entry.parts for entry in entries):
             declared = self._declare(name.word, kind, name.at)
             declared.label = _texts(tags).get("long_name", declared.label)
+            declared.announced = statement.keyword == "varexo_det"
             declared.tex = tex.word if tex else declared.tex
             for option, value in options.items():
                 declared.growth, declared.additive = value, option.startswith("log")
@@ -197,11 +217,13 @@ class Declarations:
                 tags = _texts(parse(Passage(entry.text + "0", entry.start, entry.expansion), "equation").parts[0])
                 continue
             else:
-                own, *sides = parse(entry, "equation").parts
+                sign = COMPLEMENTS.search(entry.text, entry.text.rfind("]") + 1)
+                own, *sides = parse(entry.cut(0, sign.start()) if sign else entry, "equation").parts
+                bounds = parse(entry.cut(sign.end())) if sign else None
                 tags |= _texts(own)
                 for tag in tags.keys() & {"endogenous", "exogenous", "parameter"}:
                     self._declare(tags[tag], KINDS[tag], own.at)
-                self.equations.append(Written(tags, sides[0], sides[1], entry.position()))
+                self.equations.append(Written(tags, sides[0], sides[1], entry.position(), bounds))
                 tags = {}
             if "|" in entry.text:
                 self._declare_on_the_fly([node for side in sides if side for node in side.walk()])

@@ -1,22 +1,47 @@
 """The model block as equations in end-of-period timing, free of trends and of model-local variables."""
 
-import re
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
+from itertools import pairwise
+from typing import NamedTuple
 
+import symengine as se
 from attrs import evolve
 
 from framework.dynare import functions, limits
 from framework.dynare.declarations import PARAMETER, SHOCK, TREND, VARIABLE, Declarations, Written
 from framework.dynare.expressions import Date, Translator
-from framework.dynare.source import Fault, brief
-from framework.dynare.syntax import Node
+from framework.dynare.source import Fault, Passage, brief
+from framework.dynare.syntax import Node, parse
 from framework.errors import nearest
 from framework.modelling import symbols
 from framework.modelling.block import Equation
 from framework.modelling.symbols import CONSTANT, DATED, Tree, constant, dated
 
 LONG = 2_000  # terms, from which on a model-local constant is worked out once rather than written into each equation
-BOUND = re.compile(r"\s*(\w+)\s*([<>])=?\s*([-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)\s*")
+BOUNDS = (
+    "An mcp tag reads 'VARIABLE > NUMBER' or 'VARIABLE < NUMBER', and so does any other bound. Parameters may serve."
+)
+
+
+class Bound(NamedTuple):
+    variable: str
+    lower: bool
+    distance: Tree  # from the bound, positive inside it
+
+
+def bounded(equation: Equation, bounds: Sequence[Bound]) -> Equation:
+    """With x > a, left >= right, and they are equal unless x = a. So x - a is the multiplier.
+
+    Between two bounds, min(x - a, max(x - b, left - right)) = 0.
+    """
+    if len(bounds) == 1:
+        sides = (equation.right, equation.left) if bounds[0].lower else (equation.left, equation.right)
+        return evolve(equation, left=sides[0], right=sides[1], multiplier=bounds[0].distance)
+    residual = equation.residual
+    for bound in bounds:
+        residual = se.Min(bound.distance, residual) if bound.lower else se.Max(-bound.distance, residual)
+    static = equation.residual if equation.static is None else equation.static
+    return evolve(equation, left=residual, right=symbols.ZERO, static=static)
 
 
 def level_of(shock: str) -> str:
@@ -54,7 +79,8 @@ class ModelBlock(Translator):
         for written in (written for written in slack if "static" not in written.tags):
             twin = self._sides(twins[id(written)]) if id(written) in twins else None
             equation = Equation("model", label(written), *self._sides(written), static=twin and twin[0] - twin[1])
-            found.append((written, self._bounded(written, equation) if "mcp" in written.tags else equation))
+            condition = self._condition(written)
+            found.append((written, bounded(equation, self.bounds(condition, written.at)) if condition else equation))
         return found
 
     def require_balanced_growth(self, values: Mapping[str, float]) -> None:
@@ -80,15 +106,28 @@ class ModelBlock(Translator):
     def _sides(self, written: Written) -> tuple[Tree, Tree]:
         return self.tree(written.lhs), self.tree(written.rhs) if written.rhs else symbols.ZERO
 
-    def _bounded(self, written: Written, equation: Equation) -> Equation:
-        """With mcp='x > a', left >= right, and they are equal unless x = a. So x - a is the multiplier."""
-        bound = BOUND.fullmatch(written.tags["mcp"])
-        if not bound or self.declarations.kind(bound[1]) != VARIABLE:
-            raise Fault(written.at, "An mcp tag reads 'VARIABLE > NUMBER' or 'VARIABLE < NUMBER'.")
-        distance = dated(bound[1]) - functions.literal(min(max(float(bound[3]), -1e300), 1e300))
-        if bound[2] == "<":
-            return evolve(equation, multiplier=-distance)
-        return evolve(equation, left=equation.right, right=equation.left, multiplier=distance)
+    @staticmethod
+    def _condition(written: Written) -> Node | None:
+        try:
+            return parse(Passage(written.tags["mcp"], written.at)) if "mcp" in written.tags else written.bounds
+        except Fault:
+            raise Fault(written.at, BOUNDS) from None
+
+    def bounds(self, condition: Node, at: int) -> list[Bound]:
+        """Of `x > a`, `a < x` or `a < x < b`, where a and b hold numbers and parameters."""
+        if condition.kind != "chain" or not set(condition.words) <= {"<", ">", "<=", ">="} or len(condition.words) > 2:
+            raise Fault(at, BOUNDS)
+        found = []
+        for sign, pair in zip(condition.words, pairwise(condition.parts), strict=True):
+            low, high = pair if sign[0] == "<" else pair[::-1]
+            lower = high.kind == "name" and self.declarations.kind(high.word) == VARIABLE
+            variable, limit = (high, low) if lower else (low, high)
+            names = {self.declarations.kind(node.word) for node in limit.walk() if node.kind == "name"}
+            if variable.kind != "name" or self.declarations.kind(variable.word) != VARIABLE or names - {PARAMETER}:
+                raise Fault(at, BOUNDS)
+            above = dated(variable.word) - self.tree(limit)
+            found.append(Bound(variable.word, lower, above if lower else -above))
+        return found
 
     def name(self, node: Node, date: Date) -> Tree:
         name = node.word

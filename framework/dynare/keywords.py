@@ -12,6 +12,7 @@ BLOCKS = words("""
     deterministic_trends filter_initial_state optim_weights osr_params_bounds ramsey_constraints occbin_constraints
     conditional_forecast_paths svar_identification moment_calibration irf_calibration shock_groups init2shocks
     generate_irfs epilogue matched_moments matched_irfs matched_irfs_weights model_replace pac_target_info
+    shock_paths perfect_foresight_controlled_paths
 """)
 
 DECLARATIONS = words("var varexo varexo_det parameters trend_var log_trend_var model_local_variable")
@@ -26,6 +27,12 @@ COMPUTING = words("""
     bvar_density bvar_forecast sbvar ms_estimation
 """)
 
+# Where the first computing command is one of these, initval and endval are the ends of a path and no mere guesses.
+FORESIGHT = words("simul perfect_foresight_setup perfect_foresight_with_expectation_errors_setup")
+
+# These set values, so it must be known whether MATLAB would reach them.
+SETTING = words("= initval endval histval shocks mshocks sigma_e homotopy_setup load_params_and_steady_state")
+
 # These take options at most, so anything more means that a semicolon was forgotten.
 BARE = words("""
     steady check model_info model_diagnostics model_options write_latex_dynamic_model write_latex_static_model
@@ -34,7 +41,6 @@ BARE = words("""
 
 # Each changes the model or its values in a way that is not followed. The text is the way round.
 REFUSED = {
-    "load_params_and_steady_state": "Write the values into the file, as assignments and an initval block.",
     "model_remove": "Delete the equations from the model block.",
     "model_replace": "Edit the model block, or swap the tagged equation with economy.replace().",
     "var_remove": "Delete the names from their declarations.",
@@ -42,7 +48,7 @@ REFUSED = {
 
 COMMANDS = COMPUTING | DECLARATIONS | BARE | (REFUSED.keys() - BLOCKS) | words("""
     predetermined_variables change_type external_function varobs varexobs unit_root_vars periods dsample set_time data
-    ramsey_model
+    ramsey_model load_params_and_steady_state
     planner_objective evaluate_planner_objective osr_params initval_file histval_file smoother2histval rplot dynatype
     dynasave model_comparison plot_shock_decomposition initial_condition_decomposition squeeze_shock_decomposition
     plot_conditional_forecast det_cond_forecast occbin_graph occbin_write_regimes compilation_setup markov_switching

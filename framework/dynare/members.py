@@ -10,6 +10,7 @@ from framework.dynare.source import ModFileError
 from framework.modelling.block import Block, Equation, Parameter
 from framework.modelling.component import Attachment, Component, Extension
 from framework.modelling.symbols import atom, constant, dated
+from framework.policy.losses import Loss
 
 UNCHECKED = ".unchecked"  # ends the name of the parameter that holds a variable under steady(nocheck)
 
@@ -35,8 +36,16 @@ class ModFile(Attachment):
     command: str  # the first computing command, or "" if there is none
     skipped: tuple[Skipped, ...] = field(repr=False)
     _paths: Mapping[str, tuple[float, ...]] | None = field(repr=False)
-    # Where the variables stood before an endval block, or what histval gives for period 0.
-    initial: Mapping[str, float] = field(repr=False)
+    _initial: Mapping[str, float] | str = field(repr=False)  # or why it is not known
+    periods: int | None = None  # of its perfect-foresight path
+    _loss: Loss | None = field(default=None, repr=False)  # of optim_weights
+
+    @property
+    def initial(self) -> Mapping[str, float]:
+        """The levels in period 0, for `transition`. They bring with them the file's earlier periods and its end."""
+        if isinstance(self._initial, str):
+            raise ModFileError(f"Where the path of {self.path.name} starts or ends is not known. {self._initial}")
+        return self._initial
 
     @property
     def shocks(self) -> Mapping[str, tuple[float, ...]]:

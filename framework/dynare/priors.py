@@ -6,7 +6,10 @@ from collections.abc import Callable, Mapping
 
 from attrs import Factory, define
 
+from framework.dynare.attachment import FileEstimation
 from framework.dynare.declarations import PARAMETER, SHOCK, VARIABLE, Declarations
+from framework.dynare.equations import ModelBlock
+from framework.dynare.options import Options
 from framework.dynare.source import Fault, Passage
 from framework.dynare.statements import Statement, opening_word
 from framework.dynare.syntax import Node, parse
@@ -23,19 +26,19 @@ from framework.estimation import (
     Uniform,
 )
 from framework.estimation.distributions import FAMILIES
+from framework.modelling.expressions import Expression
 
 BLOCKS = ("estimated_params", "estimated_params_init", "estimated_params_bounds", "estimated_params_remove")
 SHAPES = {kind.dynare_shape: kind for kind in FAMILIES.values() if kind.dynare_shape} | {"inv_gamma1_pdf": InverseGamma}
 
 # Options that change the likelihood or the values that it starts from, with what to do in their place.
 NOT_FOLLOWED = {
-    "datafile": "pass the data to estimate()",
+    "datafile": "pass the data to estimate(), or use run_mod",
     "mode_file": "the mode is searched for anew",
     "first_obs": "cut the data before passing it",
     "nobs": "cut the data before passing it",
     "xls_range": "cut the data before passing it",
     "lik_init": "the filter starts from the stationary distribution",
-    "diffuse_filter": "the filter starts from the stationary distribution",
     "order": "the likelihood is that of the first-order solution",
     "logdata": "pass the data in levels",
     "noconstant": "the observed series keep their steady states",
@@ -44,7 +47,8 @@ NOT_FOLLOWED = {
     "prior_trunc": "priors are cut only at their bounds",
 }
 CORRELATED = "measurement errors cannot be correlated"
-AS_HERE = {("first_obs", "1"), ("lik_init", "1"), ("lik_init", "2"), ("order", "1"), ("prior_trunc", "0")}
+AS_HERE = {("first_obs", "1"), ("lik_init", "1"), ("order", "1"), ("prior_trunc", "0")}
+AS_HERE |= {("lik_init", "2"), ("lik_init", "3")}
 
 
 @define
@@ -90,14 +94,16 @@ class Estimated:
         self.lines: dict[str, Line] = {}
         self.pairs: set[tuple[str, str]] = set()  # of shocks whose correlation is estimated
         self.from_calibration = False
-        self.options: dict[str, str] = {}
+        self.options = Options()
         self.skipped: list[tuple[Passage, str]] = []
         self.caveats: list[str] = []  # of which every estimate warns
-        self.obstructed = False
+        self.obstacles: list[tuple[Passage, str]] = []
+        self.trends: dict[str, Expression] = {}  # of observation_trends
+        self.running = False  # under run_mod, which follows the options about files and samples too
 
     def obstruct(self, text: Passage, reason: str) -> None:
         """What spoils only the estimation is listed, and the economy is read without one."""
-        self.obstructed = True
+        self.obstacles.append((text, reason.rstrip(".")))
         self.skipped.append((text, f"no estimation is attached: {reason.rstrip('.')}"))
 
     def correlation_name(self, *pair: str) -> str:
@@ -106,11 +112,13 @@ class Estimated:
 
     def read(self, block: Statement, value: Callable[[Node], float]) -> None:
         self.from_calibration |= "use_calibration" in block.options()[0]
-        if block.keyword == "estimated_params":
+        subjects = [self._subject(entry) for entry in block.entries]
+        # Dynare 6 joins blocks, and refuses a name that is repeated. A file that repeats one is for Dynare 5.
+        repeats = any(name in self.lines for name, _ in subjects)
+        if block.keyword == "estimated_params" and (repeats or "overwrite" in block.options()[0]):
             self.skipped += [(line.text, "as in Dynare 5.3, a later block replaces it") for line in self.lines.values()]
             self.lines = {}
-        for entry in block.entries:
-            name, fields = self._subject(entry)
+        for entry, (name, fields) in zip(block.entries, subjects, strict=True):
             shapes = [
                 i for i, node in enumerate(fields) if node and node.kind == "name" and node.word.lower() in SHAPES
             ]
@@ -136,9 +144,10 @@ class Estimated:
             else:
                 self.lines[name].lower, self.lines[name].upper = before
 
-    def read_command(self, statement: Statement) -> None:
-        self.options = {option: value.text for option, value in statement.options()[0].items()}
-        for option, value in self.options.items():
+    def read_command(self, statement: Statement, in_force: Mapping[str, Passage]) -> None:
+        """Take the options that are in force at an estimation, and list those that the economy cannot carry."""
+        self.options = Options(in_force)
+        for option, value in ((option, value.text) for option, value in in_force.items() if not self.running):
             if option in NOT_FOLLOWED and (option, value) not in AS_HERE:
                 written = Passage(f"{option}={value}".removesuffix("="), statement.at)
                 self.skipped.append((written, NOT_FOLLOWED[option]))
@@ -170,13 +179,41 @@ class Estimated:
             self.pairs.add((min(first, second), max(first, second)))
         return self.correlation_name(first, second), fields[2:]
 
-    def attachment(self, stds: Mapping[str, float], calibrated: Mapping[str, float]) -> Estimation | None:
+    def read_trends(self, block: Statement) -> None:
+        """Each entry is an observed variable and its trend's slope, an expression in parameters."""
+        self.trends = {}
+        for entry in block.entries:
+            name, slope = entry.cut(0, len(opening_word(entry)[0])), parse(opening_word(entry)[1])
+            for node in slope.walk():
+                if node.kind == "name":
+                    self.declarations.expect(node, PARAMETER)
+            tree = ModelBlock(self.declarations, ()).tree(slope)
+            self.trends[self.declarations.expect(parse(name), VARIABLE)] = Expression(tree)
+
+    def starting_values(self, calibrated: Mapping[str, float]) -> dict[str, float]:
+        """Dynare's: the one that is given, or else the prior's mean."""
+        found = {}
+        for name, line in self.lines.items():
+            prior = self._prior(name, line, calibrated)
+            found[name] = _or(line.start, calibrated.get(name, math.nan) if line.shape is None else prior.mean)
+            if math.isnan(found[name]):
+                raise Fault(line.text.position(), f"{name} needs a starting value.")
+        return found
+
+    def attachment(
+        self, stds: Mapping[str, float], read: Mapping[str, float], calibrated: Mapping[str, float], refusal: str
+    ) -> Estimation | None:
+        """The parameters are `read` at the first computing command, and `calibrated` at the estimation."""
+        options = self.options
+        first = options.text("first_obs")
         observables = [
             Observable(
                 name,
-                demean=self.options.get("prefilter") == "1",
-                log="loglinear" in self.options,
+                demean=options.on("prefilter"),
+                log=options.on("loglinear"),
                 error=stds[name] if math.isfinite(stds.get(name, math.nan)) else None,
+                trend=self.trends.get(name),
+                trend_from=int(first) if re.fullmatch("[0-9]{1,9}", first) else 1,
             )
             for name in self.declarations.observed
         ]
@@ -187,12 +224,24 @@ class Estimated:
                 priors[errors.get(name, name)] = self._prior(name, line, calibrated)
             except ModelError as error:
                 self.obstruct(line.text, str(error))
-        if self.obstructed or not (priors or observables):
+        if self.obstacles or not (priors or observables):
             return None
-        presample = re.fullmatch("[0-9]{1,9}", self.options.get("presample", ""))
-        initial = "wide" if self.options.get("lik_init") == "2" else "stationary"
-        periods = int(presample[0]) if presample else 0
-        return Estimation(priors, observables, presample=periods, initial=initial, caveats=self.caveats)
+        presample = re.fullmatch("[0-9]{1,9}", options.text("presample"))
+        diffuse = options.on("diffuse_filter") or options.text("kalman_algo") in ("3", "4")
+        start = {"2": "wide", "3": "diffuse"}.get(options.text("lik_init"), "diffuse" if diffuse else "stationary")
+        dated = not self.running and options.keys() & {"data.first_obs", "data.last_obs", "data.nobs"}
+        return FileEstimation(
+            priors,
+            observables,
+            presample=int(presample[0]) if presample else 0,
+            initial=start,
+            caveats=self.caveats,
+            changes={
+                name: (read.get(name, 0.0), x) for name, x in calibrated.items() if x == x and read.get(name) != x
+            },
+            dates=Options({name: Passage(x.text, 0) for name, x in options.items()} if dated else {}),
+            refusal=refusal,
+        )
 
     def _prior(self, name: str, line: Line, calibrated: Mapping[str, float]) -> Prior:
         """A starting value that the prior does not admit is dropped."""

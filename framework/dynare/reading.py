@@ -3,21 +3,27 @@
 import math
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
+from typing import Self
 
-from framework.dynare import priors
+from framework.dynare import manual, plans, priors, simple_rules
 from framework.dynare.assembly import assemble
-from framework.dynare.declarations import SHOCK, VARIABLE, Declarations
-from framework.dynare.keywords import COMPUTING, REFUSED
+from framework.dynare.declarations import PARAMETER, SHOCK, VARIABLE, Declarations
+from framework.dynare.keywords import COMPUTING, FORESIGHT, REFUSED
 from framework.dynare.macros import expand, first_line_options
 from framework.dynare.matlab import Held, Unknown, evaluate
-from framework.dynare.members import ModFile, Skipped
+from framework.dynare.members import FileModel, ModFile, Skipped, TaggedEquation
+from framework.dynare.options import Options
+from framework.dynare.plans import Plan
 from framework.dynare.script import Script
+from framework.dynare.shocks import Pair
+from framework.dynare.simple_rules import SimpleRule
 from framework.dynare.source import Fault, ModFileError, Passage, Sources
 from framework.dynare.statements import Splitter, Statement
 from framework.dynare.syntax import Node
 from framework.economy.economy import Economy
+from framework.modelling.block import Block
 from framework.modelling.calibration import Correlation
 from framework.modelling.wiring import Member, wire
 from framework.solution.steady.steady_state import find_steady_state
@@ -30,39 +36,62 @@ OPTIONS = {
     "qz_criterium": "a root counts as stable below 1 + 1e-6",
     "partial_information": "agents see everything here",
 }
+# The options of these commands do not stay in force.
+PASSING = ("identification", "conditional_forecast", "smoother2histval")
+FILTERING = ("estimation", "calib_smoother")
+FOR_ESTIMATION = (*priors.BLOCKS, "observation_trends", "heteroskedastic_shocks", "filter_initial_state")
+SILENT = ("matlab", *FOR_ESTIMATION)  # not listed as skipped after the first computing command
+
+Folders = Iterable[str | os.PathLike[str]]
+Notes = list[tuple[Passage, str]]
 
 
-def read_mod(path: str | os.PathLike[str], *, defines: Mapping[str, object] | None = None) -> Economy:
+def read_mod(
+    path: str | os.PathLike[str], *, defines: Mapping[str, object] | None = None, folders: Folders = ()
+) -> Economy:
     """The economy of a Dynare file, as it stands at the file's first computing command.
 
     `defines` sets macro variables, as Dynare's -D does. Nothing in the file is executed: what could change the answer
     and cannot be followed raises `ModFileError`, and `print(economy.sectors["file"])` lists what was skipped. An
-    equation tagged `[name='rule']` is the member "rule", which `economy.replace(rule=...)` swaps for a sector.
+    equation tagged `[name='rule']` is the member "rule", which `economy.replace(rule=...)` swaps for a sector. The file
+    may read others in its own folder, and in `folders`.
     """
-    if not isinstance(path, str | os.PathLike):
-        raise ModFileError(f"read_mod takes the path of a .mod file, but got {path!r}.")
-    sources = Sources()
-    main = sources.open(Path(path))
+    reader = Reader.open(path, defines, folders)
     try:
-        if "\0" in main.text:
-            raise Fault(main.text.index("\0"), "This is not a text file.")
-        return Reader(sources, expand(sources, main, defines or {})).economy()
+        return reader.economy()
     except Fault as fault:
-        raise sources.error(fault) from None
+        raise reader.sources.error(fault) from None
 
 
 class Reader:
     """Reads twice, as Dynare does: declarations hold for the whole file, and values are set in order."""
 
-    def __init__(self, sources: Sources, text: Passage) -> None:
+    def __init__(self, sources: Sources, text: Passage, folders: list[Path]) -> None:
         self.sources, self.path = sources, sources.files[0].path
         self.declarations = Declarations()
-        self.skipped: list[tuple[Passage, str]] = []
+        self.skipped: Notes = []
+        self.declared: list[Statement] = []
+        self.unread: list[Fault] = []  # mistakes after a computing command
         self.statements = self._declare(text)
         if any(option.text == "nostrict" for option in first_line_options(sources.files[0])):
             self.skipped += self.declarations.loosen()
         self.script = Script(self.declarations, self.path.parent, self._steady_state)
-        self.estimated = priors.Estimated(self.declarations)
+        self.script.folders += folders
+        self.estimated, self.simple_rule = priors.Estimated(self.declarations), SimpleRule(self.declarations)
+
+    @classmethod
+    def open(cls, path: str | os.PathLike[str], defines: Mapping[str, object] | None, folders: Folders) -> Self:
+        if not isinstance(path, str | os.PathLike):
+            raise ModFileError(f"read_mod takes the path of a .mod file, but got {path!r}.")
+        allowed = [Path(folders)] if isinstance(folders, str | os.PathLike) else list(map(Path, folders))
+        sources = Sources()
+        main = sources.open(Path(path))
+        try:
+            if "\0" in main.text:
+                raise Fault(main.text.index("\0"), "This is not a text file.")
+            return cls(sources, expand(sources, main, defines or {}), allowed)
+        except Fault as fault:
+            raise sources.error(fault) from None
 
     def _declare(self, text: Passage) -> list[Statement]:
         """Read the declarations, and give the other statements. Past a computing command, MATLAB may be anything."""
@@ -73,42 +102,135 @@ class Reader:
             try:
                 if (statement := next(statements, None)) is None:
                     return others
-                if not self.declarations.read(statement):
-                    others.append(statement)
+                (self.declared if self.declarations.read(statement) else others).append(statement)
                 computed |= statement.keyword in COMPUTING
             except Fault as fault:
                 if not computed or (statement and statement.keyword in ("model", "steady_state_model")):
                     raise
                 self.skipped.append((statement.whole if statement else Passage("the rest", fault.at), fault.message))
+                self.unread.append(fault)
+
+    def follow(self, statement: Statement) -> bool:
+        """Take in one statement, unless it is a computing command: then give True."""
+        keyword, runs = statement.keyword, self.script.matlab.runs is not False
+        if keyword == "observation_trends" and runs:
+            try:
+                self.estimated.read_trends(statement)
+            except Fault as fault:
+                self.estimated.obstruct(statement.whole, fault.message)
+        elif keyword in ("heteroskedastic_shocks", "filter_initial_state") and runs:
+            self.estimated.obstruct(statement.whole, "it would change the likelihood, and is not supported")
+        elif keyword in priors.BLOCKS:
+            self._read_priors(statement, late=False)
+        elif keyword in simple_rules.STATEMENTS and runs:
+            try:
+                self.simple_rule.read(statement, self.script.value)
+            except Fault as fault:
+                self.simple_rule.weights = {}
+                self.skipped.append((statement.whole, fault.message))
+        else:
+            return self.script.run(statement)
+        return False
+
+    def take_options(self, command: Statement) -> Options:
+        """The options that are in force at a command. Its own stay so for the later ones."""
+        own, kept = Options(command.options()[0]), self.script.options
+        if command.keyword in PASSING:
+            return Options({name: kept[name] for name in ("loglinear",) if name in kept} | own)
+        kept.pop("order", None)
+        if "moments" in own:
+            kept.pop("nomoments", None)
+        kept.update({name: value for name, value in own.items() if name in manual.OPTIONS})
+        if command.keyword == "calib_smoother" and "parameter_set" not in own:
+            kept["parameter_set"] = Passage("calibration", command.at)
+        return Options(kept | own)
 
     def economy(self) -> Economy:
-        self._refuse_steady_state_file()
-        command = self._run()
-        self._require_square(command)
-        members = assemble(self.declarations, self.script, self._line)
-        members = self._with_estimation(members)
-        return Economy(**members, file=self._record(command))
+        """The economy at the first computing command, with what the rest says of its path and its priors."""
+        rest = iter(self.statements)
+        command = next((statement for statement in rest if self.follow(statement)), None)
+        if command:
+            self.take_options(command)
+        return self.economy_at(command, list(rest))
 
-    def _run(self) -> Statement | None:
-        """Follow the script to its first computing command, and give that command."""
-        command = None
-        estimation = next((statement for statement in self.statements if statement.keyword == "estimation"), None)
-        for statement in self.statements:
-            if statement.keyword in ("model_remove", "model_replace", "var_remove"):
-                raise Fault(statement.at, f"{statement.keyword} is not followed. {REFUSED[statement.keyword]}")
-            if statement.keyword in ("observation_trends", "heteroskedastic_shocks", "filter_initial_state"):
-                self.estimated.obstruct(statement.whole, "it would change the likelihood, and is not supported")
-            elif statement.keyword in priors.BLOCKS and (
-                estimation is None or statement.at < estimation.at or command is None
-            ):
-                self._read_priors(statement, late=command is not None)
-            elif command is None and self.script.run(statement):
-                command = statement
-            elif command is not None and statement.keyword != "matlab":
-                self.skipped.append((statement.whole, "after the first computing command"))
-            if statement is estimation:
-                self.estimated.read_command(statement)
-        return command
+    def economy_at(self, command: Statement | None, later: Sequence[Statement] = ()) -> Economy:
+        """The economy as the script stands. To learn its priors, the script goes on through the `later` statements."""
+        self._refuse_steady_state_file()
+        self._require_square(command)
+        script, shocks = self.script, self.script.shocks
+        if shocks.unknown:
+            raise Unknown(*shocks.unknown.args)
+        members, correlations = assemble(self.declarations, script, self.line), shocks.correlations()
+        blocks = [member.emit(key) for key, member in members.items() if isinstance(member, FileModel | TaggedEquation)]
+        plan = self._attempt_plan(blocks, command)
+        notes, calibrated = [*script.skipped, *self._caveats(command)], self._calibrated(correlations)
+        notes += [(each.whole, "after the first computing command") for each in later if each.keyword not in SILENT]
+        if command and (command.keyword in FILTERING or self.estimated.running):
+            self.estimated.read_command(command, script.options)
+        if command and later:
+            plan = self._look_ahead(command, later, plan)
+        members |= self._estimation(correlations, calibrated)
+        located = self.located([*self.skipped, *notes, *self.estimated.skipped])
+        known = (None, plan.message) if isinstance(plan, Fault) else (plan.shocks(), plan.conditions())
+        periods = None if isinstance(plan, Fault) else plan.periods or None
+        file = ModFile(self.path, command.keyword if command else "", located, *known, periods, self.simple_rule.loss)
+        return Economy(**members, file=file)
+
+    def plan(self, system: System, *, foresight: bool, explicit: bool = False) -> Plan:
+        blocks = [block for block in system.blocks if block.key != "planner"]
+        return Plan.of(self.script, blocks, foresight=foresight, explicit=explicit)
+
+    def _attempt_plan(self, blocks: Sequence[Block], command: Statement | None) -> Plan | Fault:
+        foresight = command is not None and command.keyword in FORESIGHT
+        try:
+            if foresight:
+                self.script.rests |= self.declarations.recipe is not None
+            if self.script.unread:
+                raise self.script.unread
+            plan = Plan.of(self.script, blocks, foresight=foresight)
+            plan.periods = self.script.options.whole("periods", 0) if foresight else 0
+        except Fault as fault:
+            return fault
+        if foresight and (self.script.revisions or any(each.learnt_in > 1 for each in self.script.shocks.announced)):
+            return Fault(0, "Some of it is learnt later, which run_mod follows.")
+        return plan
+
+    def _look_ahead(self, command: Statement, later: Sequence[Statement], plan: Plan | Fault) -> Plan | Fault:
+        """Go on as far as the solver of a path, the first estimation and the last priors or weights."""
+        keywords = [statement.keyword for statement in later]
+        estimating = command.keyword == "estimation"
+        wanted = [] if estimating else [n for n, word in enumerate(keywords) if word in FOR_ESTIMATION]
+        using = next((word for word in FILTERING if word in (command.keyword, *keywords)), None)
+        if using in keywords and using != command.keyword:
+            wanted = [keywords.index(using), *wanted * (using != "estimation")]
+        wanted += [keywords.index(word) for word in ("optim_weights", "perfect_foresight_solver") if word in keywords]
+        planning, lost = command.keyword == "perfect_foresight_setup", None
+        for statement in later[: max(wanted, default=-1) + 1]:
+            planning &= statement.keyword != "perfect_foresight_solver"
+            try:
+                if statement.keyword in FOR_ESTIMATION and estimating:
+                    continue
+                if planning and isinstance(plan, Plan) and plans.WRITES.match(statement.whole.text):
+                    plan.write(statement.whole, self.script)
+                elif planning and (statement.keyword == "=" or "set_param_value" in statement.whole.text):
+                    raise Fault(statement.at, "A parameter changes between the setup and the solver: use run_mod.")
+                elif lost and statement.keyword in priors.BLOCKS:
+                    self._read_priors(statement, late=True)
+                elif statement.keyword in COMPUTING or (not lost and self.follow(statement)):
+                    self.take_options(statement)
+                elif lost and statement.keyword in FOR_ESTIMATION:
+                    self.follow(statement)
+                if statement.keyword == using != command.keyword and not estimating:
+                    self.estimated.read_command(statement, self.script.options)
+                    estimating = using == "estimation"
+            except Fault as fault:
+                plan, lost = fault if planning else plan, lost or fault
+        if lost and "estimation" in keywords:
+            line = self.line(lost.at)
+            self.estimated.caveats.append(
+                f"Values that the file sets from line {line} on are not followed. {lost.message}"
+            )
+        return plan
 
     def _read_priors(self, block: Statement, *, late: bool) -> None:
         def constants_only(node: Node) -> Held:
@@ -124,14 +246,16 @@ class Reader:
                 raise
             self.estimated.obstruct(block.whole, fault.message)
 
-    def _line(self, at: int) -> int:
+    def line(self, at: int) -> int:
         return self.sources.locate(at)[1]
 
     def _steady_state(self) -> dict[str, float]:
-        model = Model.of(System(wire(assemble(self.declarations, self.script, self._line))))
+        model = Model.of(System(wire(assemble(self.declarations, self.script, self.line))))
         return dict(zip(model.system.names, find_steady_state(model)[model.system.offset :].tolist(), strict=True))
 
     def _require_square(self, command: Statement | None) -> None:
+        for statement in (statement for statement in self.statements if statement.keyword in REFUSED):
+            raise Fault(statement.at, f"{statement.keyword} is not followed. {REFUSED[statement.keyword]}")
         if command and command.keyword == "discretionary_policy":
             raise Fault(
                 command.at,
@@ -142,7 +266,7 @@ class Reader:
             raise Fault(command.at if command else 0, "The file has no model block.")
         equations = sum(not {"static", "bind"} & written.tags.keys() for written in self.declarations.equations)
         variables = self.declarations.of_kind(VARIABLE)
-        if equations + len(self.declarations.instruments) != len(variables) or not variables:
+        if equations + len(self.declarations.steered()) != len(variables) or not variables:
             used = self.declarations.used()
             unused = "".join(f" No equation has {name}." for name in [x for x in variables if x not in used][:3])
             raise Fault(
@@ -159,39 +283,49 @@ class Reader:
                 "guesses in initval; then remove or rename that file.",
             )
 
-    def _with_estimation(self, members: dict[str, Member]) -> dict[str, Member]:
-        """Add the correlations of shocks, including those that are only estimated, and the priors and observables."""
-        shocks = self.script.shocks
-        calibrated = {name: value for name, value in self.script.values.items() if isinstance(value, float)}
-        calibrated |= {f"{name}.{kind}": std for name, std in shocks.stds.items() for kind in ("std", "error")}
-        for pair, value in (dict.fromkeys(sorted(self.estimated.pairs), 0.0) | shocks.correlations()).items():
+    def starting_values(self) -> dict[str, float]:
+        """Of the estimated parameters."""
+        return self.estimated.starting_values(self._calibrated(self.script.shocks.correlations()))
+
+    def _calibrated(self, correlations: Mapping[Pair, float]) -> dict[str, float]:
+        """The values that are known, by the economy's names for them."""
+        script, kind = self.script, self.declarations.kind
+        found = {name: x for name, x in script.values.items() if isinstance(x, float) and kind(name) == PARAMETER}
+        found |= {f"{name}.{'std' if kind(name) == SHOCK else 'error'}": x for name, x in script.shocks.stds.items()}
+        return found | {self.estimated.correlation_name(*pair): x for pair, x in correlations.items()}
+
+    def _estimation(self, correlations: Mapping[Pair, float], calibrated: dict[str, float]) -> dict[str, Member]:
+        """The correlations of shocks, including those that are only estimated, and the priors and observables."""
+        shocks, members = self.script.shocks, dict[str, Member]()
+        for pair, value in (dict.fromkeys(sorted(self.estimated.pairs), 0.0) | dict(correlations)).items():
+            at = shocks.covariances.get(pair, (0, 0))[1]
             if self.declarations.kind(pair[0]) != SHOCK:
-                self.estimated.obstruct(Passage("the covariance", shocks.covariances[pair][1]), priors.CORRELATED)
+                self.estimated.obstruct(Passage("the covariance", at), priors.CORRELATED)
             elif math.isnan(value):
-                raise Fault(shocks.covariances[pair][1], "This covariance rests on a parameter that has no value.")
+                raise Fault(at, "This covariance rests on a parameter that has no value.")
             else:
                 name = self.estimated.correlation_name(*pair)
                 members[name], calibrated[name] = Correlation(pair[0], pair[1], value), value
-        if estimation := self.estimated.attachment(shocks.stds, calibrated):
+        name, refusal = f"{self.path.stem}_prior_restrictions.m", ""
+        if os.path.isfile(self.path.parent / name):  # noqa: PTH113
+            refusal = (
+                f"Dynare adds the restrictions in {name} to the prior, and they are not followed. Rename that file."
+            )
+        later = calibrated | self._calibrated(shocks.correlations())
+        if estimation := self.estimated.attachment(shocks.stds, calibrated, later, refusal):
             members["estimation"] = estimation
         return members
 
-    def _record(self, command: Statement | None) -> ModFile:
-        notes = [*self.skipped, *self.script.skipped, *self.estimated.skipped]
-        if command:
-            asked = [
-                advice for option, advice in OPTIONS.items() if re.search(rf"(?i)\b{option}\b", command.whole.text)
-            ]
-            notes.append(
-                (command.whole, "; ".join(["the first computing command: values set later do not count", *asked]))
-            )
+    @staticmethod
+    def _caveats(command: Statement | None) -> Notes:
+        if command is None:
+            return []
+        asked = [advice for option, advice in OPTIONS.items() if re.search(rf"(?i)\b{option}\b", command.whole.text)]
+        return [(command.whole, "; ".join(["the first computing command: values set later do not count", *asked]))]
+
+    def located(self, notes: Notes) -> tuple[Skipped, ...]:
         skipped = []
         for passage, reason in sorted(notes, key=lambda note: note[0].position()):
             file, line, _ = self.sources.locate(passage.position())
             skipped.append(Skipped(file.path, line, str(passage), reason))
-        paths = {}
-        for name, path in self.script.shocks.paths.items():
-            if path and isinstance(level := self.script.values[name], float):
-                paths[name] = tuple(path.get(period, level) - level for period in range(1, max(path) + 1))
-        known = paths if self.script.paths_known else None
-        return ModFile(self.path, command.keyword if command else "", tuple(skipped), known, self.script.initial)
+        return tuple(dict.fromkeys(skipped))

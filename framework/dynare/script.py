@@ -1,24 +1,32 @@
-"""A file as a script: the values in force when its first computing command is reached."""
+"""A file as a script: the values and options that are in force as its statements are followed."""
 
 import math
 import re
 from collections.abc import Callable, Mapping
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
+
+import numpy as np
 
 from framework.dynare import limits
 from framework.dynare.declarations import PARAMETER, PLANNER_DISCOUNT, SHOCK, VARIABLE, Declarations
-from framework.dynare.keywords import BARE, COMPUTING, REFUSED
+from framework.dynare.keywords import BARE, COMPUTING, REFUSED, SETTING
 from framework.dynare.matlab import Held, Matlab, Unknown, evaluate
+from framework.dynare.options import FIELDS, Options
 from framework.dynare.shocks import Shocks
-from framework.dynare.source import Fault, Passage, brief
+from framework.dynare.source import Fault, ModFileError, Passage, brief, read_text
 from framework.dynare.statements import Statement, opening_word
 from framework.dynare.syntax import Node, parse
 from framework.errors import ModelError
 
 SEARCHES = 25  # for a steady state while reading; later ones leave the starting values as they are
 HOMOTOPY_STEPS = 8
-NOCHECK = re.compile(r"options_\.steadystate\.nocheck\s*=\s*(0|1|false|true)")
+SETS_OPTION = re.compile(r"options_\.([\w.]+)\s*=(?!=)")
+SETS_SIZE = re.compile(r"""set_shock_stderr_value\s*\(\s*['"](\w+)['"]\s*,(.*)\)""", re.DOTALL)
+REVISION = re.compile(r"(\w+)\s*([+*]?)=(.*)", re.DOTALL)
+
+Levels = dict[str, float | Unknown]
 
 
 class Script:
@@ -32,8 +40,15 @@ class Script:
         self.matlab = Matlab(folder, self._is_parameter, self.lookup, self._set_parameter)
         self.shocks = Shocks(declarations, self.value)
         self.skipped: list[tuple[Passage, str]] = []
-        self.initial: dict[str, float] = {}
-        self.unchecked, self.paths_known = False, True
+        self.folder, self.options, self.unchecked = folder, Options(), False
+        self.folders: list[Path] = []  # that may be read besides the model's own
+        self.rests = False  # whether the variables are at the steady state of the present parameters and shocks
+        self.before: Levels | None = None  # the levels when the last endval was reached
+        self.history: dict[str, dict[int, float | Unknown]] | None = None  # of histval
+        self.revisions: list[tuple[int, str, str, float]] = []  # of endval(learnt_in=): period, shock, sign, number
+        self.unread: Unknown | None = None  # a data file from which Dynare would take a path
+        self._hidden: Levels = {}  # a planner's multipliers and the like, as the last `steady` left them
+        self._saved: dict[str, Levels] = {}  # by save_params_and_steady_state, which writes no file here
         self._homotopy: dict[str, tuple[float | None, float]] = {}
         self._steady: int | None = None  # the position of a `steady` whose search is put off until something needs it
         self._failure: Unknown | None = None
@@ -53,16 +68,40 @@ class Script:
     def value(self, node: Node) -> float:
         return evaluate(node, self.lookup)
 
+    def vector(self, node: Node) -> list[float]:
+        """An expression that may hold MATLAB's vectors, element by element."""
+        held = [self.lookup(part) for part in node.walk() if part.kind == "name"]
+        sizes = {x.size for x in held if isinstance(x, np.ndarray)}
+        if len(sizes) != 1:
+            return [self.value(node)]
+
+        def element(number: int, part: Node) -> Held:
+            x = self.lookup(part)
+            return float(x.flat[number]) if isinstance(x, np.ndarray) and part.kind == "name" else x
+
+        return [evaluate(node, partial(element, number)) for number in range(sizes.pop())]
+
+    def levels(self) -> Levels:
+        """Where the variables and the shocks stand."""
+        self._settle()
+        variables = {name: self._failure or self.values[name] for name in self.declarations.of_kind(VARIABLE)}
+        return variables | {name: self.values[name] for name in self.declarations.of_kind(SHOCK)} | self._hidden
+
+    def settled(self, found: Mapping[str, float]) -> None:
+        """Take in the steady state that a `steady` command asked for."""
+        self.values.update({name: x for name, x in found.items() if name in self.values})
+        self._hidden = {name: x for name, x in found.items() if name not in self.values and name[0] != "<"}
+        self._steady = self._failure = None
+
+    def set(self, name: str, value: float | Unknown, at: int) -> None:
+        """Give a parameter a value."""
+        self._set_parameter(Node("name", (name,), (), at, 1), value)
+
     def run(self, statement: Statement) -> bool:
-        """Follow one statement. True if it is the first computing command."""
+        """Follow one statement, unless it is a computing command: then give True."""
         keyword = statement.keyword
         if keyword == "matlab":
-            reason = self.matlab.follow(statement.whole)
-            if opening_word(statement.whole)[0] == "resid" and self.matlab.runs:  # it too runs the formulas
-                self._follow_recipe()
-            if (nocheck := NOCHECK.fullmatch(statement.whole.text)) and self.matlab.runs is not False:
-                self.matlab.require_certainty(f"`{statement.whole}`")
-                self.unchecked, reason = nocheck[1] in ("1", "true") and self.declarations.recipe is not None, None
+            reason = self._matlab(statement.whole)
         elif self.matlab.runs is False:
             reason = "in a branch that is not taken"
         elif keyword in ("ramsey_model", "ramsey_policy"):
@@ -79,11 +118,32 @@ class Script:
             self.skipped.append((statement.whole, reason))
         return False
 
+    def _matlab(self, line: Passage) -> str | None:
+        if self.matlab.runs is False:
+            return self.matlab.follow(line)
+        if size := SETS_SIZE.fullmatch(line.text):
+            self.matlab.require_certainty(f"`{line}`")
+            shock = self.declarations.expect(Node("name", (size[1],), (), line.position(size.start(1)), 1), SHOCK)
+            self.shocks.stds[shock] = abs(self.value(parse(line.cut(*size.span(2)), language="matlab")))
+            return None
+        reason = self.matlab.follow(line)
+        if opening_word(line)[0] == "resid" and self.matlab.runs:  # it too runs the formulas
+            self.follow_recipe()
+        if option := SETS_OPTION.match(line.text):
+            name, value = FIELDS.get(option[1].lower(), option[1].lower()), line.cut(option.end())
+            with suppress(Fault):
+                value = Passage(f"{self.value(parse(value, language='matlab')):.17g}", value.position())
+            self.options[name] = value if self.matlab.runs else Passage("?", line.position())
+            if name == "nocheck":
+                self.matlab.require_certainty(f"`{line}`")
+                self.unchecked, reason = self.options.on(name) and self.declarations.recipe is not None, None
+        return reason
+
     def _dynare(self, statement: Statement) -> str | None:
         keyword = statement.keyword
         if keyword in BARE and (extra := statement.options()[1]).text:
             raise Fault(extra.position(), f"Syntax error: a semicolon is missing after {keyword}.")
-        if keyword in ("=", "initval", "endval", "histval", "shocks", "mshocks", "sigma_e", "homotopy_setup"):
+        if keyword in SETTING:
             self.matlab.require_certainty(f"`{statement.whole}`")
         match keyword:
             case "=":
@@ -93,18 +153,31 @@ class Script:
             case "histval":
                 self._history(statement)
             case "shocks" | "mshocks":
-                unknown = self.shocks.read(statement, self.value)
-                self.paths_known &= not unknown
+                unknown = self.shocks.read(statement, self.vector)
                 self.skipped += [(entry, "its values come from MATLAB") for entry in unknown]
-                return "surprises are not a known path" if "surprise" in statement.options()[0] else None
             case "sigma_e":
                 self.shocks.read_matrix(statement)
             case "homotopy_setup":
                 self._homotopy_setup(statement)
             case "steady":
                 self._steady_command(statement)
-            case "initval_file":
-                self.paths_known = False
+            case "periods":
+                self.options["periods"] = statement.rest.cut(statement.rest.text.startswith("="))
+            case "dsample":
+                return "it limits only what rplot draws"
+            case "unit_root_vars":
+                self.options["diffuse_filter"] = Passage("", statement.at)
+            case "set_time":
+                self.options["initial_period"] = statement.rest.cut(1, -1)
+            case "data":
+                self.options.update({f"data.{name}": value for name, value in statement.options()[0].items()})
+            case "save_params_and_steady_state":
+                self._saved[statement.rest.text.strip("('\" )")] = self.values | self.levels()
+                return "no file is written"
+            case "load_params_and_steady_state":
+                self._load(statement)
+            case "initval_file" | "histval_file":
+                self.unread = Unknown(statement.at, f"{keyword} is not followed. Use initval, histval and shocks.")
                 return "data files are not opened"
             case "occbin_constraints":
                 return "each constraint is left slack; write it with max or min for transition()"
@@ -125,6 +198,7 @@ class Script:
         name = self.declarations.expect(target, PARAMETER)
         if value != self.values[name] and not (isinstance(old := self.values[name], float) and math.isnan(old)):
             self._settle()
+            self.rests = False
         self.values[name] = value
         self.matlab.store(name, value)
 
@@ -136,13 +210,11 @@ class Script:
         return None
 
     def _levels(self, block: Statement) -> str | None:
-        if "learnt_in" in block.options()[0]:
-            return "surprises are not a known path"
-        self._settle()
-        self._failure = None
-        if block.keyword == "endval" and not self.initial:
-            before = {name: self.values[name] for name in self.declarations.of_kind(VARIABLE)}
-            self.initial = {name: value for name, value in before.items() if isinstance(value, float)}
+        if (period := Options(block.options()[0]).whole("learnt_in", 1, least=1)) > 1:
+            return self._revise(block, period)
+        before = self.levels()
+        self.before = before if block.keyword == "endval" else self.before
+        self._failure, self.rests = None, False
         for entry in block.entries:
             target, expression = parse(entry, "assignment").parts
             if target.kind == "name" and target.word not in self.values:
@@ -151,21 +223,53 @@ class Script:
                 self.values[self.declarations.expect(target, VARIABLE, SHOCK)] = self._attempt(expression)
         return None
 
+    def _revise(self, block: Statement, period: int) -> None:
+        for entry in block.entries:
+            if not (match := REVISION.fullmatch(entry.text)):
+                raise Fault(entry.position(), "Syntax error: write NAME = VALUE; or use += or *=.")
+            name = self.declarations.expect(parse(entry.cut(*match.span(1))), SHOCK)
+            self.revisions.append((period, name, match[2], self.value(parse(entry.cut(match.start(3))))))
+
     def _history(self, block: Statement) -> None:
+        self.history = {}
         for entry in block.entries:
             _, target, expression = parse(entry, "equation").parts
-            if target.kind != "call" or expression is None:
-                raise Fault(entry.position(), "Syntax error: an entry of histval reads NAME(PERIOD) = VALUE;")
-            name = self.declarations.expect(target._replace(kind="name"), VARIABLE, SHOCK)
-            value = self._attempt(expression)
             if (
-                self.declarations.kind(name) == VARIABLE
-                and self.value(target.parts[0]) == 0
-                and isinstance(value, float)
+                target.kind != "call"
+                or expression is None
+                or self.value(target.parts[0]) not in range(-limits.SHIFT, 1)
             ):
-                self.initial[name] = value
-            else:
-                self.skipped.append((entry, "only numbers for period 0 of a variable are kept"))
+                raise Fault(entry.position(), "Syntax error: an entry of histval reads NAME(0) = VALUE; or NAME(-1).")
+            name = self.declarations.expect(target._replace(kind="name"), VARIABLE, SHOCK)
+            self.history.setdefault(name, {})[int(self.value(target.parts[0]))] = self._attempt(expression)
+
+    def _load(self, statement: Statement) -> None:
+        """A text file with a name and a number on each line."""
+        name = statement.rest.text.strip("('\" )")
+        if (saved := self._saved.get(name)) is None:
+            try:
+                words = read_text(self.beside(name, statement.at)).split()
+                saved = dict(zip(words[::2], map(float, words[1::2]), strict=True))
+            except (ModFileError, ValueError) as error:
+                cause = error if isinstance(error, ModFileError) else f"Each line of {name} needs a name and a number."
+                advice = "Write the values into the file, as assignments and an initval block."
+                raise Fault(statement.at, f"{cause} {advice}") from None
+        self._settle()
+        self._failure, self.rests = None, False
+        for key, value in saved.items():
+            if self._is_parameter(key):
+                self.set(key, value, statement.at)
+            elif key in self.values:
+                self.values[key] = value
+
+    def beside(self, name: str, at: int) -> Path:
+        """A file that the script names. It must lie in the model's folder, or in one that the user allows."""
+        path = self.folder / name.replace("\\", "/").replace("\0", "")
+        if not any(path.resolve().is_relative_to(folder.resolve()) for folder in (self.folder, *self.folders)):
+            raise Fault(
+                at, f"{brief(name)} lies outside the model's folder. Allow its folder with folders= or --folder."
+            )
+        return path
 
     def _homotopy_setup(self, block: Statement) -> None:
         self._homotopy = {}
@@ -191,12 +295,14 @@ class Script:
                     end, rest = self._homotopy[name][1], 1 - step / HOMOTOPY_STEPS
                     self.values[name] = end + rest * (start - end) if rest and isinstance(start, float) else end
                 self._steady = statement.at
-        self._steady = statement.at
+        self._steady, self.rests = statement.at, True
         if self.declarations.recipe is not None:
-            self._steady = None
-            self._follow_recipe()
+            self._steady = statement.at if self.declarations.instruments else None
+            self.follow_recipe()
 
-    def _follow_recipe(self) -> None:
+    def follow_recipe(self) -> None:
+        """Run the formulas of steady_state_model, as each command that needs the steady state does."""
+        self.rests |= self.declarations.recipe is not None and not self.declarations.instruments
         temporaries: dict[str, float | Unknown] = {}
 
         def lookup(node: Node) -> Held:
@@ -221,5 +327,4 @@ class Script:
         self._steady, self._searches = None, self._searches + 1
         if self._searches <= SEARCHES:
             with suppress(ModelError, Fault):
-                self.values.update({name: x for name, x in self._solve().items() if name in self.values})
-                self._failure = None
+                self.settled(self._solve())

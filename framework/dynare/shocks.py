@@ -1,16 +1,27 @@
 """The shocks blocks: a covariance matrix that builds up block by block, and known paths."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from typing import NamedTuple
 
 from framework.dynare import limits
 from framework.dynare.declarations import SHOCK, VARIABLE, Declarations
 from framework.dynare.matlab import Unknown
+from framework.dynare.options import Options
 from framework.dynare.source import Fault, Passage
 from framework.dynare.statements import Statement, opening_word
 from framework.dynare.syntax import Node, number, parse
 
 Pair = tuple[str, str]
+
+
+class Announcement(NamedTuple):
+    """An entry with `periods`. `how` is "values", "add", "multiply", "resting" or "initial": the last two multiply."""
+
+    shock: str
+    how: str
+    values: dict[int, float] | Unknown
+    learnt_in: int  # 0 for a surprise in each period, as OccBin takes them
 
 
 class Shocks:
@@ -21,17 +32,20 @@ class Shocks:
         self.stds: dict[str, float] = {}
         self.covariances: dict[Pair, tuple[float, int]] = {}
         self.stated: dict[Pair, float] = {}  # correlations as given, for shocks that have no size yet
-        self.paths: dict[str, dict[int, float]] = {}
+        self.announced: list[Announcement] = []
+        self.unknown: Unknown | None = None  # why the sizes are not known, after an estimation that was refused
         self._periods = 0.0
 
-    def read(self, block: Statement, levels: Callable[[Node], float]) -> list[Passage]:
+    def read(self, block: Statement, vector: Callable[[Node], list[float]]) -> list[Passage]:
         """Take in a block, and give the entries whose values only MATLAB knows and that shape no equation."""
-        options, _ = block.options()
-        known = "surprise" not in options and "learnt_in" not in options
-        if "overwrite" in options and known:
-            self.paths.clear()
-            if block.keyword == "shocks":
+        options = Options(block.options()[0])
+        learnt_in = 0 if "surprise" in options else options.whole("learnt_in", 1, least=1)
+        if "overwrite" in options:
+            self.announced = [each for each in self.announced if each.learnt_in != learnt_in]
+            if block.keyword == "shocks" and learnt_in == 1:
                 self.stds, self.covariances, self.stated = {}, {}, {}
+        if not self.announced:
+            self._periods = 0
         correlations, skipped = [], []
         entries = list(reversed(block.entries))
 
@@ -57,19 +71,39 @@ class Shocks:
             elif std := following("stderr"):
                 self.stds[name] = abs(self.value(parse(std)))
             elif (periods := following("periods")) and (values := following("values", "add", "multiply")):
+                how = opening_word(block.entries[len(block.entries) - len(entries) - 1])[0]
+                if block.keyword == "mshocks":
+                    how = "initial" if "relative_to_initval" in options else "resting"
                 try:
-                    scale = levels(first) if block.keyword == "mshocks" else 1.0
-                    path = self._path(parse(periods, "periods"), parse(values, "values"), scale)
-                    self.paths.setdefault(name, {}).update(path if known else {})
-                except Unknown:
+                    path: dict[int, float] | Unknown = self.path(periods, values, vector)
+                except Unknown as unknown:
+                    path = unknown
                     skipped.append(entry)
+                self.announced.append(Announcement(name, how, path, learnt_in))
             else:
                 raise Fault(entry.position(), "Syntax error: `stderr`, or `periods` and `values`, must follow this.")
         # Dynare turns correlations into covariances at the end of their block, with the sizes then in force.
         for pair, correlation, at in correlations:
-            self.covariances[pair] = correlation * self._scale(pair), at
-            self.stated[pair] = correlation
+            self.correlate({pair: correlation}, at)
         return skipped
+
+    def levels(
+        self, resting: Mapping[str, float], initial: Mapping[str, float], known_in: int
+    ) -> dict[str, dict[int, float]]:
+        """The shocks' paths as they are expected in a period, or the surprises for period 0. Entries apply in order."""
+        paths: dict[str, dict[int, float]] = {}
+        for name, how, values, learnt_in in sorted(self.announced, key=lambda each: each.learnt_in):
+            if learnt_in > known_in or (known_in and not learnt_in):
+                continue
+            if isinstance(values, Unknown):
+                raise Unknown(*values.args)
+            path = paths.setdefault(name, {})
+            for period, x in values.items():
+                old = path.get(period, resting[name])
+                scale = {"values": 1, "initial": initial.get(name, resting[name])}.get(how, old)
+                scale = resting[name] if how == "resting" and learnt_in > 1 else scale
+                path[period] = old + x if how == "add" else scale * x
+        return paths
 
     def read_matrix(self, statement: Statement) -> None:
         """The old `Sigma_e = [...]`, which is the upper or lower triangle of the covariance matrix."""
@@ -85,6 +119,12 @@ class Shocks:
                     self.stds[names[i]] = self._root(entry, statement.at)
                 else:
                     self.covariances[min(names[i], names[j]), max(names[i], names[j])] = entry, statement.at
+
+    def correlate(self, correlations: Mapping[Pair, float], at: int) -> None:
+        """Set correlations, at the sizes that are in force."""
+        for pair, correlation in correlations.items():
+            self.covariances[pair] = correlation * self._scale(pair), at
+            self.stated[pair] = correlation
 
     def correlations(self) -> dict[Pair, float]:
         found = {}
@@ -115,7 +155,9 @@ class Shocks:
             raise Fault(at, f"This variance is negative: {variance:g}.")
         return math.sqrt(variance)
 
-    def _path(self, periods: Node, values: Node, scale: float) -> dict[int, float]:
+    def path(self, spans: Passage, numbers: Passage, vector: Callable[[Node], list[float]]) -> dict[int, float]:
+        """Of `periods 1 3:4; values 1 (x);`, where x is a number or has one for each period of its range."""
+        periods, values = parse(spans, "periods"), parse(numbers, "values")
         if len(periods.parts) != len(values.parts):
             raise Fault(values.at, f"There are {len(periods.parts)} periods or ranges and {len(values.parts)} values.")
         path: dict[int, float] = {}
@@ -128,5 +170,8 @@ class Shocks:
             reached = max(reached, last + 1)
             if self._periods > limits.PERIODS:
                 raise Fault(span.at, f"The known shocks span more than the limit of {limits.PERIODS:,} periods in all.")
-            path.update(dict.fromkeys(range(int(first), int(last) + 1), scale * self.value(value)))
+            dates, given = range(int(first), int(last) + 1), vector(value)
+            if len(given) not in (1, len(dates)):
+                raise Fault(value.at, f"There are {len(given)} values for {len(dates)} periods.")
+            path.update(zip(dates, given * (len(dates) // len(given)), strict=True))
         return path

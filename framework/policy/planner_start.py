@@ -61,7 +61,8 @@ class Pegged:
         values, anchor = self._first(model)
         first = values[self._pegs]
         matrix, gains = self._linear(self._completed(anchor))
-        weights = 1 / np.maximum(np.abs(matrix).max(axis=1, initial=0), np.abs(gains)).clip(1e-8)
+        sizes = np.maximum(np.abs(matrix).max(axis=1, initial=0), np.abs(gains))
+        weights = 1 / sizes.clip(max(1e-5 * sizes.max(), 1e-8))  # at the optimum, a condition's terms may cancel
 
         def fit(pegs: Array) -> tuple[Array, Array]:
             """The point with the best multipliers, and what they leave of the conditions."""

@@ -193,7 +193,7 @@ def test_known_shocks_are_kept_as_deviations(read):
 
 
 def test_a_path_that_matlab_makes_is_not_given_in_part(read):
-    economy = read("var y; varexo e; model; y = e; end;\nx = [1 2]\nshocks; var e; periods 1:2; values (x); end;")
+    economy = read("var y; varexo e; model; y = e; end;\nx = randn(2, 1)\nshocks; var e; periods 1:2; values (x); end;")
     with pytest.raises(ModFileError, match="come from MATLAB"):
         economy.transition(economy.sectors["file"].shocks)
 

@@ -120,9 +120,9 @@ def test_priors_and_observables_are_attached(read, before):
     "lines",
     [
         "estimated_params; phi, beta_pdf, 2, 0.1; end;",
-        "observation_trends; x (kappa); end;",
+        "filter_initial_state; x(0) = kappa; end;",
         "shocks; var x = 1; var pi = 1; corr x, pi = 0.5; end;",
-        "stoch_simul; phi = 2; estimated_params; kappa, normal_pdf, phi, 1; end;",
+        "stoch_simul; phi = oo_.mean(1); estimated_params; kappa, normal_pdf, phi, 1; end;",
     ],
 )
 def test_an_estimation_that_cannot_be_honoured_is_left_off(read, lines):
@@ -131,10 +131,14 @@ def test_an_estimation_that_cannot_be_honoured_is_left_off(read, lines):
     assert "no estimation is attached" in str(economy.sectors["file"])
 
 
-def test_a_later_block_of_priors_replaces_an_earlier_one(read):
-    economy = read(KEYNESIAN + "estimated_params; phi, 1; end; estimated_params; kappa, 1; end;")
-    assert list(economy.estimation.priors) == ["kappa"]
-    assert "a later block replaces it" in str(economy.sectors["file"])
+@pytest.mark.parametrize(
+    ("second", "names"),
+    [("; kappa, 1;", ["phi", "beta", "kappa"]), ("(overwrite); kappa, 1;", ["kappa"]), ("; phi, 2;", ["phi"])],
+)
+def test_blocks_of_priors_are_joined_unless_the_later_one_replaces(read, second, names):
+    economy = read(KEYNESIAN + f"estimated_params; phi, 1; beta, 0.9; end; estimated_params{second} end;")
+    assert list(economy.estimation.priors) == names
+    assert ("a later block replaces it" in str(economy.sectors["file"])) == ("beta" not in names)
 
 
 @pytest.mark.parametrize("name", PAPERS)

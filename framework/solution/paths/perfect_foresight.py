@@ -90,7 +90,7 @@ def _find_path(
 
     backward = not boundary.looks_ahead(system)
     at_rest = not (end or (backward and past)) or _is_steady(system, points[-1], targets[-1])
-    rule = _final_rule(equilibrium, point, points[-1], needed=not (fixed or backward)) if at_rest else None
+    rule = _final_rule(equilibrium, point, points[-1], needed=not (fixed or (backward and past))) if at_rest else None
     if backward and rule is None:
         found = period_by_period(system, points, targets, pins, loose)
     elif fixed or rule is None:

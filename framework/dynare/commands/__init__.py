@@ -1,0 +1,34 @@
+"""One function for each of Dynare's commands, from the job and the command to its tables by name.
+
+To add one, write the function, name it here, and list its options in `manual.FOLLOWED`.
+"""
+
+from collections.abc import Callable
+
+from framework.dynare.commands import estimation, forecasting, foresight, policy, smoothing, steady, stochastic
+from framework.dynare.job import Command, Job, Tables
+
+COMMANDS: dict[str, Callable[[Job, Command], Tables]] = {
+    "steady": steady.steady,
+    "resid": steady.resid,
+    "check": steady.check,
+    "stoch_simul": stochastic.stoch_simul,
+    "perfect_foresight_setup": foresight.setup,
+    "perfect_foresight_solver": foresight.solver,
+    "simul": foresight.simul,
+    "perfect_foresight_with_expectation_errors_setup": foresight.setup,
+    "perfect_foresight_with_expectation_errors_solver": foresight.expectation_errors,
+    "estimation": estimation.estimation,
+    "identification": estimation.identification,
+    "calib_smoother": smoothing.calib_smoother,
+    "shock_decomposition": smoothing.shock_decomposition,
+    "smoother2histval": smoothing.smoother2histval,
+    "forecast": forecasting.forecast,
+    "conditional_forecast": forecasting.conditional_forecast,
+    "osr": policy.osr,
+    "ramsey_policy": policy.ramsey_policy,
+    "evaluate_planner_objective": policy.evaluate_planner_objective,
+}
+
+# Blocks that are kept in `job.blocks`, for the command that needs them.
+BLOCKS = ("shock_groups", "conditional_forecast_paths")
