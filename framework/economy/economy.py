@@ -12,9 +12,10 @@ from framework.estimation.observables import Observable
 from framework.estimation.postestimation.bands import QUANTILES, Names
 from framework.estimation.specification import Estimation
 from framework.modelling.wiring import Member
-from framework.policy import determinacy, rules, welfare
+from framework.policy import comparison, determinacy, rules, welfare
+from framework.policy.discretion import Discretion
 from framework.policy.households import Households
-from framework.policy.losses import Loss
+from framework.policy.losses import Loss, Variances
 from framework.policy.trials import Ranges, Trials
 from framework.solution import description, labelled
 from framework.solution.audit import Audit, audit
@@ -346,6 +347,29 @@ class Economy:
     ) -> DataFrame:
         """Up to `points` rules that no other beats on both losses: the two losses, then the coefficients."""
         return rules.frontier(self._trials(bounds), first, second, points, starts, seed)
+
+    def compare_policies(
+        self,
+        loss: Variances | Mapping[str, float],
+        *,
+        instrument: str | Sequence[str],
+        discount: float | str,
+        bounds: Ranges | None = None,
+        rule: str | Sequence[str] | None = None,
+    ) -> DataFrame:
+        """Commitment, discretion, the best simple rule within `bounds` and the present rule, under one quadratic loss.
+
+        The columns are the unconditional loss, the discounted loss per period from the steady state, and standard
+        deviations. `attrs["coefficients"]` is the best rule. The planners take the place of the sector that owns the
+        instrument, or of the one whose key is `rule`.
+        """
+        planner = Discretion(loss, instrument=instrument, discount=discount)
+        discretion = self.replace(**comparison.swap(self._equilibrium.system, planner, rule))
+        best = None if bounds is None else self.optimize(planner.loss, bounds)  # type: ignore[arg-type]
+        rules = {"best simple rule": best.economy._equilibrium} if best else {}
+        table = comparison.compare(planner, discretion._equilibrium, rules | {"present rule": self._audited()})
+        table.attrs["coefficients"] = best.coefficients.to_dict() if best else {}
+        return table
 
     def determinacy_map(self, bounds: Ranges, *, points: int = 31) -> DataFrame:
         """On a grid over two parameters: "unique", "indeterminate", "explosive" or "no steady state"."""

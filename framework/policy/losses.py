@@ -69,7 +69,7 @@ class Variances(Loss):
 
     def measure(self, system: System, base: Array) -> Measure:
         def variances(rule: FirstOrder, point: Array) -> Array:
-            return _summed_squares(rule, rule.impact @ shock_factor(system, point), 1.0)
+            return summed_squares(rule, rule.impact @ shock_factor(system, point), 1.0)
 
         return _weighted(system, self.weights, self.units, variances)
 
@@ -104,7 +104,7 @@ class SquaredPath(Loss):
         def squares(rule: FirstOrder, point: Array) -> Array:
             shocks = impulse(system, point, self.shock, self.size)[None]
             if self.periods is None:
-                return _summed_squares(rule, rule.impact @ shocks.T, self.discount)
+                return summed_squares(rule, rule.impact @ shocks.T, self.discount)
             path = rule.path(np.pad(shocks, ((0, self.periods - 1), (0, 0))))
             return self.discount ** np.arange(self.periods) @ path**2
 
@@ -114,7 +114,7 @@ class SquaredPath(Loss):
         return f"sum of {weighted_sum(self.weights, '{}²')} after {self.shock}"
 
 
-def _summed_squares(rule: FirstOrder, impact: Array, discount: float) -> Array:
+def summed_squares(rule: FirstOrder, impact: Array, discount: float) -> Array:
     """The discounted sum of squared responses to the columns of `impact`: undiscounted, it is the variance."""
     transition = math.sqrt(discount) * rule.transition
     process = Process(transition[rule.states], impact[rule.states], transition, impact)

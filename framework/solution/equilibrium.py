@@ -15,8 +15,10 @@ from framework.solution.diagnosis.determinacy import no_unique_solution
 from framework.solution.diagnosis.steady import no_steady_state
 from framework.solution.diagnosis.wording import diagnosed
 from framework.solution.perturbation.first_order import FirstOrder, solve_first_order
+from framework.solution.perturbation.linear_quadratic import discretion_in, refuse_discretion
 from framework.solution.perturbation.second_order import solve_second_order
 from framework.solution.perturbation.third_order import solve_third_order
+from framework.solution.piecewise.slack import with_slack_inequalities
 from framework.solution.piecewise.solution import PiecewiseSolution
 from framework.solution.second_order_solution import SecondOrderSolution
 from framework.solution.solution import Solution
@@ -47,6 +49,8 @@ class Equilibrium:
 
     @cached_property
     def rule(self) -> FirstOrder:
+        if discretion_in(self.system):  # its errors have nothing to do with a count of roots
+            return solve_first_order(self.system, self.point)
         with diagnosed(DeterminacyError, partial(no_unique_solution, self.model, self.point)):
             return solve_first_order(self.system, self.point)
 
@@ -70,9 +74,11 @@ class Equilibrium:
             raise ModelError(f"occasionally_binding must be True or False, but is {occasionally_binding!r}.")
         if occasionally_binding and order != 1:
             raise ModelError(f"Occasionally binding constraints are solved piecewise linearly, not at order {order}.")
-        system, point, rule = self.system, self.point, self.rule
-        self.warn_of_leaks()
+        found = self.with_slack() if occasionally_binding else self
+        system, point, rule = found.system, found.point, found.rule
+        found.warn_of_leaks()
         if occasionally_binding:
+            refuse_discretion(system, "A piecewise-linear solution")
             return PiecewiseSolution(system, point, rule)
         if order == 3:
             third = solve_third_order(system, point, rule)
@@ -80,6 +86,19 @@ class Equilibrium:
         if order == 1:
             return Solution(system, point, rule)
         return SecondOrderSolution(system, point, rule, solve_second_order(system, point, rule))
+
+    def with_slack(self) -> "Equilibrium":
+        """Itself, or else the equilibrium in which the inequalities that cannot bind in the steady state are slack."""
+        return self._slack or self
+
+    @cached_property
+    def _slack(self) -> "Equilibrium | None":
+        try:
+            find_steady_state(self.model)
+        except SteadyStateError:
+            if (model := with_slack_inequalities(self.model)) is not None:
+                return Equilibrium(model, self._members)
+        return None
 
     def resting_levels(self) -> dict[str, float]:
         """The steady state as guesses. A guess sets its variable's scale, so rounding must not pass for a value."""

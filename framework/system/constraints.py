@@ -65,10 +65,12 @@ class Constraints:
         if equation.multiplier is None:
             return residual
         multiplier = self._lowered(equation.multiplier, str(equation))
-        if is_priced(self.system, equation):
+        if is_price(self.system, equation.multiplier):
             return by_switch(self._add(str(equation), multiplier, -residual, resting=True), residual, multiplier)
         # The roles are exchanged: the equation holds for as long as a quantity is off its bound.
-        name = str(equation) if equation.left == 0 else f"{equation} (bound on {_moving(equation.multiplier)[0].name})"
+        name = str(equation)
+        if not (equation.left == 0 and is_price(self.system, equation.right)):  # an mcp tag, and no slack inequality
+            name += f" (bound on {_moving(equation.multiplier)[0].name})"
         return by_switch(self._add(name, -residual, multiplier, resting=False), multiplier, residual)
 
     def _lowered(self, tree: Tree, name: str) -> Tree:
@@ -107,10 +109,10 @@ def by_switch(switch: Tree, on: Tree, off: Tree) -> Tree:
     return se.Piecewise((on, switch > 0), (off, True))
 
 
-def is_priced(system: System, equation: Equation) -> bool:
-    """Whether this is a constraint of a sector's problem with its own multiplier, and so binds in the steady state."""
+def is_price(system: System, tree: Tree | None) -> bool:
+    """Whether this is the multiplier of a constraint in a sector's problem."""
     problems = (block.objective for block in system.blocks if block.objective)
-    return any(price == equation.multiplier for problem in problems for price, _ in problem.constraints)
+    return any(tree is not None and price == tree for problem in problems for price, _ in problem.constraints)
 
 
 def _moving(tree: Tree) -> list[Atom]:

@@ -14,6 +14,7 @@ from attrs import frozen
 
 from framework.errors import DeterminacyError, listing
 from framework.solution.perturbation.doubling import by_doubling
+from framework.solution.perturbation.linear_quadratic import LinearQuadratic, discretion_in
 from framework.solution.perturbation.unit_roots import UNIT_MARGIN, moduli
 from framework.system.function import Array, Indices
 from framework.system.linear import Linearisation
@@ -51,6 +52,11 @@ def solve_first_order(system: System, point: Array) -> FirstOrder:
     if not np.isfinite(entries).all():
         equations = dict.fromkeys(str(system.equations[row]) for row in linear.rows[~np.isfinite(entries)])
         raise NoUniqueSolution(f"A derivative is undefined at the steady state, in: {listing(equations)}.")
+    if discretion_in(system):
+        try:
+            return FirstOrder(linear.states, *LinearQuadratic(system, point).under_discretion(1 + UNIT_MARGIN))
+        except DeterminacyError as error:
+            raise NoUniqueSolution(str(error)) from None
     return by_either(*linear.matrices(entries), linear.forward, linear.states)
 
 

@@ -18,6 +18,7 @@ from attrs import frozen
 
 from framework.errors import DeterminacyError, ModelError, listing
 from framework.solution.perturbation.first_order import FirstOrder, solve_first_order
+from framework.solution.perturbation.linear_quadratic import refuse_discretion
 from framework.solution.perturbation.pruned_moments import PrunedProcess
 from framework.solution.perturbation.tensors import inverse, polynomial, series
 from framework.system.function import Array
@@ -89,6 +90,7 @@ class SecondOrder:
 
 def solve_second_order(system: System, point: Array, first: FirstOrder | None = None) -> SecondOrder:
     """The second-order rule at a steady state. `first` is the first-order one, if it is at hand."""
+    refuse_discretion(system, "A solution beyond first order, which welfare also needs,")
     linear = system.derived(Linearisation)
     size, count, shocks = len(system.names), len(linear.states), len(system.shocks)
     if size * (count + shocks) ** 2 > MAX_COEFFICIENTS:

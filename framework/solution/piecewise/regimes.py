@@ -14,6 +14,7 @@ from attrs import frozen
 
 from framework.errors import ModelError, PathError, listing
 from framework.solution.perturbation.first_order import FirstOrder
+from framework.solution.perturbation.linear_quadratic import refuse_discretion
 from framework.solution.perturbation.second_order import around
 from framework.solution.perturbation.tensors import inverse
 from framework.system.constraints import Constraints
@@ -44,6 +45,7 @@ class Regimes:
     """Gives the `plan` of any sequence of regimes. Only the variables in `past` enter x."""
 
     def __init__(self, system: System, point: Array, rule: FirstOrder) -> None:
+        refuse_discretion(system, "A piecewise-linear solution")
         self.constraints = constraints = system.derived(Constraints)
         self.system, self.point, self.rule, self.count = system, point, rule, len(constraints.names)
         self.resting, size, columns = constraints.resting(point), len(system.names), constraints.columns

@@ -1,0 +1,56 @@
+"""Inequalities that are slack in the steady state, such as irreversible investment.
+
+A slack inequality a <= b with multiplier μ is the binding inequality 0 <= μ with multiplier b - a. So the solvers,
+which take every inequality to bind at rest, need only be given the system with these exchanged.
+"""
+
+from contextlib import suppress
+
+import numpy as np
+from attrs import evolve
+
+from framework.errors import ModelError
+from framework.modelling import symbols
+from framework.modelling.block import Block, Bounds, Equation
+from framework.solution.steady.steady_state import attempts, verified
+from framework.system.constraints import is_price
+from framework.system.function import Function
+from framework.system.model import Model
+from framework.system.system import System
+
+_TRIES = 12  # sets of slack inequalities
+
+
+def with_slack_inequalities(model: Model) -> Model | None:
+    """The model in the regime that has an admissible steady state, if one is found. This one has none."""
+    system = model.system
+    limits = [equation for equation in system.stated if is_price(system, equation.multiplier)]
+    problems = [block.objective for block in system.blocks if block.objective]
+    budgets = {price for problem in problems for price, _ in problem.constraints[:1]}
+    likely = [limit for limit in limits if limit.multiplier not in budgets]
+    # Where there is a steady state, its signs say what to change. Elsewhere, a problem's first constraint comes last.
+    waiting = [frozenset(x) for x in ([], likely, *([limit] for limit in (*likely, *limits)))]
+    tried: set[frozenset[Equation]] = set()
+    while limits and len(tried) < _TRIES and (slack := next((x for x in waiting if x not in tried), None)) is not None:
+        tried.add(slack)
+        trial = evolve(model, system=System([_exchanged(block, slack) for block in system.blocks]))
+        signs = [system.at_rest(-limit.residual if limit in slack else limit.multiplier) for limit in limits]
+        with suppress(ModelError):
+            for point in (point for point, failed in attempts(trial) if failed is None):
+                wrong = np.flatnonzero(Function(signs, system.slots)(point) < 0)
+                waiting.insert(0, slack ^ {limits[number] for number in wrong})
+                verified(trial.system, point)
+                return trial
+    return None
+
+
+def _exchanged(block: Block, slack: frozenset[Equation]) -> Block:
+    prices = {symbols.atom(limit.multiplier).name for limit in slack}
+    return evolve(
+        block,
+        variables=tuple(evolve(x, bounds=Bounds(), guess=0.0) if x.name in prices else x for x in block.variables),
+        equations=tuple(
+            evolve(x, left=symbols.ZERO, right=x.multiplier, multiplier=-x.residual, static=None) if x in slack else x
+            for x in block.equations
+        ),
+    )
