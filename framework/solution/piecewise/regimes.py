@@ -37,6 +37,7 @@ Departures = int
 class Plan:
     """What agents expect under a sequence of regimes, as matrices that multiply x = (y(t-1), e(t), 1)."""
 
+    departures: Departures
     now: Array  # y(t)
     margins: Array  # of each constraint in each period, in the order of the bits of `Departures`
 
@@ -53,7 +54,7 @@ class Regimes:
         self._dates, self._variables = 1 - columns[~self._struck] // size, columns[~self._struck] % size
         self.past = np.union1d(rule.states, self._variables[self._dates < 0])
         self.width = len(self.past) + len(system.shocks) + 1
-        units = magnitudes(system, point)[system.offset :]
+        self.units = units = magnitudes(system, point)[system.offset :]
         self._units = np.concatenate([units[self._variables], np.ones(self._struck.sum() + 1)])
 
         lead, now, _ = around(system.derived(Linearisation), point, rule)
@@ -63,7 +64,7 @@ class Regimes:
         self._first[:, np.searchsorted(self.past, rule.states)] = rule.transition
         self._first[:, len(self.past) : -1] = rule.impact
         self._tables: dict[int, Array] = {}
-        self.pinned: dict[int, dict[int, float]] = {}  # by regime, the deviation of each variable that is on a bound
+        self._pins: dict[int, dict[int, float]] = {}
         self._plans: dict[Departures, Plan | None] = {}
         self._cells = self._reach = 0
         margins = self.table(0)[len(constraints.residuals) :]
@@ -92,10 +93,15 @@ class Regimes:
             if not np.isfinite(table).all():
                 which = self.named(self.regime(departures) != self.resting if departures else np.ones(self.count))
                 raise PathError(f"A regime of {which} is undefined at the steady state, so it has no linear form.")
-            self.pinned[departures] = self._pinned(table[: len(self.constraints.residuals)])
+            self._pins[departures] = self._pinned(table[: len(self.constraints.residuals)])
             sizes = np.abs(table) @ self._units
             self._tables[departures] = table / np.where(sizes > 0, sizes, 1)[:, None]
         return self._tables[departures]
+
+    def pinned(self, departures: Departures) -> dict[int, float]:
+        """The variables that one period's regime holds on a bound, with their deviations from the steady state."""
+        self.table(departures)
+        return self._pins[departures]
 
     def plan(self, departures: Departures) -> Plan | None:
         """None if the equations of these regimes leave something undecided."""
@@ -120,7 +126,7 @@ class Regimes:
             self._extend(1 << (span - 1).bit_length())
         now, path = self._first, self._free[: span + LOOK_AHEAD]
         if not span:
-            return Plan(now, (usual[rows:] @ path).reshape(-1, self.width))
+            return Plan(departures, now, (usual[rows:] @ path).reshape(-1, self.width))
         one = (1 << self.count) - 1
         tables = np.array([self.table(departures >> period * self.count & one) for period in range(span)])
         periods, changed = np.nonzero((tables[:, :rows] != usual[:rows]).any(axis=2))
@@ -133,10 +139,10 @@ class Regimes:
             sizes = -undo @ (forms @ path[periods])[:, 0]
             now = now + self._impact[:, wedges] @ sizes
             path = path + (news.reshape(-1, len(wedges)) @ sizes).reshape(path.shape)
-            for variable, deviation in self.pinned[departures & one].items():  # on its bound without rounding
+            for variable, deviation in self.pinned(departures & one).items():  # on its bound without rounding
                 now[variable, :-1], now[variable, -1] = 0, deviation
         margins = np.concatenate([tables[:, rows:] @ path[:span], usual[rows:] @ path[span:]])
-        return Plan(now, margins.reshape(-1, self.width))
+        return Plan(departures, now, margins.reshape(-1, self.width))
 
     def _extend(self, reach: int) -> None:
         """Find how v responds to x (`_free`) and to the wedges of `reach` periods (`_news`), by period."""

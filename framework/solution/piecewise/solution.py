@@ -7,15 +7,17 @@ from typing import TYPE_CHECKING, Any, NoReturn, Self
 import numpy as np
 from attrs import evolve, frozen
 
-from framework.errors import ModelError, listing, warn
+from framework.errors import DataError, ModelError, listing, warn
 from framework.solution import labelled
 from framework.solution.paths.schedule import Schedule
+from framework.solution.piecewise.inversion import invert
 from framework.solution.piecewise.regimes import Regimes
 from framework.solution.piecewise.sample import Sample
 from framework.solution.piecewise.simulation import simulate
 from framework.solution.solution import Names, Solution, smoothing
 from framework.system.constraints import Constraints
 from framework.system.function import Array
+from framework.system.model import shock_factor
 
 if TYPE_CHECKING:
     from pandas import DataFrame, Series
@@ -69,6 +71,34 @@ class PiecewiseSolution(Solution):
         """
         path, binding = self._history(self._drawn(periods, seed, burn, shocks), burn)
         return self._marked(labelled.by_period((self._levels + path)[:, self._system.shown], self.variables), binding)
+
+    def invert(self, data: "DataFrame", shocks: Names = None) -> "DataFrame":
+        """The shocks that make `simulate` reproduce `data`, which has a column in levels for each observed variable.
+
+        There must be as many series as shocks: all that have a standard deviation, or those that `shocks` names.
+        """
+        import pandas as pd
+
+        system = self._system
+        try:
+            table = pd.DataFrame(data)
+            values = table.to_numpy(float, na_value=np.nan)
+        except (TypeError, ValueError):
+            values = np.empty(0)
+        if not values.size or np.isinf(values).any() or table.columns.has_duplicates:
+            raise DataError("invert takes a table of finite numbers, with one column for each observed variable.")
+        observed = np.array([system.variable(name) for name in table.columns])
+        factor = shock_factor(system, self._point)
+        if shocks is not None:
+            chosen = [system.shock(name) for name in ([shocks] if isinstance(shocks, str) else shocks)]
+            sizes = np.linalg.norm(factor, axis=1)
+            factor = np.diag(np.isin(np.arange(len(sizes)), chosen) * np.where(sizes > 0, sizes, 1))
+        with np.errstate(all="ignore"):
+            found = invert(self._regimes, factor, observed, values - self._levels[observed], list(table.index))
+        if not np.isfinite(found.shocks).all():
+            raise DataError("The recovered shocks explode: these series do not reveal them.")
+        result = pd.DataFrame(found.shocks, table.index, pd.Index(self.shocks, name="shock"))
+        return self._marked(result, found.binding)
 
     def binding(self, result: "DataFrame | None" = None) -> "DataFrame":
         """Whether each constraint binds, by period: in a `result` of this solution, or in the sample of the moments."""
