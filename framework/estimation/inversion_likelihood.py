@@ -16,8 +16,8 @@ from framework.system.function import Array
 from framework.system.model import shock_factor
 
 LINEAR_AFTERWARDS = (
-    "The likelihood is that of the inversion filter, with occasionally binding constraints. This posterior's responses, "
-    "smoothed history and forecasts are those of the steady-state regime alone."
+    "The likelihood is that of the inversion filter, with occasionally binding constraints. This posterior's "
+    "responses, smoothed history and forecasts are those of the steady-state regime alone."
 )
 
 

@@ -2,12 +2,13 @@ import pickle
 
 import numpy as np
 import pytest
+from attrs import evolve, frozen
 from numpy.testing import assert_allclose
 
 import assemblies
-from framework import Eq, ModelError, ModelWarning, PathError, maximum, minimum
+from framework import Economy, Eq, ModelError, ModelWarning, PathError, maximum, minimum, steady, variable
 from framework.data import hp_cycle
-from tests.solution.toy_economies import borrowing, floored, growth, typed
+from tests.solution.toy_economies import Planner, borrowing, floored, growth, typed
 
 
 def solved(economy):
@@ -92,6 +93,33 @@ def test_in_oil_banking_the_multiplier_is_never_negative_and_the_linearised_limi
     assert room[~binds].min() > 0
     assert room[binds].abs().max() < 1e-12
     assert 1 - binds.mean() == pytest.approx(0.298, abs=0.001)
+
+
+@frozen
+class Irreversible(Planner):
+    """Investment cannot fall below a share of its steady state."""
+
+    regret = variable(guess=0.1, positive=True)
+
+    def problem(self):
+        plain, investment = super().problem(), self.k - (1 - self.delta) * self.k[-1]
+        floor = (investment >= 0.975 * self.delta * steady(self.k)).named("irreversibility")
+        return evolve(plain, subject_to={**plain.subject_to, self.regret: floor})
+
+
+def irreversible():
+    return Economy(planner=Irreversible(delta=0.1, sigma=2.0)).with_parameters({"e.std": 0.02, "u.std": 0.0})
+
+
+def test_an_inequality_that_is_slack_in_the_steady_state_comes_to_bind():
+    solution, free = solved(irreversible()), Economy(planner=Planner(delta=0.1, sigma=2.0)).solve()
+    assert_allclose(solution.irf("e", 0.04)[list(free.variables)], free.irf("e", 0.04), atol=1e-10)
+    history = solution.simulate(30, shocks={"e": -0.04})
+    binds, capital = solution.binding(history)["planner: irreversibility"], solution.steady_state["k"]
+    investment = history["k"] - 0.9 * history["k"].shift(fill_value=capital)
+    assert binds[1] and not binds[30]
+    assert_allclose(investment[binds], 0.0975 * capital)
+    assert (history["regret"][binds] > 0).all() and (history["regret"][~binds].abs() < 1e-15).all()
 
 
 def test_the_warning_of_a_violated_constraint_says_how_to_respect_it():
