@@ -206,16 +206,21 @@ class Economy:
         observables: Iterable[Observable | str] | None = None,
         presample: int = 0,
         initial: str = "stationary",
+        occasionally_binding: bool = False,
     ) -> Likelihood:
         """A fast function from values of the parameters `names` to the log-likelihood, -inf without a unique solution.
 
         `data` has a column for each observed variable, in the model's units, with NaN for gaps. With `observables` it
         holds their sources instead. `presample` and `initial` are as in `Estimation`, but never taken from the
         economy's: of that, only the measurement errors of variables that are observed as they stand count here.
+        With `occasionally_binding` it is the inversion filter's, in which constraints come and go.
         """
         from framework.estimation import confrontation
+        from framework.estimation.inversion_likelihood import InversionLikelihood
 
-        return confrontation.likelihood(self._equilibrium, data, names, observables, presample, initial)
+        found = self._equilibrium.with_slack() if occasionally_binding else self._equilibrium
+        linear = confrontation.likelihood(found, data, names, observables, presample, initial)
+        return InversionLikelihood.of(linear) if occasionally_binding else linear
 
     def observe(self, data: object, *, observables: Observables = None) -> DataFrame:
         """The data as the likelihood sees them: a column for each observable, after its steps."""

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from framework.errors import DataError, ModelError
+from framework.estimation.differences import by_differences
 from framework.estimation.likelihood import Likelihood
 from framework.estimation.state_space import StateSpace
 from framework.solution.perturbation.first_order import FirstOrder
@@ -43,7 +44,7 @@ class InversionLikelihood(Likelihood):
 
     def value_and_gradient(self, vector: ArrayLike) -> tuple[float, Array]:
         """The slopes come from differences. The likelihood jumps where a regime changes."""
-        return self._by_differences(self._vector(vector))
+        return by_differences(self, self._vector(vector))
 
     def state_space(self, vector: ArrayLike | None = None) -> StateSpace:
         return self._inverted(self.values if vector is None else self._vector(vector))[0]
