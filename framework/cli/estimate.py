@@ -25,6 +25,7 @@ from framework.estimation.posterior import judged
 from framework.estimation.postestimation.bands import chosen_variables
 from framework.estimation.postestimation.forecasts import check_horizon
 from framework.estimation.samplers import SAMPLERS
+from framework.estimation.starts import STARTS
 
 FAMILIES: dict[str, Any] = {
     family.lower().replace(" ", "_", 1).replace(" ", ""): kind
@@ -54,13 +55,14 @@ def configure(parser: ArgumentParser) -> None:
     what = parser.add_argument_group("what to estimate (default: what the economy carries)")
     what.add_argument("--from", dest="first", metavar="PERIOD", help="the first period of the data to use")
     what.add_argument("--to", dest="last", metavar="PERIOD", help="the last")
-    about = f"such as output=gdp:log,hp=1600; repeat it for each series. The steps are {', '.join(_STEPS)}"
+    about = "such as output=gdp:deflator=cpi,log,hp=1600 or inflation=cpi:from_index=gross; repeat it for each series"
+    about += f". The steps are {', '.join(_STEPS)}"
     what.add_argument("--observe", metavar="VARIABLE[=COLUMN][:STEPS]", action="append", help=about)
     about = f"such as rho=beta:0.8,0.1 or phi=normal:1.5,0.2,lower=1; may be repeated. Of {', '.join(FAMILIES)}"
     what.add_argument("--prior", metavar="NAME=FAMILY:A,B", type=_prior, action="append", default=[], help=about)
     what.add_argument("--fix", metavar="NAME", action="append", default=[], help="drop a prior; may be repeated")
     what.add_argument("--presample", metavar="N", type=int, help="periods that only start the filter")
-    what.add_argument("--initial", choices=("stationary", "wide"), help="the filter's start; wide suits a unit root")
+    what.add_argument("--initial", choices=STARTS, help="the filter's start; diffuse suits a unit root")
 
     how = parser.add_argument_group("the run")
     how.add_argument("--sampler", choices=SAMPLERS, help="(default: metropolis)")
@@ -172,12 +174,13 @@ def _observable(text: str, carried: tuple[Observable, ...]) -> Observable:
         return evolve(declared, source=column) if column else declared
     options: dict[str, Any] = {}
     for step in filter(None, map(str.strip, steps.split(","))):
-        name, equals, value = step.replace("one-sided", "one_sided").partition("=")
+        name, equals, value = step.partition("=")
+        name = name.replace("-", "_")
         if name not in _STEPS:
             raise DataError(
                 f"--observe {text}: the steps are {listing(_STEPS, 20)}, not {name!r}.{nearest(name, _STEPS)}"
             )
-        options[name] = _number_or_text(value) if equals else True
+        options[name] = True if not equals else value if name == "deflator" else _number_or_text(value)
     return Observable(variable, source=column or None, **options)
 
 

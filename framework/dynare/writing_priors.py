@@ -18,7 +18,7 @@ def observables(estimation: Estimation, system: System, printer: Printer) -> Ite
     names = printer.names
     observed = [each for each in estimation.observables if each.variable in system.index]
     added = {
-        each: each.measurement(partial(dated, each.variable), resting(each.variable), se.log)
+        each: each.measurement(partial(dated, each.variable), resting(each.variable), se.log, se.exp)
         for each in observed
         if each.name != each.variable
     }
@@ -36,6 +36,8 @@ def observables(estimation: Estimation, system: System, printer: Printer) -> Ite
         yield "end;"
     if observed:
         yield from wrapped(f"varobs {' '.join(names[each.name] for each in observed)};")
+    if trends := [f"{names[x.name]} ({printer(x.slope(system))});" for x in observed if x.trend is not None]:
+        yield from ["observation_trends;", *trends, "end;"]
     if errors := [f"var {names[each.name]}; stderr {number(each.error)};" for each in observed if each.error]:
         yield from ["shocks;", *errors, "end;"]
     if added:

@@ -9,6 +9,7 @@ import numpy as np
 from attrs import evolve
 
 from framework.errors import ParameterError, SteadyStateError, WiringError, nearest
+from framework.estimation.specification import Estimation
 from framework.modelling import symbols
 from framework.modelling.calibration import Constant, HeldCalibration, Target
 from framework.modelling.component import Component
@@ -99,7 +100,9 @@ class Composition:
         return planner.succeeding(self.model.system.variables, levels)
 
     def _read(self, *, targets: bool = True) -> set[str]:
-        return {name for block in self.model.system.blocks if targets or not block.targets for name in block.reads()}
+        blocks, estimation = self.model.system.blocks, self.equilibrium.attached(Estimation) or Estimation()
+        trends = {each.trend for each in estimation.observables if isinstance(each.trend, str)}
+        return trends | {name for block in blocks if targets or not block.targets for name in block.reads()}
 
     def _set_out_from(self, earlier: Model) -> "Composition":
         """A sector that gave way to one of its own class has only changed parameters: keep their earlier home."""

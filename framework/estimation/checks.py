@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from framework.errors import DataError, ModelWarning
+from framework.errors import ModelWarning
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -24,11 +24,10 @@ def compare_moments(likelihood: Likelihood, vector: np.ndarray | None = None) ->
     import pandas as pd
 
     space, data = likelihood.state_space(vector), pd.DataFrame(likelihood.data)
-    try:
-        mean, (covariance,) = space.moments()
-        std = np.sqrt(covariance.diagonal().clip(0))
-    except DataError:
-        mean = std = np.full(data.shape[1], np.nan)
+    means, unit = space.means(len(data)), space.on_unit_roots
+    root = space.root_after(space.stable_root if unit.any() else space.stationary.root)[:, : len(unit)]
+    seen = pd.DataFrame(means).mask(data.isna())
+    mean, std = (np.where(unit, np.nan, x) for x in (seen.mean(), np.sqrt((root**2).sum(axis=0) + seen.var(ddof=0))))
     columns = {"count": data.count(), "data_mean": data.mean(), "model_mean": mean, "data_std": data.std()}
     return pd.DataFrame(columns | {"model_std": std}).set_axis(pd.Index(likelihood.observed, name="series"))
 
@@ -50,7 +49,8 @@ def misfits(table: pd.DataFrame) -> list[str]:
         if abs(row.data_mean - row.model_mean) > FAR_MEAN * max(spreads):
             found.append(
                 f"The mean of {name} is {row.data_mean:.4g} in the data, but {row.model_mean:.4g} in the model. "
-                "Check its units (percent or fraction, gross or net, level or log), or remove its mean or trend."
+                "Check its units (percent or fraction, gross or net, level or log), or remove its mean or trend. "
+                "A price index measures inflation by `from_index`, not by `growth`."
             )
         if max(spreads) > FAR_RATIO * min(spreads):
             found.append(

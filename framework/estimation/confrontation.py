@@ -34,7 +34,7 @@ def likelihood(
 ) -> Likelihood:
     if not isinstance(names, Iterable) or isinstance(names, set | frozenset):
         raise ParameterError(f"names must list parameters in the order of the vector, but is {names!r}.")
-    carried = evolve(equilibrium.attached(Estimation) or Estimation(), initial=initial)
+    carried = evolve(_carried(equilibrium), initial=initial)
     settings: dict[str, Any] = {
         "presample": presample,
         "start": initial,
@@ -46,12 +46,12 @@ def likelihood(
 
 
 def observe(equilibrium: Equilibrium, data: object, observables: Observables) -> pd.DataFrame:
-    return preparation.observe(_observables(equilibrium, observables), data)
+    return preparation.observe(_observables(equilibrium, observables), data, equilibrium.system.owner)
 
 
-def smooth(equilibrium: Equilibrium, data: object, observables: Observables) -> History:
-    likelihood, prepared = _confront(equilibrium, data, observables)
-    return History.of(likelihood.model.system, [likelihood.state_space()], prepared)
+def smooth(equilibrium: Equilibrium, data: object, observables: Observables, initial: str | None = None) -> History:
+    likelihood, prepared = _confront(equilibrium, data, observables, initial)
+    return History.of(likelihood, [likelihood.state_space()], prepared)
 
 
 def forecast(
@@ -63,11 +63,20 @@ def forecast(
     shocks: Names,
     variables: Names,
     quantiles: Iterable[float],
+    initial: str | None = None,
+    announced: Mapping[str, Any] | None = None,
 ) -> pd.DataFrame:
-    likelihood, prepared = _confront(equilibrium, data, observables)
-    system, spaces = likelihood.model.system, [likelihood.state_space()]
+    likelihood, prepared = _confront(equilibrium, data, observables, initial)
     return forecast_bands(
-        system, spaces, prepared, periods, given=given, shocks=shocks, variables=variables, quantiles=quantiles
+        likelihood,
+        [likelihood.state_space()],
+        prepared,
+        periods,
+        given=given,
+        announced=dict(_carried(equilibrium).announced) if announced is None else announced,
+        shocks=shocks,
+        variables=variables,
+        quantiles=quantiles,
     )
 
 
@@ -84,7 +93,7 @@ def identification(
         if isinstance(parameters, str)
         else parameters
     )
-    likelihood = likelihood_without_data(equilibrium.model, declared, list(names))
+    likelihood = likelihood_without_data(equilibrium.model, declared, list(names), _carried(equilibrium).initial)
     return identify(likelihood, likelihood.values, lags=lags, yearly=[x.name for x in declared if x.annual])
 
 
@@ -107,23 +116,26 @@ def sensitivity(
     return map_determinacy(likelihood, joint, draws=draws, seed=seed, workers=workers, progress=progress)
 
 
+def _carried(equilibrium: Equilibrium) -> Estimation:
+    return equilibrium.attached(Estimation) or Estimation()
+
+
 def _observables(equilibrium: Equilibrium, observables: Observables) -> Observables:
-    attached = equilibrium.attached(Estimation)
-    return (attached.observables or None) if observables is None and attached else observables
+    return (_carried(equilibrium).observables or None) if observables is None else observables
 
 
 def _priors(equilibrium: Equilibrium, priors: Mapping[str, Prior] | None) -> Mapping[str, Prior]:
-    attached = equilibrium.attached(Estimation)
-    return priors if priors is not None else attached.priors if attached else {}
+    return _carried(equilibrium).priors if priors is None else priors
 
 
-def _confront(equilibrium: Equilibrium, data: object, observables: Observables) -> tuple[Likelihood, pd.DataFrame]:
-    attached = equilibrium.attached(Estimation)
+def _confront(
+    equilibrium: Equilibrium, data: object, observables: Observables, initial: str | None
+) -> tuple[Likelihood, pd.DataFrame]:
     return observed_likelihood(
         equilibrium.model,
         data,
         _observables(equilibrium, observables),
         [],
-        start=attached.initial if attached else "stationary",
+        start=_carried(equilibrium).updated(initial=initial).initial,
         periods_per_year=equilibrium.periods_per_year,
     )

@@ -1,12 +1,21 @@
 """The shocks' covariance matrix in the likelihood: its slopes, and the covariances that are held while sizes move."""
 
 import numpy as np
+from attrs import evolve, frozen
 
+from framework.modelling.block import Block
+from framework.modelling.calibration import Correlation
 from framework.system.function import Array, Indices
 from framework.system.model import correlated
 from framework.system.system import System
 
-HELD = "Covariance"  # the title of a block whose correlation was given as a covariance
+
+@frozen
+class Covariance(Correlation):
+    """A correlation that was given as a covariance. While the size of either shock is estimated, that is held."""
+
+    def emit(self, key: str) -> Block:
+        return evolve(super().emit(key), title=Covariance.__name__)
 
 
 class Covariances:
@@ -14,7 +23,8 @@ class Covariances:
 
     def __init__(self, system: System, values: Array, slots: Indices) -> None:
         self.stds, self.pairs = system.std_slots, system.derived(correlated)
-        stated = {system.parameter(p.name) for block in system.blocks if block.title == HELD for p in block.parameters}
+        blocks = [block for block in system.blocks if block.title == Covariance.__name__ and block.correlations]
+        stated = {system.parameter(block.key) for block in blocks}
         self.held = [
             (slot, sizes, values[slot] * values[sizes].prod())
             for *pair, slot in self.pairs

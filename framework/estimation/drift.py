@@ -26,7 +26,7 @@ class Drift:
 
     def at(self, point: Array, transition: Array) -> Array | None:
         """c, or None if the residuals are rounding."""
-        if not self.trees or (np.abs(residuals := self._residuals(point)) <= 1e-13 * self._sizes(point)).all():
+        if not self.trees or (np.abs(residuals := self._residuals(point)) <= 1e-13 * self._sizes(point) + 1e-15).all():
             return None
         return -np.linalg.solve(self._matrices(self.linear.entries(point), transition)[1], residuals)
 

@@ -49,7 +49,8 @@ def estimate(model: Model, data: Any, estimation: Estimation, options: Options, 
 
     posterior = run(likelihood, priors, options, first=first, data=likelihood.data)
     _warn(posterior.notes)
-    return evolve(posterior, data=observed, observables=estimation.observables, notes=(*doubts, *posterior.notes))
+    carried: dict[str, Any] = {"observables": estimation.observables, "announced": estimation.announced}
+    return evolve(posterior, data=observed, notes=(*doubts, *posterior.notes), **carried)
 
 
 def _warn(notes: Any) -> None:

@@ -11,11 +11,12 @@ from numpy.typing import ArrayLike
 
 from framework.errors import DataError, DeterminacyError, ModelError, ParameterError, SteadyStateError, listing, nearest
 from framework.estimation import kernels
+from framework.estimation.columns import numeric_columns
 from framework.estimation.covariances import Covariances
 from framework.estimation.drift import Drift
 from framework.estimation.gradient import Gradient
 from framework.estimation.observables import Observable
-from framework.estimation.preparation import numeric_columns
+from framework.estimation.preparation import Reading
 from framework.estimation.starts import check_start
 from framework.estimation.state_space import StateSpace
 from framework.modelling.block import Bounds
@@ -40,7 +41,7 @@ class Likelihood:
     `data` has a column for each observed variable, in levels, with NaN for gaps. `names` are parameters, or
     "COLUMN.error" for the standard deviation of a measurement error; `measurement_error` gives such errors by column.
     The first `presample` periods are filtered but not counted. `start` is `Estimation.initial`. `observables` are
-    those that made the data, if any did, for the sake of their trends. `compiled=False` keeps to NumPy and SciPy.
+    those that made the data, if any did, and `readings` undo their steps. `compiled=False` keeps to NumPy and SciPy.
 
     Each steady state is carried over from one anchor, that of the model as given, and calibrated parameters follow. So
     a value depends on the vector alone, never on earlier calls.
@@ -57,8 +58,10 @@ class Likelihood:
         start: str = "stationary",
         compiled: bool = True,
         observables: Sequence[Observable] = (),
+        readings: Sequence[Reading] = (),
     ) -> None:
         self.model, self.start, self._wants_kernels = model, start, compiled
+        self._readings = tuple(readings)
         self.names = (names,) if isinstance(names, str) else tuple(names)
         self.observed, self.data = numeric_columns(data)
         check_start("start", start)
@@ -241,6 +244,7 @@ class Likelihood:
             self._observed,
             noise,
             start=self.start,
+            point=point,
             drift=system.derived(Drift).at(point, rule.transition),
             trend=np.bincount(self._trending, point[self._trends], len(noise)) if self._trends else None,
             **self._preparation,
@@ -318,3 +322,11 @@ class Likelihood:
                 f"Stochastic singularity: {len(fullest)} series ({listing(fullest, 20)}) are observed, but the model "
                 f"has {shocks} shocks and {errors} measurement errors. Drop a series, or give it a measurement error."
             )
+
+
+def implied_correlations(likelihood: object, vector: Array) -> dict[str, float]:
+    """Those that keep the covariances which are held, when the sizes of their shocks are as in `vector`."""
+    if not isinstance(likelihood, Likelihood) or not likelihood._covariances.held:
+        return {}
+    model = likelihood.model_at(vector)
+    return {model.system.parameters[slot].name: model.values[slot] for slot, *_ in likelihood._covariances.held}

@@ -16,12 +16,12 @@ from attrs import evolve
 from framework.data.periods import FREQUENCIES, periods_per_year
 from framework.data.table import as_table
 from framework.errors import DataError, ModelWarning, SteadyStateError, nearest
+from framework.estimation.columns import as_tables, in_order
 from framework.estimation.likelihood import Likelihood
-from framework.estimation.observables import Observable, as_observables
-from framework.estimation.preparation import as_tables, in_order, observe
+from framework.estimation.observables import RATES, Observable, as_observables, gross_rate
+from framework.estimation.preparation import prepare
 from framework.modelling.block import Block, Equation, Variable
-from framework.modelling.expressions import tree_of
-from framework.modelling.symbols import Tree, constant, dated, resting, substitute
+from framework.modelling.symbols import dated, resting
 from framework.solution.steady.steady_state import find_steady_state
 from framework.system.model import Model
 from framework.system.system import System
@@ -49,10 +49,11 @@ def observed_likelihood(
     tables = as_tables(data)
     declared = as_observables(observables, [column for table in tables for column in table.columns])
     extended = with_measurements(model, declared)
-    prepared = observe(declared, tables)
+    counted = presample != 0 or start != "stationary"
+    prepared, readings = prepare(declared, tables, model.system.owner, from_first_row=counted)
     _check_frequency(declared, prepared.index, periods_per_year)
     errors = {each.name: each.error for each in declared if each.error is not None}
-    settings: dict[str, Any] = {"presample": presample, "start": start, "observables": declared}
+    settings: dict[str, Any] = {"presample": presample, "start": start, "observables": declared, "readings": readings}
     return Likelihood(extended, prepared, names, measurement_error=errors, **settings), prepared
 
 
@@ -66,15 +67,18 @@ def bare_likelihood(
     start: str = "stationary",
     periods_per_year: int | None = None,
 ) -> Likelihood:
-    """The likelihood of columns that are variables as they stand. Of the `carried` observables, only errors count."""
+    """The likelihood of columns that are variables as they stand. Of those `carried`, only errors and trends count."""
     table = in_order(as_table(data) if isinstance(data, str | os.PathLike) else data)
     try:
         _check_frequency((), getattr(table, "index", None), periods_per_year)
     except DataError as error:
         warnings.warn(str(error), ModelWarning, stacklevel=3)
     columns = table if isinstance(table, Mapping) else getattr(table, "columns", ())
-    errors = {each.name: each.error for each in carried if each.plain and each.error and each.name in columns}
-    return Likelihood(model, table, names, presample=presample, measurement_error=errors, start=start)
+    plain = [each for each in carried if each.plain and each.name in columns]
+    errors = {each.name: each.error for each in plain if each.error}
+    trending = [each for each in plain if each.trend is not None]
+    settings: dict[str, Any] = {"presample": presample, "start": start, "observables": trending}
+    return Likelihood(with_measurements(model, trending), table, names, measurement_error=errors, **settings)
 
 
 def likelihood_without_data(
@@ -99,43 +103,41 @@ def with_measurements(model: Model, observables: Sequence[Observable]) -> Model:
             )
         if each.name != each.variable and each.name in system.owner:
             raise DataError(f"The economy already has a {each.name!r}. Give that observable another `name`.")
+    _check_steady_state(model, [each for each in observables if each.log or each.from_index])
     added = [each for each in observables if each.name != each.variable]
-    slopes = {each.trend_name: _slope(system, each) for each in observables if each.trend is not None}
+    slopes = {each.trend_name: each.slope(system) for each in observables if each.trend is not None}
     if not (added or slopes):
         return model
     variables = [Variable(x.name, label=f"{known[x.variable].label or x.variable}, {x.description}") for x in added]
     equations = [
-        Equation(KEY, x.name, dated(x.name), x.measurement(partial(dated, x.variable), resting(x.variable), se.log))
+        Equation(
+            KEY, x.name, dated(x.name), x.measurement(partial(dated, x.variable), resting(x.variable), se.log, se.exp)
+        )
         for x in added
     ]
     variables += [Variable(name, hidden=True) for name in slopes]
     equations += [Equation(KEY, name, dated(name), slope) for name, slope in slopes.items()]
-    if logged := [each.variable for each in added if each.log]:
-        _check_logarithms(model, logged)
     # The block brings no parameter and no shock, so the values stay in their places.
     block = Block(KEY, "Observables", variables=tuple(variables), equations=tuple(equations))
     return evolve(model, system=System((*system.blocks, block)))
 
 
-def _slope(system: System, observable: Observable) -> Tree:
-    """A trend, in the full names of its parameters."""
-
-    def parameter(name: str) -> Tree:
-        return constant(system.parameters[system.parameter(name)].name)
-
-    if isinstance(observable.trend, str):
-        return parameter(observable.trend)
-    return substitute(tree_of(observable.trend), lambda a: parameter(a.name))
-
-
-def _check_logarithms(model: Model, logged: list[str]) -> None:
+def _check_steady_state(model: Model, observables: Sequence[Observable]) -> None:
+    """A logarithm needs a positive level, and a rate must be written as its observable says."""
     with suppress(SteadyStateError):
-        point, system = find_steady_state(model), model.system
-        for name in logged:
-            if (level := point[system.offset + system.index[name]]) < 1e-10:
+        system, point = model.system, find_steady_state(model) if observables else np.empty(0)
+        for each in observables:
+            level = point[system.offset + system.index[each.variable]]
+            said = f"The steady state of {each.variable!r} is {level:.3g}"
+            if each.from_index and not 0.6 < gross_rate(level, each.from_index, np.exp) < 1.95:
                 raise DataError(
-                    f"The steady state of {name!r} is {level:.3g}, which has no logarithm. If the variable is in logs "
-                    "or in deviations already, take the logarithm of the data alone, in the observable's `source`."
+                    f"{said}, which is no {each.from_index} rate of growth. `from_index` says how the model writes it: "
+                    f"{', '.join(map(repr, RATES))}."
+                )
+            if each.log and level < 1e-10:
+                raise DataError(
+                    f"{said}, which has no logarithm. If the variable is in logs or in deviations already, take the "
+                    "logarithm of the data alone, in the observable's `source`."
                 )
 
 
@@ -145,8 +147,11 @@ def _check_frequency(observables: Sequence[Observable], index: pd.Index, economy
         return
     kind = words.get(economy, "half-yearly")
     if yearly := [each.variable for each in observables if each.annual]:
-        raise DataError(f"`annual` on {yearly[0]!r} adds up quarters, but the economy is {kind}. Leave it out.")
-    remedy = "Convert them with to_annual or to_quarterly of framework.data."
+        raise DataError(
+            f"`annual` on {yearly[0]!r} adds up quarters, but the economy is {kind}. "
+            "Leave it out, or convert the data alone with `to_annual`."
+        )
+    remedy = "Declare each series with to_annual or to_quarterly, as 'sum', 'mean' or 'last'."
     if (data, economy) == (1, 4):
         remedy = "Declare each series with annual='sum' (flows), 'mean' (prices, rates) or 'last' (stocks)."
         remedy += " If the index only counts the rows, drop it: reset_index(drop=True)."

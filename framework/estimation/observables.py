@@ -12,11 +12,29 @@ import numpy as np
 from attrs import field, frozen
 
 from framework.errors import DataError
-from framework.modelling.expressions import Expression
+from framework.modelling.expressions import Expression, tree_of
+from framework.modelling.symbols import Tree, constant, substitute
 from framework.numbers import is_finite
 
 if TYPE_CHECKING:
     import pandas as pd
+
+    from framework.system.system import System
+
+# How a growth rate may be written: whether as the logarithm of the gross rate, its unit, and its value without growth.
+RATES = {"gross": (False, 1, 1), "net": (False, 1, 0), "percent": (False, 100, 0), "log": (True, 1, 0)}
+RATES["log_percent"] = (True, 100, 0)
+_AGGREGATES = (None, "sum", "mean", "last")
+
+
+def gross_rate(rate: Any, kind: str, exp: Callable[[Any], Any]) -> Any:
+    logarithmic, unit, none = RATES[kind]
+    return exp(rate / unit) if logarithmic else (rate - none) / unit + 1
+
+
+def written_as(gross: Any, kind: str, log: Callable[[Any], Any]) -> Any:
+    logarithmic, unit, none = RATES[kind]
+    return unit * log(gross) if logarithmic else unit * (gross - 1) + none
 
 
 @frozen
@@ -25,14 +43,22 @@ class Observable:
 
     The steps run in this order, on the data d and on the variable x:
 
-        percent   d / 100                                   x, which is a fraction
-        annual    sum, mean or last of a year's quarters    the same of x(t), ..., x(t-3), seen in fourth quarters
-        log       log d                                     log x
-        seasonal  d less its seasonal effects               x, which has no seasons
-        growth    d(t) - d(t-1)                             x(t) - x(t-1), or x(t) - x(t-4) if annual
-        hp        d less its Hodrick-Prescott trend         x less its steady state
-        demean    d less its sample mean                    x less its steady state
-        scale     scale · d                                 scale · x
+        percent       d / 100                                  x, which is a fraction
+        from_growth   the level of which d is the growth rate  x, which is that level
+        deflator      d over the column of this name           x, which is real
+        to_quarterly  sum, mean or last of a quarter's months  x, which is quarterly
+        to_annual     the same of a year's quarters or months  x, which is annual
+        annual        sum, mean or last of a year's quarters   the same of x(t), ..., x(t-3), seen in fourth quarters
+        from_index    the growth rate of the index d           x, which is that rate; if annual, compounded likewise
+        log           log d                                    log x
+        seasonal      d less its seasonal effects              x, which has no seasons
+        growth        d(t) - d(t-1)                            x(t) - x(t-1), or x(t) - x(t-4) if annual
+        hp            d less its Hodrick-Prescott trend        x less its steady state
+        demean        d less its sample mean                   x less its steady state
+        scale         scale · d                                scale · x
+
+    `from_growth` says how the data write a rate, and `from_index` how the model does: "gross" (1.02), "net" (0.02),
+    "percent" (2), "log" (log 1.02) or "log_percent" (100 log 1.02).
 
     `source` is a column, by default the one named as the variable, or a function of the table. `hp` is the smoothing.
     `error` is the standard deviation of a measurement error, in final units; its parameter is "NAME.error".
@@ -44,6 +70,11 @@ class Observable:
     variable: str
     source: str | Callable[[pd.DataFrame], pd.Series] | None = field(default=None, kw_only=True)
     percent: bool = field(default=False, kw_only=True)
+    from_growth: str | None = field(default=None, kw_only=True)
+    deflator: str | None = field(default=None, kw_only=True)
+    to_quarterly: str | None = field(default=None, kw_only=True)
+    to_annual: str | None = field(default=None, kw_only=True)
+    from_index: str | None = field(default=None, kw_only=True)
     annual: str | None = field(default=None, kw_only=True)
     log: bool = field(default=False, kw_only=True)
     seasonal: bool = field(default=False, kw_only=True)
@@ -64,7 +95,20 @@ class Observable:
             "`source` is a column's name or a function of the table": (
                 self.source is None or isinstance(self.source, str) or callable(self.source)
             ),
-            "`annual` is 'sum', 'mean' or 'last'": self.annual in (None, "sum", "mean", "last"),
+            "`annual` is 'sum', 'mean' or 'last'": self.annual in _AGGREGATES,
+            "`to_quarterly` and `to_annual` are 'sum', 'mean' or 'last'": (
+                self.to_quarterly in _AGGREGATES and self.to_annual in _AGGREGATES
+            ),
+            "`annual` is for a quarterly model, and `to_annual` for an annual one": not (
+                self.annual and self.to_annual
+            ),
+            f"`from_growth` and `from_index` say how the rate is written: {', '.join(map(repr, RATES))}": all(
+                kind in (None, *RATES) for kind in (self.from_growth, self.from_index)
+            ),
+            "a level made `from_growth` has no unit, so it needs `log` and one of `growth`, `hp` and `demean`": (
+                not self.from_growth or self.from_index or (self.log and (self.growth or self.hp or self.demean))
+            ),
+            "`deflator` is a column's name": self.deflator is None or isinstance(self.deflator, str),
             "`percent`, `log`, `seasonal`, `growth`, `one_sided` and `demean` are True or False": all(
                 isinstance(switch, bool | np.bool_) for switch in switches
             ),
@@ -110,7 +154,12 @@ class Observable:
         """The steps in words, such as "log, HP cycle (1600)"."""
         steps = {
             "from percent": self.percent,
+            f"level from {self.from_growth} growth": self.from_growth,
+            f"deflated by {self.deflator}": self.deflator,
+            f"{self.to_quarterly} of months": self.to_quarterly,
+            f"{self.to_annual} of the year": self.to_annual,
             f"annual {self.annual}": self.annual,
+            f"{self.from_index} growth of the index": self.from_index,
             "log": self.log,
             "seasonally adjusted": self.seasonal,
             "change": self.growth,
@@ -121,20 +170,38 @@ class Observable:
         }
         return ", ".join(step for step, taken in steps.items() if taken) or "as it stands"
 
-    def measurement(self, dated: Callable[[int], Any], steady: Any, log: Callable[[Any], Any]) -> Any:
+    @property
+    def reach(self) -> int:
+        """How many earlier quarters of the variable go into `level`."""
+        return 3 * (self.annual in ("sum", "mean")) + 3 * bool(self.annual and self.from_index)
+
+    def slope(self, system: System) -> Tree:
+        """The `trend`, in the full names of its parameters."""
+        tree = constant(self.trend) if isinstance(self.trend, str) else tree_of(self.trend)
+        return substitute(tree, lambda atom: constant(system.parameter_index.find(atom.name)))
+
+    def level(self, dated: Callable[[int], Any], log: Callable[[Any], Any], exp: Callable[[Any], Any]) -> Any:
+        """The model's side up to the step `log`, from the variable at a date relative to t."""
+        quarters, value = range(1 if self.annual in (None, "last") else 4), dated(0)
+        if self.annual and self.from_index:
+            index = [1]  # going back from t
+            for lag in range(self.reach + 1):
+                index.append(index[-1] / gross_rate(dated(-lag), self.from_index, exp))
+            gross = sum(index[lag] for lag in quarters) / sum(index[4 + lag] for lag in quarters)
+            value = written_as(gross, self.from_index, log)
+        elif self.annual:
+            value = sum(dated(-lag) for lag in quarters) / (4 if self.annual == "mean" else 1)
+        return log(value) if self.log else value
+
+    def measurement(
+        self, dated: Callable[[int], Any], steady: Any, log: Callable[[Any], Any], exp: Callable[[Any], Any] = np.exp
+    ) -> Any:
         """The model's side, from the variable at a date relative to t and from its steady state."""
-
-        def level(at: Callable[[int], Any], date: int) -> Any:
-            value = at(date)
-            if self.annual in ("sum", "mean"):
-                value = sum(at(date - lag) for lag in range(4)) / (4 if self.annual == "mean" else 1)
-            return log(value) if self.log else value
-
-        value = level(dated, 0)
+        value = self.level(dated, log, exp)
         if self.growth:
-            value = value - level(dated, -4 if self.annual else -1)
+            value = value - self.level(lambda date: dated(date - (4 if self.annual else 1)), log, exp)
         elif self.hp or self.demean:
-            value = value - level(lambda _: steady, 0)
+            value = value - self.level(lambda _: steady, log, exp)
         return value if self.scale == 1 else self.scale * value
 
 

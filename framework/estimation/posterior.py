@@ -12,6 +12,7 @@ from attrs import field, frozen
 
 from framework.errors import ModelError
 from framework.estimation.checks import compare_moments
+from framework.estimation.likelihood import implied_correlations
 from framework.estimation.options import whole
 from framework.estimation.postestimation.bands import QUANTILES, Names
 from framework.estimation.postestimation.forecasts import forecast_bands
@@ -54,6 +55,7 @@ class Posterior:
     data: pd.DataFrame | None = None
     observables: tuple[Any, ...] = ()
     _likelihood: Any = None
+    _announced: tuple[Any, ...] = ()
     _overview: Sample | None = None
     _read_all: Callable[[], Sample] | None = None  # where the overview leaves draws out
 
@@ -91,7 +93,10 @@ class Posterior:
     def parameters(self) -> pd.Series:
         """The mean without the measurement errors, for `economy.with_parameters`."""
         series = [] if self.data is None else self.data.columns
-        return self.mean.drop([f"{name}.error" for name in series], errors="ignore")
+        values = self.mean.drop([f"{name}.error" for name in series], errors="ignore")
+        for name, value in implied_correlations(self._likelihood, self.mean.to_numpy()).items():
+            values[name] = value
+        return values
 
     @property
     def acceptance(self) -> float:
@@ -164,14 +169,14 @@ class Posterior:
 
     def smooth(self, *, draws: int = 100, seed: int = 0) -> History:
         """Smoothed shocks and variables, and the historical decomposition."""
-        system, spaces = self._solved(draws, seed)
-        return History.of(system, spaces, self.data)
+        return History.of(self.likelihood, self._solved(draws, seed)[1], self.data)
 
     def forecast(
         self,
         periods: int = 12,
         *,
         given: Mapping[str, Any] | None = None,
+        announced: Mapping[str, Any] | None = None,
         shocks: Names = None,
         variables: Names = None,
         quantiles: Iterable[float] = QUANTILES,
@@ -179,9 +184,16 @@ class Posterior:
         seed: int = 0,
     ) -> pd.DataFrame:
         """The bands of `Economy.forecast`, with the uncertainty of the parameters added."""
-        system, spaces = self._solved(draws, seed)
         return forecast_bands(
-            system, spaces, self.data, periods, given=given, shocks=shocks, variables=variables, quantiles=quantiles
+            self.likelihood,
+            self._solved(draws, seed)[1],
+            self.data,
+            periods,
+            given=given,
+            announced=dict(self._announced) if announced is None else announced,
+            shocks=shocks,
+            variables=variables,
+            quantiles=quantiles,
         )
 
     def fit(self) -> pd.DataFrame:

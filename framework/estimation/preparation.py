@@ -2,171 +2,180 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
-from typing import TYPE_CHECKING, Any
+from collections.abc import Collection, Iterable
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
+from attrs import evolve
 
-from framework.data.filters import hp_cycle, seasonally_adjust, to_annual
+from framework.data.filters import hp_cycle, seasonally_adjust, to_annual, to_quarterly
 from framework.data.periods import is_jalali, periods_per_year
-from framework.data.table import as_table
-from framework.data.text import fold
-from framework.errors import DataError, listing, nearest
-from framework.estimation.observables import Observable, as_observables
+from framework.errors import DataError
+from framework.estimation.columns import Source, as_tables
+from framework.estimation.observables import Observable, as_observables, gross_rate, written_as
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
-def as_tables(data: object) -> list[pd.DataFrame]:
-    return [as_table(item) for item in (data if isinstance(data, list | tuple) and data else [data])]
+class Reading(NamedTuple):
+    """What it takes to undo an observable's steps, on the periods of the prepared data."""
+
+    observable: Observable
+    level: np.ndarray  # the series before any growth, trend or mean was taken
+    seasons: np.ndarray  # the effects that were removed before that, from the first period on
+    slope: float  # of the trend that was removed, at its end
 
 
-def in_order(data: Any) -> Any:
-    """The rows in the order of their periods, with gaps for skipped ones, as `observe` would take them.
+class _Stages(NamedTuple):
+    """A series on its way: at the model's frequency, as in its `Reading`, and as the likelihood sees it."""
 
-    Under an index that names no periods, such as daily dates or other labels, they stay as they are.
-    """
-    import pandas as pd
-
-    if not isinstance(data, pd.DataFrame | pd.Series) or data.empty:
-        return data
-    data, index = pd.DataFrame(data), data.index
-    if index.dtype.kind in "iu" and (np.diff(index) == 1).all():
-        return data
-    try:
-        return as_table(data)
-    except DataError:
-        if periods_per_year(index):
-            raise
-    if isinstance(index, pd.DatetimeIndex | pd.PeriodIndex) and not (index.is_monotonic_increasing and index.is_unique):
-        raise DataError("The dates of the data repeat or run backwards. Give each period one row, in rising order.")
-    return data
+    raw: pd.Series
+    level: pd.Series
+    seasons: pd.Series
+    final: pd.Series
 
 
-def observe(observables: Iterable[Observable | str] | None, data: object) -> pd.DataFrame:
+def observe(
+    observables: Iterable[Observable | str] | None, data: object, variables: Collection[str] = ()
+) -> pd.DataFrame:
     """The data as the model sees them: a column for each observable, from the first period with a value to the last.
 
-    `data` is a table or a file, or a list of them: say, a quarterly and an annual one.
+    `data` is a table or a file, or a list of them: say, a quarterly and an annual one. A column that bears the name of
+    one of the model's `variables` never stands in for another name.
     """
+    return prepare(observables, data, variables)[0]
+
+
+def prepare(
+    observables: Iterable[Observable | str] | None,
+    data: object,
+    variables: Collection[str] = (),
+    *,
+    from_first_row: bool = False,
+) -> tuple[pd.DataFrame, tuple[Reading, ...]]:
+    """`observe`, and the way back. The sample keeps the empty rows that it begins with, if they are to be counted."""
     import pandas as pd
 
     tables = as_tables(data)
     declared = as_observables(observables, [column for table in tables for column in table.columns])
     if not declared:
         raise DataError("There are no observables. Name at least one variable that the data measure.")
-    series = {observable.name: _prepare(observable, tables) for observable in declared}
+    source = Source(tables, {*variables, *(each.variable for each in declared)})
+    prepared = [_prepare(observable, source) for observable in declared]
+    series = {observable.name: stages.final for observable, (stages, _) in zip(declared, prepared, strict=True)}
     (first, reference), *others = series.items()
     for name, other in others:
         if _calendar(other.index) != _calendar(reference.index):
             raise DataError(
                 f"{first!r} is {_calendar(reference.index)}, but {name!r} is {_calendar(other.index)}. "
-                "Declare a yearly series of a quarterly model with `annual`, or convert one table with "
-                "to_annual, to_quarterly or to_gregorian of framework.data."
+                "Declare a yearly series of a quarterly model with `annual`, and a series that is finer than the model "
+                "with `to_annual` or `to_quarterly`. Convert a calendar with to_gregorian of framework.data."
             )
     start = min(column.first_valid_index() for column in series.values())
     end = max(column.last_valid_index() for column in series.values())
+    trending, raws = any(each.trend is not None for each in declared), [stages.raw for stages, _ in prepared]
+    if from_first_row or trending:
+        start -= min(raw.first_valid_index() for raw in raws) - min(raw.index[0] for raw in raws)
+    if trending:
+        end = max(raw.index[-1] for raw in raws)
     index = pd.period_range(start, end) if isinstance(start, pd.Period) else pd.RangeIndex(start, end + 1)
-    return pd.DataFrame({name: column.reindex(index) for name, column in series.items()}).rename_axis("period")
+    readings = tuple(
+        Reading(evolve(each, source=None), stages.level.reindex(index).to_numpy(), _year(stages.seasons, index), slope)
+        for each, (stages, slope) in zip(declared, prepared, strict=True)
+    )
+    table = pd.DataFrame({name: column.reindex(index) for name, column in series.items()})
+    return table.rename_axis("period"), readings
 
 
-def _prepare(observable: Observable, tables: Sequence[pd.DataFrame]) -> pd.Series:
-    """An annual series of a quarterly model comes back on the fourth quarters."""
+def _year(effects: pd.Series, index: pd.Index) -> np.ndarray:
+    """The seasonal effects in the first year of `index`."""
+    if not effects.any():
+        return np.zeros(1)
+    seasons = (effects.index.asi8 - index.asi8[0]) % (periods_per_year(index) or 1)
+    return effects.groupby(seasons).mean().to_numpy()
+
+
+def _prepare(observable: Observable, source: Source) -> tuple[_Stages, float]:
+    """Also `Reading.slope`. An annual series of a quarterly model comes back on the fourth quarters."""
     try:
-        series = _read(observable, tables)
-        if observable.annual:
-            series = _yearly(series, observable.annual)
-        if observable.log:
-            if (bad := series[series <= 0]).size:
-                raise DataError(f"it is {bad.iloc[0]:g} in {bad.index[0]}, which has no logarithm.")
-            series = np.log(series)
-        if observable.seasonal:
-            series = seasonally_adjust(series)
-        if observable.growth:
-            series = series.diff()
-        if observable.hp:
-            series = hp_cycle(series, observable.hp, one_sided=observable.one_sided)
-            if observable.one_sided:  # the first two values are zero by construction, and say nothing of the cycle
-                series = series.mask(series.notna().cumsum() <= 2)
-        if series.isna().all():
-            raise DataError(
-                "it has no values" + " in two periods running." * observable.growth + "." * (not observable.growth)
+        series = raw = _at_frequency(observable, source)
+        if observable.from_index:
+            series = written_as(
+                _positive(series, "no price index can be") / series.shift(), observable.from_index, np.log
             )
+        if observable.log:
+            series = np.log(_positive(series, "has no logarithm"))
+        level = seasonally_adjust(series) if observable.seasonal else series
+        seasons, series = series - level, level.diff() if observable.growth else level
+        whole, slope = series, 0.0
+        if observable.hp:
+            series = hp_cycle(whole, observable.hp)
+            slope = np.diff((whole - series).interpolate(limit_area="inside").dropna())[-1]
+            if observable.one_sided:  # the first two values are zero by construction, and say nothing of the cycle
+                series = hp_cycle(whole, observable.hp, one_sided=True).mask(whole.notna().cumsum() <= 2)
+        if series.isna().all():
+            running = observable.growth or observable.from_index
+            raise DataError("it has no values in two periods running." if running else "it has no values.")
     except DataError as error:
         raise DataError(f"The series for {observable.variable!r}: {error}") from error.__cause__
-    series = observable.scale * (series - series.mean() if observable.demean else series)
-    return series.set_axis(series.index.asfreq("Q", how="end")) if observable.annual else series
+    if observable.demean:
+        series = series - series.mean()
+    if observable.growth:
+        slope = (whole - series).dropna().iloc[-1]
+    stages = _Stages(raw, level, seasons, observable.scale * series)
+    if observable.annual:
+        stages = _Stages(*(each.set_axis(each.index.asfreq("Q", how="end")) for each in stages))
+    return stages, float(slope)
 
 
-def _read(observable: Observable, tables: Sequence[pd.DataFrame]) -> pd.Series:
-    """The source's numbers."""
-    import pandas as pd
-
-    column = observable.source if isinstance(observable.source, str) else observable.variable
-    series = _computed(tables, observable.source, column) if callable(observable.source) else _column(tables, column)
-    if series is None:
-        names = [str(name) for table in tables for name in table.columns]
-        raise DataError(f"the data have no column {column!r}, only {listing(names)}.{nearest(column, names)}")
-    if series.dtype.kind in "mMc":
-        raise DataError(f"it holds values of type {series.dtype}, not real numbers.")
-    numbers = pd.to_numeric(series, errors="coerce").astype(float)
-    if (bad := series[(numbers.isna() & series.notna()) | np.isinf(numbers)]).size:
-        raise DataError(f"it is {str(bad.iloc[0])!r} in {bad.index[0]}, which is not a finite number.")
-    return numbers / 100 if observable.percent else numbers
-
-
-def _column(tables: Sequence[pd.DataFrame], name: str) -> pd.Series | None:
-    """The column of this very name, or else the only one that differs in case, spacing or the forms of its letters."""
-
-    def key(text: object) -> str:
-        return fold(str(text)).replace("_", " ")
-
-    columns = [table[column] for table in tables for column in table.columns if key(column) == key(name)]
-    columns = [column for column in columns if column.name == name] or columns
-    if len(columns) > 1:
-        raise DataError(f"{len(columns)} columns answer to {name!r}. Rename all but one.")
-    return columns[0] if columns else None
-
-
-def _computed(tables: Sequence[pd.DataFrame], source: Callable[[pd.DataFrame], pd.Series], variable: str) -> pd.Series:
-    """Where the function lacks its columns, one named as the variable stands in, unless the function reads that too."""
-    import pandas as pd
-
-    absent, ready = None, _column(tables, variable)
-    for table in tables:
-        try:
-            series = source(table.copy())
-        except KeyError as error:
-            absent = error
-            if ready is not None and ready.name in table and _reads(source, table, ready.name):
-                ready = None
-            continue
-        except Exception as error:
-            raise DataError(f"its `source` fails with {type(error).__name__}: {error}") from error
-        if not isinstance(series, pd.Series) or not series.index.isin(table.index).all():
-            raise DataError("its `source` must return a Series on the periods of the table.")
-        return series.reindex(table.index)
-    if ready is None:
-        raise DataError(f"it is computed from {absent}, which the data lack. Add that, or a column named {variable!r}.")
-    return ready
-
-
-def _reads(source: Callable[[pd.DataFrame], pd.Series], table: pd.DataFrame, column: str) -> bool:
-    try:
-        source(table.drop(columns=column))
-    except KeyError as error:
-        return error.args == (column,)
-    return False
-
-
-def _yearly(series: pd.Series, how: str) -> pd.Series:
-    """Yearly figures: as given, from the one quarter of each year that holds them, or made from all the quarters."""
-    per_year = periods_per_year(series.index)
-    if per_year is None:
+def _at_frequency(observable: Observable, source: Source) -> pd.Series:
+    """The steps up to `annual`."""
+    yearly = observable.annual or observable.to_annual
+    series = source.numbers(observable.source or observable.variable, observable.variable, yearly=bool(yearly))
+    series = series / 100 if observable.percent else series
+    if observable.from_growth:
+        series = _cumulated(gross_rate(series, observable.from_growth, np.exp))
+    if observable.deflator:
+        prices = source.numbers(observable.deflator, observable.deflator, yearly=periods_per_year(series.index) == 1)
+        series = series / _deflator(prices, series.index, "last" if yearly == "last" else "mean")
+    if observable.to_quarterly and periods_per_year(series.index) != 4:
+        series = to_quarterly(series, observable.to_quarterly)
+    if yearly and periods_per_year(series.index) is None:
         raise DataError("`annual` needs a table indexed by years or quarters.")
-    if per_year == 4 and series.dropna().index.quarter.nunique() == 1:
-        return series.groupby(series.index.asfreq("Y")).first()
-    return series if per_year == 1 else to_annual(series, how)
+    return to_annual(series, yearly) if yearly and periods_per_year(series.index) != 1 else series
+
+
+def _positive(series: pd.Series, objection: str) -> pd.Series:
+    if (bad := series[series <= 0]).size:
+        raise DataError(f"it is {bad.iloc[0]:g} in {bad.index[0]}, which {objection}.")
+    return series
+
+
+def _cumulated(gross: pd.Series) -> pd.Series:
+    """The level, which is 1 in the period before the first rate."""
+    if gross.isna().all():
+        return gross
+    known = gross.loc[gross.first_valid_index() : gross.last_valid_index()]
+    if known.isna().any():
+        raise DataError(f"its growth rate is missing in {known.index[known.isna()][0]}, so later levels are unknown.")
+    if (bad := known[known <= 0]).size:
+        raise DataError(f"it would fall by 100% or more in {bad.index[0]}. Check how `from_growth` says it is written.")
+    level = known.cumprod().reindex(gross.index.union(known.index[:1] - 1))
+    level.loc[known.index[0] - 1] = 1.0
+    return level
+
+
+def _deflator(prices: pd.Series, index: pd.Index, how: str) -> pd.Series:
+    """On the periods of `index`."""
+    own, wanted = periods_per_year(prices.index) or 0, periods_per_year(index) or 0
+    if own > wanted > 0:
+        prices = (to_annual if wanted == 1 else to_quarterly)(prices, how)
+    if _calendar(prices.index) != _calendar(index):
+        raise DataError(f"it is {_calendar(index)}, but its deflator is {_calendar(prices.index)}.")
+    if (bad := prices[prices <= 0]).size:
+        raise DataError(f"its deflator is {bad.iloc[0]:g} in {bad.index[0]}, which no price index can be.")
+    return prices.reindex(index)
 
 
 def _calendar(index: pd.Index) -> str:
@@ -177,36 +186,3 @@ def _calendar(index: pd.Index) -> str:
     fiscal = f" with years that end in {ending.title()}" if ending not in ("", "DEC") else ""
     frequency = {1: "annual", 4: "quarterly", 12: "monthly"}[per_year]
     return f"{frequency} ({'Jalali' if is_jalali(index) else 'Gregorian'}){fiscal}"
-
-
-def numeric_columns(data: Any) -> tuple[tuple[str, ...], np.ndarray]:
-    """The names of a table's columns, and its numbers."""
-    if getattr(data, "ndim", 2) == 1 and getattr(data, "name", None) is not None:  # a named Series
-        data = {data.name: data}
-    if getattr(data, "ndim", 2) != 2 or not hasattr(data, "items"):
-        raise DataError(
-            f"The data must be a table with a column for each observed variable, not {type(data).__name__}."
-        )
-    columns: dict[str, np.ndarray] = {}
-    for name, cells in data.items():
-        if name in columns:
-            raise DataError(f"The data have two columns called {name!r}.")
-        try:
-            if np.asarray(cells).dtype.kind in "cmM":
-                raise TypeError
-            column = cells.to_numpy(float, na_value=np.nan) if hasattr(cells, "to_numpy") else np.array(cells, float)
-        except (TypeError, ValueError):
-            raise DataError(f"The column {name!r} holds something other than numbers.") from None
-        if column.ndim != 1 or np.isnan(column).all():
-            raise DataError(f"The column {name!r} must be a series with at least one number.")
-        if np.isinf(column).any():
-            raise DataError(f"The column {name!r} is infinite in period {np.isinf(column).argmax() + 1}.")
-        columns[name] = column
-    if not columns:
-        raise DataError("The data have no columns.")
-    if len({len(column) for column in columns.values()}) > 1:
-        raise DataError(f"The columns differ in length: {listing(f'{n} has {len(x)}' for n, x in columns.items())}.")
-    indexes = [cells.index for _, cells in data.items() if hasattr(cells, "to_numpy")]
-    if not all(index.equals(indexes[0]) for index in indexes):
-        raise DataError("The columns cover different periods. Put them in one DataFrame.")
-    return tuple(columns), np.ascontiguousarray(np.column_stack(list(columns.values())))

@@ -5,6 +5,7 @@ from typing import Any, Self
 
 from attrs import evolve, field, frozen
 
+from framework.errors import ModelError
 from framework.estimation.observables import Observable, as_observables
 from framework.estimation.priors import Priors
 from framework.estimation.starts import check_start
@@ -19,6 +20,13 @@ def _sentences(given: Iterable[str]) -> tuple[str, ...]:
     return (given,) if isinstance(given, str) else tuple(given)
 
 
+def _paths(given: Any) -> tuple[tuple[str, tuple[float, ...]], ...]:
+    try:
+        return tuple((name, tuple(map(float, path))) for name, path in dict(given).items())
+    except (TypeError, ValueError):
+        raise ModelError(f'`announced` holds a list by shock, such as {{"e_oil": [0, 0.1]}}, not {given!r}.') from None
+
+
 @frozen
 class Estimation(Attachment):
     """Priors by parameter name, and the observables: Dynare's `estimated_params` and `varobs`.
@@ -26,13 +34,14 @@ class Estimation(Attachment):
     The first `presample` periods are filtered but not counted. The filter's `initial` state is "stationary". Where a
     series has a unit root it is "diffuse", which is exact (Dynare's `diffuse_filter`), or "wide", a variance of 10
     (`lik_init=2`). Every estimate warns of the `caveats`, such as the options of a .mod file that are not followed, and
-    keeps them in its notes.
+    keeps them in its notes. `announced` gives forecasts the paths of shocks that are known in advance (`varexo_det`).
     """
 
     priors: Priors = field(default=Priors({}), converter=Priors)
     observables: tuple[Observable, ...] = field(default=(), converter=_observables)
     presample: int = field(default=0, kw_only=True)
     initial: str = field(default="stationary", kw_only=True)
+    announced: tuple[tuple[str, tuple[float, ...]], ...] = field(default=(), kw_only=True, converter=_paths)
     caveats: tuple[str, ...] = field(default=(), kw_only=True, converter=_sentences)
 
     def __attrs_post_init__(self) -> None:

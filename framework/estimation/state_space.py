@@ -64,6 +64,7 @@ class StateSpace:
     origin: np.ndarray | float = field(default=1.0, kw_only=True)
     demeaned: np.ndarray | bool = field(default=False, kw_only=True)
     detrended: np.ndarray | bool = field(default=False, kw_only=True)
+    point: np.ndarray | None = field(default=None, kw_only=True)  # the parameters and the steady state
     sources: np.ndarray | None = field(default=None, kw_only=True)
 
     def log_likelihood(
@@ -203,6 +204,11 @@ class StateSpace:
     @cached_property
     def trends(self) -> Trends:
         return Trends.of(self.transition[self.states])
+
+    @property
+    def on_unit_roots(self) -> np.ndarray:
+        """Which series have no distribution of their own. Only a diffuse start counts a root that no shock moves."""
+        return self.trend_paths(1)[0][0].any(axis=1) if self.start == "diffuse" else self.stationary.drifting
 
     @cached_property
     def stable_root(self) -> np.ndarray:

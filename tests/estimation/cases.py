@@ -1,5 +1,6 @@
 """The two estimation problems that the likelihood is tested and timed on, for sectorwise and for Dynare."""
 
+import copy
 import json
 import re
 import warnings
@@ -77,3 +78,25 @@ def oil():
     names = ["alpha", "investment_to_output", "oil_to_output", "calvo", "penalty_slope", "rho_oil", "e_oil.std"]
     priors = "".join(f"{in_dynare(name)}, normal_pdf, 0, 10;\n" for name in names)
     return Case(economy, data, names, f"{reference_mod('oil_banking')}estimated_params;\n{priors}end;").with_gaps()
+
+
+def plain_twin(likelihood):
+    twin = copy.copy(likelihood)
+    twin._wants_kernels = False
+    return twin
+
+
+def gradient_error(likelihood, vector, steps=(1e-3, 1e-4, 1e-5)):
+    """The largest gap to fourth-order differences at their best step, in slopes per unit of relative change.
+
+    It is a share of the largest such slope.
+    """
+    slopes, gaps = likelihood.value_and_gradient(vector)[1] * vector, []
+    for move, slope in zip(np.diag(vector), slopes, strict=True):
+        gaps.append(np.inf)
+        for step in steps:
+            near, far = (likelihood(vector + k * step * move) - likelihood(vector - k * step * move) for k in (1, 2))
+            gaps[-1] = np.fmin(gaps[-1], abs((8 * near - far) / (12 * step) - slope))
+            if gaps[-1] < 1e-9 * np.abs(slopes).max():
+                break
+    return max(gaps) / np.abs(slopes).max()

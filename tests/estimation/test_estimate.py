@@ -178,7 +178,7 @@ def test_an_indeterminate_start_gives_way_to_a_possible_one():
         ({"observables": {"price": "dividend"}}, DataError, "as a list"),
         ({"observables": [Observable("price", source=lambda table: table.cpi)]}, DataError, "`source` fails"),
         ({"presample": 25}, DataError, "presample"),
-        ({"initial": "diffuse"}, ModelError, "wide"),
+        ({"initial": "flat"}, ModelError, "wide"),
     ],
 )
 def test_a_mistake_is_named_before_anything_is_written(prices, tmp_path, arguments, error, reason):

@@ -1,14 +1,13 @@
 import numpy as np
 import pandas as pd
 import pytest
-from framework.estimation.analyses import Analyses
 from scipy.io import savemat
 from scipy.stats import norm
 
 from framework import Correlation, ModelError
 from framework.dynare import read_mod
 from framework.economy import equilibrium_of
-from framework.estimation import Estimation, Normal, Observable, Uniform
+from framework.estimation import Estimation, Normal, Observable, Posterior, Uniform
 from tests.estimation.small import ECONOMY, MOD, joint_law, simulated
 from tests.support import REFERENCES, needs_dynare, run_dynare
 
@@ -17,8 +16,11 @@ DATA.iloc[[5, 19], 0] = np.nan
 STEADY = ECONOMY.solve().steady_state
 
 
-class Given(Analyses):
+class Given:
     """A posterior whose draws are chosen."""
+
+    irf, smooth, forecast, _solved = Posterior.irf, Posterior.smooth, Posterior.forecast, Posterior._solved
+    _announced = ()
 
     def __init__(self, **draws):
         self.draws, self.data = pd.DataFrame(draws), DATA

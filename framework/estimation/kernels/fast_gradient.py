@@ -8,7 +8,7 @@ import numpy as np
 
 from framework.estimation.gradient import Gradient, Pullback, Slopes
 from framework.estimation.kalman import Filter, Scores
-from framework.estimation.state_space import StateSpace
+from framework.estimation.state_space import SINGULAR, StateSpace
 from framework.modelling.symbols import Tree
 from framework.system.function import Array
 from framework.system.system import System
@@ -17,8 +17,6 @@ from . import adjoints, filters, scores
 from .algebra import lyapunov
 from .fast import FastSystem, prepared
 from .tape import Tape, play, record
-
-_FEW_DIGITS = 1e-8  # a forecast variance below this share of the first leaves a slope fewer than eight digits
 
 
 class FastGradient(Gradient):
@@ -68,7 +66,7 @@ class FastGradient(Gradient):
 
     def scores(self, run: Filter, presample: int) -> Scores:
         _, share, pivots, beliefs = _forward(run, presample)
-        if not share > _FEW_DIGITS:
+        if not share > SINGULAR:
             return run.scores(presample)
         return Scores(*scores.backward(run.w, pivots, beliefs, run.y, presample, np.zeros(beliefs.shape[1:])))
 

@@ -7,26 +7,33 @@ linear too, C z = r, and are met by the smallest move in the metric V of what ma
 
 With V the covariance of z, this is z's conditional distribution. With V that of some shocks alone, those shocks do
 the steering and the rest keep their distribution. Over posterior draws the forecast is a mixture of normals, whose
-quantiles are solved for, not simulated.
+quantiles are solved for, not simulated. A variable that is observed in logs is normal in logs.
+
+Shocks that are announced are known from the first period on, and were not foreseen before. They add to the solution
+
+    k(t) = Q e(t) - F⁻¹ A k(t+1),    with F = B + A P on the states' columns.
 """
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from framework.errors import ModelError, listing
 from framework.estimation.postestimation import bands
+from framework.estimation.postestimation.levels import Levels, unlogged
 from framework.numbers import is_number
 from framework.solution.labelled import count
+from framework.system.linear import Linearisation
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from framework.estimation.state_space import StateSpace
+    from framework.estimation.likelihood import Likelihood
+    from framework.estimation.state_space import Smoothed, StateSpace
     from framework.system.system import System
 
 MAX_PERIODS = 400
@@ -39,12 +46,13 @@ class Condition(NamedTuple):
 
 
 def forecast_bands(
-    system: System,
+    likelihood: Likelihood,
     spaces: Sequence[StateSpace],
     data: pd.DataFrame,
     periods: int,
     *,
     given: Mapping[str, Any] | None,
+    announced: Mapping[str, Any] | None,
     shocks: bands.Names,
     variables: bands.Names,
     quantiles: Iterable[float],
@@ -53,16 +61,28 @@ def forecast_bands(
     import pandas as pd
 
     check_horizon(periods)
+    system = likelihood.model.system
     levels, names = bands.probabilities(quantiles), bands.chosen_variables(system, variables)
     future = pd.Index([data.index[-1] + step for step in range(1, periods + 1)], name="period")
-    conditions = _conditions(system, {} if given is None else given, future)
+    conditions = _conditions("given", {} if given is None else given, system.variable, future)
+    known = _conditions("announced", {} if announced is None else announced, system.shock, future, beyond=True)
     if shocks is not None and not conditions:
         raise ModelError("`shocks` names the shocks that bring about the path in `given`, but no path is given.")
     steering = None if shocks is None else [system.shock(x) for x in ([shocks] if isinstance(shocks, str) else shocks)]
     rows = [system.index[name] for name in names]
-    moments = [_moments(space, data.to_numpy(), future, conditions, steering)[..., rows] for space in spaces]
-    means, stds = np.stack(moments, axis=1)
-    return bands.band_table(means.mean(axis=0), _mixture_quantiles(means, stds, levels), levels, future, names)
+    moments = []
+    for space in spaces:
+        smoothed = space.smooth(data.to_numpy())
+        units = Levels.of(space, smoothed, likelihood._readings, periods)
+        targets = [
+            Condition(period, row, units.deviation(len(data) + period, row, value, system.names[row]))
+            for period, row, value in conditions
+        ]
+        mean, std = _moments(space, smoothed, _foreseen(system, space, known, periods), future, targets, steering)
+        moments.append((units.linear(mean, len(data))[:, rows], (units.scale * std)[:, rows]))
+    (means, stds), logged = np.stack(moments, axis=1), units.logged[rows]
+    fan = unlogged(_mixture_quantiles(means, stds, levels), logged)
+    return bands.band_table(unlogged(means, logged).mean(axis=0), fan, levels, future, names)
 
 
 def check_horizon(periods: int) -> None:
@@ -70,13 +90,17 @@ def check_horizon(periods: int) -> None:
         raise ModelError(f"A forecast runs for at most {MAX_PERIODS} periods, not {periods}.")
 
 
-def _conditions(system: System, given: Mapping[str, Any], future: pd.Index) -> list[Condition]:
+def _conditions(
+    option: str, given: Mapping[str, Any], find: Callable[[str], int], future: pd.Index, *, beyond: bool = False
+) -> list[Condition]:
+    """The values of some paths. A list may go on `beyond` the forecast."""
     if not hasattr(given, "items"):
-        raise ModelError(f'`given` holds a path by variable, such as {{"output": [1.0, None, 1.1]}}, not {given!r}.')
+        kind, example = ("shock", '"e_oil": [0, 0.1]') if beyond else ("variable", '"output": [1.0, None, 1.1]')
+        raise ModelError(f"`{option}` holds a path by {kind}, such as {{{example}}}, not {given!r}.")
     positions = {str(period): number for number, period in enumerate(future)}
     conditions = []
     for name, path in given.items():
-        row = system.variable(name)
+        row = find(name)
         if hasattr(path, "items"):
             if outside := [period for period, _ in path.items() if str(period) not in positions]:
                 raise ModelError(
@@ -85,7 +109,7 @@ def _conditions(system: System, given: Mapping[str, Any], future: pd.Index) -> l
             steps = [(positions[str(period)], value) for period, value in path.items()]
         else:
             steps = list(enumerate(path if np.ndim(path) else [path]))
-        if len(steps) > len(future):
+        if len(steps) > len(future) and not beyond:
             raise ModelError(f"The path of {name} has {len(steps)} periods, but the forecast only {len(future)}.")
         for period, value in steps:
             if value is not None and not (is_number(value) and not math.isinf(value)):
@@ -95,13 +119,36 @@ def _conditions(system: System, given: Mapping[str, Any], future: pd.Index) -> l
     return sorted(conditions)
 
 
+def _foreseen(system: System, space: StateSpace, known: list[Condition], periods: int) -> np.ndarray:
+    """The path that the drift and the announced shocks bring about from the steady state."""
+    pushes = np.zeros((max([periods, *(period + 1 for period, _, _ in known)]), len(space.steady)))
+    for period, shock, value in known:
+        pushes[period] += space.impact[:, shock] * value
+    if known and space.point is not None:
+        linear = system.derived(Linearisation)
+        lead, now, *_ = linear.matrices(linear.entries(space.point))
+        now[:, space.states] += lead @ space.transition
+        anticipation = -np.linalg.solve(now, lead)
+        for period in reversed(range(len(pushes) - 1)):
+            pushes[period] += anticipation @ pushes[period + 1]
+    path = pushes[:periods] + (0 if space.drift is None else space.drift)
+    for period in range(1, periods):
+        path[period] += space.transition @ path[period - 1, space.states]
+    return path
+
+
 def _moments(
-    space: StateSpace, data: np.ndarray, future: pd.Index, conditions: list[Condition], steering: list[int] | None
+    space: StateSpace,
+    smoothed: Smoothed,
+    foreseen: np.ndarray,
+    future: pd.Index,
+    conditions: list[Condition],
+    steering: list[int] | None,
 ) -> np.ndarray:
-    """The means and the standard deviations at one draw: 2 x periods x variables."""
+    """The means and standard deviations of the deviations, to which the conditions refer: 2 x periods x variables."""
     from scipy.linalg import block_diag
 
-    smoothed, periods = space.smooth(data), len(future)
+    periods = len(future)
     # z = law @ (1, u) with u standard normal, so the first column is the mean.
     factor = block_diag(_root(smoothed.final_covariance), *[_root(space.covariance)] * periods)
     mean = np.r_[smoothed.variables[-1, space.states], np.zeros(periods * len(space.shocks))]
@@ -115,11 +162,14 @@ def _moments(
         slopes = list(_walk(space, np.eye(len(law)), conditions[-1].period + 1))
         c = np.array([slopes[period][row] for period, row, _ in conditions])
         shortfall = -c @ law
-        shortfall[:, 0] += [value - space.steady[row] for _, row, value in conditions]
+        shortfall[:, 0] += [value - foreseen[period, row] for period, row, value in conditions]
         law = law + free @ _smallest_move(
             c @ free, shortfall, np.linalg.norm(c @ factor, axis=1), conditions, space, future
         )
-    pairs = [(space.steady + x[:, 0], np.linalg.norm(x[:, 1:], axis=1)) for x in _walk(space, law, periods)]
+    pairs = [
+        (sure + x[:, 0], np.linalg.norm(x[:, 1:], axis=1))
+        for sure, x in zip(foreseen, _walk(space, law, periods), strict=True)
+    ]
     return np.stack(pairs, axis=1)
 
 

@@ -4,6 +4,9 @@ The data of a linear Gaussian model speak only through their means and autocovar
 a point if the Jacobian of these moments has full column rank. A zero column is a parameter without effect, and a
 dependent set of columns is a set of parameters that can offset each other.
 
+A series with unit roots is differenced just as often as it needs, which keeps all that its spectrum says. Of the means,
+only what no start along those roots could produce counts, as under a diffuse start.
+
 Derivatives are differences extrapolated from several steps, which also gives their error. Rank is judged against it.
 """
 
@@ -18,6 +21,7 @@ import numpy as np
 from attrs import frozen
 
 from framework.errors import DataError, ModelError, listing
+from framework.estimation.postestimation.differencing import Differenced
 from framework.solution.labelled import count
 
 if TYPE_CHECKING:
@@ -105,16 +109,22 @@ def identify(
 
 def _moments(likelihood: Likelihood, point: np.ndarray, lags: int, yearly: np.ndarray) -> Moments:
     """Means in units of the standard deviations at `point`, log standard deviations, and correlations."""
-    _, (variances,) = likelihood.state_space(point).moments()
+    space = likelihood._space(point)
+    if space.start != "diffuse" and not space.stationary.drifting.any():
+        likelihood.state_space(point)  # refuses series that determine each other
+    differenced = Differenced(space)
+    _, (variances,) = differenced.moments(space, 0)
     if not (variances.diagonal() > 0).all():
         raise DataError(f"No shock moves {likelihood.observed[variances.diagonal().argmin()]}, so it tells nothing.")
     seen = (np.arange(lags + 1) % 4 == 0)[:, None, None] | ~np.outer(yearly, yearly)
     seen[0] = np.tri(len(yearly), k=-1, dtype=bool)
 
     def moments(vector: np.ndarray) -> np.ndarray:
-        mean, covariances = likelihood.state_space(vector).moments(lags)
+        mean, covariances = differenced.moments(likelihood._space(vector), lags)
         std = np.sqrt(covariances[0].diagonal())
-        return np.r_[mean / np.sqrt(variances.diagonal()), np.log(std), (covariances / np.outer(std, std))[seen]]
+        return np.r_[
+            (mean / np.sqrt(variances.diagonal())).ravel(), np.log(std), (covariances / np.outer(std, std))[seen]
+        ]
 
     return moments
 

@@ -10,15 +10,18 @@ from attrs import frozen
 
 from framework.errors import ModelError, nearest
 from framework.estimation.postestimation import bands
+from framework.estimation.postestimation.levels import Levels
 from framework.solution import units as reporting
 
 if TYPE_CHECKING:
     import pandas as pd
 
+    from framework.estimation.likelihood import Likelihood
+    from framework.estimation.preparation import Reading
     from framework.estimation.state_space import Smoothed, StateSpace
     from framework.system.system import System
 
-INITIAL = "initial state"
+INITIAL, DRIFT = "initial state", "drift"
 
 
 @frozen(eq=False, repr=False)
@@ -29,10 +32,12 @@ class History:
     _spaces: Sequence[StateSpace]
     _smoothed: Sequence[Smoothed]
     _data: pd.DataFrame
+    _readings: Sequence[Reading] = ()
 
     @classmethod
-    def of(cls, system: System, spaces: Sequence[StateSpace], data: pd.DataFrame) -> History:
-        return cls(system, spaces, [space.smooth(data.to_numpy()) for space in spaces], data)
+    def of(cls, likelihood: Likelihood, spaces: Sequence[StateSpace], data: pd.DataFrame) -> History:
+        smoothed = [space.smooth(data.to_numpy()) for space in spaces]
+        return cls(likelihood.model.system, spaces, smoothed, data, likelihood._readings)
 
     def __repr__(self) -> str:
         index = self._data.index
@@ -45,8 +50,18 @@ class History:
 
     @property
     def variables(self) -> pd.DataFrame:
-        """Every variable in levels, observed or not. Gaps in the data are filled."""
+        """Every variable in levels, with gaps filled. One that is observed is in the units of its data.
+
+        So the logarithm, mean, trend and seasons that its observable took out are put back.
+        """
         return self._table(self._levels(self._system.shown), bands.chosen_variables(self._system, None), "variable")
+
+    @property
+    def detrended(self) -> pd.DataFrame:
+        """Every variable in the model's own terms: its steady state plus its first-order deviation."""
+        pairs, rows = zip(self._spaces, self._smoothed, strict=True), self._system.shown
+        levels = [space.steady[rows] + smoothed.variables[:, rows] for space, smoothed in pairs]
+        return self._table(levels, bands.chosen_variables(self._system, None), "variable")
 
     @property
     def errors(self) -> pd.DataFrame:
@@ -70,7 +85,8 @@ class History:
         """The parts of a variable's deviation from its steady state that each shock and the initial state account for.
 
         x(t) - steady = Σ_j Σ_{s ≤ t} response_j(t - s) · e_j(s) + what is left of the state before the sample. A row
-        sums to the smoothed deviation. `groups` adds shocks up under new names.
+        sums to the smoothed deviation; a model with a drift has a column for that too. `groups` adds shocks up under
+        new names.
         """
         reporting.check_units(units)
         system, row = self._system, self._system.variable(variable)
@@ -78,15 +94,21 @@ class History:
         for space, smoothed in zip(self._spaces, self._smoothed, strict=True):
             scale = reporting.scale(system, space.steady, units)[row]
             parts.append(scale * _contributions(space, smoothed, row))
-        table = self._table(parts, [*system.shock_index, INITIAL], "shock")
+        table = self._table(parts, [*system.shock_index, INITIAL, DRIFT], "shock")
+        if all(space.drift is None for space in self._spaces):
+            table = table.iloc[:, :-1]
         if groups:
-            table = table.T.groupby(self._group_names(groups), sort=False).sum().T.rename_axis(columns="shock")
+            table = (
+                table.T.groupby(self._group_names(groups, table.columns), sort=False)
+                .sum()
+                .T.rename_axis(columns="shock")
+            )
         table.attrs["unit"] = (
             "" if units == "level" else reporting.names(system, self._spaces[0].steady, units)[variable]
         )
         return table
 
-    def _group_names(self, groups: Mapping[str, Sequence[str]]) -> dict[str, str]:
+    def _group_names(self, groups: Mapping[str, Sequence[str]], columns: Iterable[str]) -> dict[str, str]:
         names: dict[str, str] = {}
         if not isinstance(groups, Mapping):
             raise ModelError(f'`groups` names lists of shocks, such as {{"supply": ["e_oil"]}}, not {groups!r}.')
@@ -95,14 +117,14 @@ class History:
                 self._system.shock(shock)
                 if names.setdefault(shock, group) != group:
                     raise ModelError(f"{shock} is in two groups, {names[shock]!r} and {group!r}.")
-        alone = [name for name in (*self._system.shock_index, INITIAL) if name not in names]
+        alone = [name for name in columns if name not in names]
         if taken := [name for name in alone if name in groups]:
             raise ModelError(f"The group {taken[0]!r} bears the name of a column that it does not include.")
         return names | {name: name for name in alone}
 
     def _levels(self, rows: Sequence[int] | np.ndarray) -> list[np.ndarray]:
         pairs = zip(self._spaces, self._smoothed, strict=True)
-        return [space.steady[rows] + smoothed.variables[:, rows] for space, smoothed in pairs]
+        return [Levels.of(space, each, self._readings)(each.variables)[:, rows] for space, each in pairs]
 
     def _table(self, draws: Sequence[np.ndarray], names: Sequence[str], axis: str) -> pd.DataFrame:
         import pandas as pd
@@ -111,14 +133,15 @@ class History:
 
 
 def _contributions(space: StateSpace, smoothed: Smoothed, row: int) -> np.ndarray:
-    """Periods by shocks, then the initial state: the law of motion, run with one column for each."""
+    """Periods by shocks, then the initial state and the drift: the law of motion, run with one column for each."""
     rows = [*space.states, row]
     transition, impact = space.transition[rows], space.impact[rows]
-    state = np.zeros((len(space.states), len(space.shocks) + 1))
-    state[:, -1] = smoothed.initial
+    state = np.zeros((len(space.states), len(space.shocks) + 2))
+    state[:, -2] = smoothed.initial
     parts = np.empty((len(smoothed.shocks), state.shape[1]))
     for part, shocks in zip(parts, smoothed.shocks, strict=True):
         moved = transition @ state
-        moved[:, :-1] += impact * shocks
+        moved[:, :-2] += impact * shocks
+        moved[:, -1] += 0 if space.drift is None else space.drift[rows]
         state, part[:] = moved[:-1], moved[-1]
     return parts

@@ -14,6 +14,7 @@ from framework.solution.diagnosis.wording import leading, quoted, stated_names, 
 from framework.solution.diagnosis.zeros import settling_at_zero
 from framework.solution.perturbation.first_order import UNIT_MARGIN, FirstOrder
 from framework.solution.perturbation.moments import Process
+from framework.solution.perturbation.unit_roots import gathered
 from framework.system.function import Array
 from framework.system.linear import Linearisation, dynamic_columns
 from framework.system.model import Model, shock_factor
@@ -64,7 +65,7 @@ def no_unique_solution(model: Model, point: Array, brief: str) -> Iterator[str]:
 def unit_roots(system: System, point: Array, rule: FirstOrder) -> str:
     """Which variables have a unit root and which then lack moments; empty if there is none."""
     transition = rule.transition[rule.states]
-    roots = [z for z in np.linalg.eigvals(transition) if abs(z) > 1 - UNIT_MARGIN]
+    roots = [z for z in gathered(np.linalg.eigvals(transition)) if abs(z) > 1 - UNIT_MARGIN]
     if not roots:
         return ""
     lines = [f"The solution has {len(roots)} unit root{'s' * (len(roots) > 1)}, so some disturbances never die out."]

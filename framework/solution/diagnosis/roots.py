@@ -13,6 +13,7 @@ import numpy as np
 from attrs import frozen
 
 from framework.solution.perturbation.first_order import UNIT_MARGIN, equilibrate, pencil
+from framework.solution.perturbation.unit_roots import gathered
 from framework.system.function import Array, Indices
 from framework.system.graph import components, matching
 from framework.system.linear import Linearisation
@@ -77,7 +78,7 @@ class Polynomial:
 
         forward, states = (np.flatnonzero(matrix.any(axis=0)) for matrix in (self.lead, self.lag))
         later, earlier = pencil(self.lead, self.now, self.lag, forward, states)
-        found = eigvals(earlier, later) if len(later) else np.zeros(0)
+        found = gathered(eigvals(earlier, later)) if len(later) else np.zeros(0)
         found = found[np.argsort(np.abs(found))]
         return found, int(np.sum(np.abs(found) < 1 + UNIT_MARGIN)) - len(states)
 

@@ -15,7 +15,7 @@ from attrs import frozen
 from framework.errors import DeterminacyError, listing
 from framework.solution.perturbation.doubling import by_doubling
 from framework.solution.perturbation.linear_quadratic import LinearQuadratic, discretion_in
-from framework.solution.perturbation.unit_roots import UNIT_MARGIN, moduli
+from framework.solution.perturbation.unit_roots import UNIT_MARGIN, gathered
 from framework.system.function import Array, Indices
 from framework.system.linear import Linearisation
 from framework.system.system import System
@@ -167,7 +167,7 @@ _SINGULAR = "There is no unique solution: the system is singular, so an equation
 
 def _is_stable(alpha: Array, beta: Array) -> Array:
     with np.errstate(all="ignore"):
-        return moduli(alpha / beta) < 1 + UNIT_MARGIN
+        return np.abs(gathered(alpha / beta)) < 1 + UNIT_MARGIN
 
 
 def _count_roots(stable: int, states: int, forward: int) -> None:

@@ -8,15 +8,15 @@ UNIT_MARGIN = 1e-6  # a root this close to the unit circle is a unit root, and c
 _REACH = 0.25  # rounding scatters a repeated root no further than this
 
 
-def moduli(roots: Array) -> Array:
-    """The absolute values of computed eigenvalues, but exactly one for those that make up a repeated unit root.
+def gathered(roots: Array) -> Array:
+    """Computed eigenvalues, with those that make up a repeated unit root put back in their one place.
 
     Rounding of size ε scatters a root of multiplicity k over a circle of radius ε^(1/k), which is 1e-5 for a triple
     root. Yet the mean m of the k values keeps its digits, and so does their polynomial, which is (z - m)^k.
     """
-    found, placed = np.abs(roots), np.zeros(len(roots), dtype=bool)
-    near = np.flatnonzero(np.abs(found - 1) < _REACH)
-    for seed in near[found[near] > 1 - UNIT_MARGIN]:
+    found, placed = roots.copy(), np.zeros(len(roots), dtype=bool)
+    near = np.flatnonzero(np.abs(np.abs(roots) - 1) < _REACH)
+    for seed in near[np.abs(roots[near]) > 1 - UNIT_MARGIN]:
         if placed[seed]:
             continue
         order = near[np.argsort(np.abs(roots[near] - roots[seed]))]
@@ -24,7 +24,7 @@ def moduli(roots: Array) -> Array:
         for size in np.flatnonzero(np.abs(np.abs(means[1:]) - 1) < 1e-8)[::-1] + 2:
             scatter = roots[order[:size]] - means[size - 1]
             if np.abs(np.poly(scatter)[1:]).max() < 1e-11 * 2.0 ** min(size, 16):
-                found[order[:size]], placed[order[:size]] = 1, True
+                found[order[:size]], placed[order[:size]] = means[size - 1], True
                 break
     return found
 
@@ -36,7 +36,7 @@ def unit_roots_first(motion: Array) -> tuple[Array, Array, int]:
     if not len(motion):
         return motion, motion, 0
     form, _, real, imaginary, basis, _, failed = dgees(lambda *_: 0, motion)
-    chosen = moduli(real + 1j * imaginary) > 1 - UNIT_MARGIN
+    chosen = np.abs(gathered(real + 1j * imaginary)) > 1 - UNIT_MARGIN
     count = 0
     if chosen.any() and not failed:
         form, basis, _, _, count, *_, failed = dtrsen(chosen, form, basis, job="N")
