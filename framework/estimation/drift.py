@@ -24,11 +24,15 @@ class Drift:
         self._residuals = Function(self.trees, system.slots)
         self._sizes = Function([sum(map(abs, terms(tree))) for tree in self.trees], system.slots)
 
+    def exists(self, point: Array) -> bool:
+        """Whether the residuals are more than rounding."""
+        return bool(self.trees) and bool((np.abs(self._residuals(point)) > 1e-13 * self._sizes(point) + 1e-15).any())
+
     def at(self, point: Array, transition: Array) -> Array | None:
-        """c, or None if the residuals are rounding."""
-        if not self.trees or (np.abs(residuals := self._residuals(point)) <= 1e-13 * self._sizes(point) + 1e-15).all():
+        """c, or None if there is no drift."""
+        if not self.exists(point):
             return None
-        return -np.linalg.solve(self._matrices(self.linear.entries(point), transition)[1], residuals)
+        return -np.linalg.solve(self._matrices(self.linear.entries(point), transition)[1], self._residuals(point))
 
     def backward(self, space: StateSpace, entries: Array, in_means: Array, in_transition: Array) -> tuple[Array, Array]:
         """From the slope in the series' means to those in the Jacobian's entries and f. It adds to `in_transition`."""

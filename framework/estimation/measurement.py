@@ -15,8 +15,9 @@ from attrs import evolve
 
 from framework.data.periods import FREQUENCIES, periods_per_year
 from framework.data.table import as_table
-from framework.errors import DataError, ModelWarning, SteadyStateError, nearest
+from framework.errors import DataError, ModelWarning, SteadyStateError, nearest, warn
 from framework.estimation.columns import as_tables, in_order
+from framework.estimation.drift import Drift
 from framework.estimation.likelihood import Likelihood
 from framework.estimation.observables import RATES, Observable, as_observables, gross_rate
 from framework.estimation.preparation import prepare
@@ -103,7 +104,7 @@ def with_measurements(model: Model, observables: Sequence[Observable]) -> Model:
             )
         if each.name != each.variable and each.name in system.owner:
             raise DataError(f"The economy already has a {each.name!r}. Give that observable another `name`.")
-    _check_steady_state(model, [each for each in observables if each.log or each.from_index])
+    _check_steady_state(model, [x for x in observables if x.log or x.from_index or x.trend is not None])
     added = [each for each in observables if each.name != each.variable]
     slopes = {each.trend_name: each.slope(system) for each in observables if each.trend is not None}
     if not (added or slopes):
@@ -123,7 +124,7 @@ def with_measurements(model: Model, observables: Sequence[Observable]) -> Model:
 
 
 def _check_steady_state(model: Model, observables: Sequence[Observable]) -> None:
-    """A logarithm needs a positive level, and a rate must be written as its observable says."""
+    """A log needs a positive level, and a rate must be written as its observable says. A trend may repeat a drift."""
     with suppress(SteadyStateError):
         system, point = model.system, find_steady_state(model) if observables else np.empty(0)
         for each in observables:
@@ -133,6 +134,11 @@ def _check_steady_state(model: Model, observables: Sequence[Observable]) -> None
                 raise DataError(
                     f"{said}, which is no {each.from_index} rate of growth. `from_index` says how the model writes it: "
                     f"{', '.join(map(repr, RATES))}."
+                )
+            if each.trend is not None and system.derived(Drift).exists(point):
+                warn(
+                    f"The equations have a drift, and the trend of {each.name} comes on top of it. Dynare ignores "
+                    "such a drift. If the trend only repeats it, remove one of the two."
                 )
             if each.log and level < 1e-10:
                 raise DataError(

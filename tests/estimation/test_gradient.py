@@ -108,6 +108,7 @@ def test_a_calibration_target():
         ("stationary", 1, [Observable("c", growth=True), "g"]),
     ],
 )
+@pytest.mark.filterwarnings("ignore:The equations have a drift")
 def test_unit_roots_and_drifts(tmp_path, start, presample, observables):
     data = holed(pd.DataFrame(np.random.default_rng(2).normal(size=(16, 3)).cumsum(axis=0), columns=["y", "c", "g"]))
     names = ["mu", "rho", "beta", "kappa", "turn", "ea.std", "eg.std", "ey.std", "ez.std"]

@@ -9,7 +9,7 @@ from scipy.io import savemat
 from scipy.linalg import toeplitz
 from scipy.stats import multivariate_normal, norm
 
-from framework import DataError, DeterminacyError
+from framework import DataError, DeterminacyError, ModelWarning
 from framework.dynare import read_mod
 from framework.estimation import Estimation, InverseGamma, Observable
 from framework.solution.perturbation.unit_roots import gathered
@@ -150,6 +150,8 @@ def test_a_drift_is_followed_and_foreseen(read, trend, declared):
     walk = economy.likelihood({"tr": WALK[:, 0]}, ["mu"], initial="diffuse", presample=1)
     assert walk([0.2]) == pytest.approx(norm(0.2, 0.3).logpdf(np.diff(WALK[:, 0])).sum())
     assert economy.identification(["mu", "et.std"], observables=["y"]).identified
+    with pytest.warns(ModelWarning, match="trend of y comes on top"):
+        economy.smooth(data, observables=[Observable("y", trend="mu")])
     # Demeaned growth has lost the drift in the model as in the data.
     assert economy.identification(["mu"], observables=[Observable("tr", growth=True, demean=True)]).inert == ("mu",)
 
