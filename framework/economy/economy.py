@@ -228,11 +228,11 @@ class Economy:
 
         return confrontation.observe(self._equilibrium, data, observables)
 
-    def smooth(self, data: object, *, observables: Observables = None) -> History:
-        """Smoothed shocks and variables, and the historical decomposition."""
+    def smooth(self, data: object, *, observables: Observables = None, initial: str | None = None) -> History:
+        """Smoothed shocks and variables, and the historical decomposition. `initial` is as in `Estimation`."""
         from framework.estimation import confrontation
 
-        return confrontation.smooth(self._equilibrium, data, observables)
+        return confrontation.smooth(self._equilibrium, data, observables, initial)
 
     def forecast(
         self,
@@ -244,16 +244,19 @@ class Economy:
         shocks: Names = None,
         variables: Names = None,
         quantiles: Iterable[float] = QUANTILES,
+        initial: str | None = None,
+        announced: Mapping[str, Any] | None = None,
     ) -> DataFrame:
         """The periods after the data by (variable, statistic), in levels: the "mean" and quantiles such as "5%".
 
         `given` fixes paths, as a list from the first period (None leaves one free) or a dict by period. All shocks
-        bring them about, each as far as is likely, unless `shocks` names those that may.
+        bring them about, each as far as is likely, unless `shocks` names those that may. `announced` gives paths
+        of shocks that are foreseen from the first period on. It and `initial` replace those of the `Estimation`.
         """
         from framework.estimation import confrontation
 
         return confrontation.forecast(
-            self._equilibrium, data, periods, observables, given, shocks, variables, quantiles
+            self._equilibrium, data, periods, observables, given, shocks, variables, quantiles, initial, announced
         )
 
     def identification(

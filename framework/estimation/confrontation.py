@@ -49,7 +49,7 @@ def observe(equilibrium: Equilibrium, data: object, observables: Observables) ->
     return preparation.observe(_observables(equilibrium, observables), data, equilibrium.system.owner)
 
 
-def smooth(equilibrium: Equilibrium, data: object, observables: Observables, initial: str | None = None) -> History:
+def smooth(equilibrium: Equilibrium, data: object, observables: Observables, initial: str | None) -> History:
     likelihood, prepared = _confront(equilibrium, data, observables, initial)
     return History.of(likelihood, [likelihood.state_space()], prepared)
 
@@ -63,8 +63,8 @@ def forecast(
     shocks: Names,
     variables: Names,
     quantiles: Iterable[float],
-    initial: str | None = None,
-    announced: Mapping[str, Any] | None = None,
+    initial: str | None,
+    announced: Mapping[str, Any] | None,
 ) -> pd.DataFrame:
     likelihood, prepared = _confront(equilibrium, data, observables, initial)
     return forecast_bands(

@@ -132,7 +132,7 @@ class Likelihood:
                 if space.trend is not None:
                     in_trend = (space.prepared(slopes.y) * space.dates(len(self.data))).sum(axis=0)
                     in_point[self._trends] -= in_trend[self._trending]
-                in_values = gradient.through_steady_state(point, in_point)
+                in_values = gradient.through_steady_state(point, in_point, self._slots)
                 self._covariances.release(settings, in_values)
         except (ModelError, np.linalg.LinAlgError):
             return -math.inf, np.zeros(len(vector))

@@ -160,7 +160,7 @@ def test_announced_shocks_are_foreseen(read):
     steered = economy.forecast(data, 4, given={"y": [0.1]})
     assert steered["y", "mean"].iloc[0] == pytest.approx(0.1)
     with pytest.raises(ModelError, match="no shock 'y'"):
-        economy.replace(estimation=Estimation(announced={"y": [1]})).forecast(data, 4)
+        economy.forecast(data, 4, announced={"y": [1]})
 
 
 def test_a_column_of_another_variable_never_stands_in(read):

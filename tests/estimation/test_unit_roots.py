@@ -60,7 +60,8 @@ def test_the_smoother_is_that_of_dynare_and_the_advice_works(read):
     data = pd.DataFrame({"y": 900 + np.array([0, 0.5, 0.2, -0.4, 0.1, 0.8, 1.1, 0.6, 0.9, 1.4, 1.0, 1.2])})
     with pytest.raises(DataError, match=r'gives y a unit root.*initial="diffuse"'):
         economy.smooth(data)
-    history = economy.replace(estimation=DIFFUSE).smooth(data)
+    history = economy.smooth(data, initial="diffuse")
+    assert economy.forecast(data, 1, initial="diffuse")["tr", "mean"][12] == pytest.approx(history.variables["tr"][11])
     assert history.variables["cyc"][0] == pytest.approx(-0.346622, abs=1e-6)
     assert history.decomposition("y", units="level").sum(axis=1).tolist() == pytest.approx(data["y"].tolist())
 
