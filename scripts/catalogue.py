@@ -84,7 +84,8 @@ def entry(cls: type[Sector]) -> Iterator[str]:
         yield f"**{where}.** Owns {code(block.owns()) or 'nothing'}. Reads {code(block.reads()) or 'nothing'}." + (
             f" Pays or is paid in: {', '.join(block.payments)}." if block.payments else ""
         )
-        if formulas := [*chapter.problem, *chapter.conditions]:
+        for heading, formulas in chapter.groups():
+            yield f"{heading}:"
             yield mathematics(formulas)
         if symbols := [f"$`{symbol}`$ `{name}`" for symbol, name, _ in chapter.legend if symbol]:
             yield f"Symbols: {', '.join(symbols)}."
@@ -115,7 +116,7 @@ def part_row(cls: type[Part]) -> tuple[str, ...]:
 
 def mathematics(formulas: Iterable[Formula]) -> str:
     rows = (
-        f"& {upright(label.replace('_', ' '))} && " + " \\\\\n& && \\quad ".join(lines) for label, lines, _ in formulas
+        f"& {upright(label.replace('_', ' '))} && " + " \\\\\n& && \\quad ".join(lines) for label, lines, *_ in formulas
     )
     return "```math\n\\begin{aligned}\n" + " \\\\\n".join(rows) + "\n\\end{aligned}\n```"
 

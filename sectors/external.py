@@ -5,7 +5,7 @@ Every payment across the border goes through the market "foreign currency", so t
 
 from attrs import frozen
 
-from framework import Eq, Scalar, Sector, given, parameter, proceeds, variable
+from framework import Eq, Problem, Scalar, Sector, given, isoelastic, parameter, proceeds, variable
 from sectors.flows import Flows
 
 
@@ -30,7 +30,10 @@ class BalancedTrade(Sector):
 
 @frozen
 class ExportDemand(Sector):
-    """The rest of the world buys more non-oil exports when they are cheap and when its own output is high."""
+    """The rest of the world buys more non-oil exports when they are cheap and when its own output is high.
+
+    Its buyers maximise X* u(X/X*) - pX, where u is isoelastic and X* is the scale times foreign output. So X = X* p^-η.
+    """
 
     export_scale: Scalar = parameter(0.15, above=0, label="Scale of export demand", symbol=r"\bar X")
     eta_x: Scalar = parameter(1.5, above=0, label="Price elasticity of exports", symbol=r"\eta_x")
@@ -39,6 +42,7 @@ class ExportDemand(Sector):
     export_price = given()
     foreign_output = given(default=1)
 
-    def equations(self) -> dict[str, Eq]:
-        demand = self.export_scale * self.export_price**-self.eta_x * self.foreign_output
-        return {"export demand": Eq(self.exports, demand)}
+    def problem(self) -> Problem:
+        usual = self.export_scale * self.foreign_output
+        surplus = usual * isoelastic(self.exports / usual, 1 / self.eta_x) - self.export_price * self.exports
+        return Problem(maximize=surplus, choose=[self.exports], labels={self.exports: "export demand"})

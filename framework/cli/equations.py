@@ -44,14 +44,19 @@ def run(args: Namespace) -> None:
 
 def _lines(block: Block) -> Iterator[str]:
     yield f"{block.key} ({block.title})"
-    if problem := block.objective:
+    problems = (("", block.objective), *block.objective.facing) if block.objective else ()
+    for whose, problem in problems:
         verb, payoff = ("minimises", -problem.payoff) if problem.minimised else ("maximises", problem.payoff)
-        yield f"  {verb} {_text(block, payoff)}"
+        yield f"  {whose} {verb} {_text(block, payoff)}" if whose else f"  {verb} {_text(block, payoff)}"
         if problem.discount is not None:
             yield f"  discounted by {_text(block, problem.discount)}"
         yield "  choosing " + ", ".join(_text(block, choice) for choice in problem.choices)
+        if problem.contingent:
+            yield "  in each state: " + ", ".join(_text(block, choice) for choice in problem.contingent)
+        if lasting := problem.staggering:
+            yield f"  kept with probability {_text(block, lasting.keeps)}, drifting by {_text(block, lasting.drift)}"
     for equation in block.equations:
-        yield f"  {equation.label}:\n      {_equation(block, equation)}"
+        yield f"  {equation.label}{' (derived)' * equation.derived}:\n      {_equation(block, equation)}"
 
 
 def _equation(block: Block, equation: Equation) -> str:

@@ -42,6 +42,11 @@ def mod_text(economy: Economy) -> str:
     return "\n\n".join(text for part in parts if (text := "\n".join(part))) + "\n"
 
 
+def _is_auxiliary(item: Variable | Shock | Parameter) -> bool:
+    """Such variables are declared last, so that the others have the places that they have in results."""
+    return isinstance(item, Variable) and item.hidden and item.unit == "auxiliary"
+
+
 class Writer:
     """Each method gives the lines of one part of the file."""
 
@@ -92,8 +97,11 @@ class Writer:
 
     def declarations(self) -> Iterator[str]:
         blocks = self.system.blocks
+        own: dict[str, list[Variable | Shock | Parameter]] = {
+            block.key: [v for v in block.variables if not _is_auxiliary(v)] for block in blocks
+        }
         sections: list[tuple[str, dict[str, str], dict[str, list[Variable | Shock | Parameter]]]] = [
-            ("var", self.names, {block.key: [*block.variables] for block in blocks}),
+            ("var", self.names, own | {"auxiliary variables": [*filter(_is_auxiliary, self.system.variables)]}),
             ("varexo", self.names, {block.key: [*block.shocks] for block in blocks}),
             ("parameters", self.parameter_names, {key: [*group] for key, group in self.parameters.items()}),
         ]
@@ -103,7 +111,9 @@ class Writer:
                 yield f"    // {one_line(key)}"
                 for item in items:
                     symbol = [tex(item.symbol)] * bool(item.symbol.strip("$ "))
-                    label = [f"(long_name={quoted(item.label)})"] * (one_line(item.label) not in ("", item.name))
+                    tags = [f"long_name={quoted(item.label)}"] * (one_line(item.label) not in ("", item.name))
+                    tags += ["auxiliary='true'"] * _is_auxiliary(item)
+                    label = [f"({', '.join(tags)})"] * bool(tags)
                     yield "    " + " ".join([names[item.name], *symbol, *label])
             yield ";"
 

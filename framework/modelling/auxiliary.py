@@ -145,7 +145,7 @@ def with_auxiliaries(block: Block) -> Block:
     variables += [Variable(symbols.atom(x).name, 0.0, label="Multiplier", symbol=r"\mu") for x in nameless]
     return evolve(
         block,
-        variables=(*block.variables, *(evolve(variable, hidden=True) for variable in variables)),
+        variables=(*block.variables, *(evolve(variable, unit="auxiliary", hidden=True) for variable in variables)),
         equations=(*block.equations, *equations),
         formulas=(*block.formulas, *starts),
     )

@@ -60,6 +60,8 @@ class Problem:
         factor = Lagrangian(objective).discount
         if factor is None:
             raise WiringError("A static Problem has no discount factor.")
+        if any(x in objective.nameless for x in map(symbols.dated, (a.name for a in symbols.atoms(factor)))):
+            raise WiringError("This discount factor depends on a multiplier, so declare that as a variable.")
         return Expression(objective.in_equilibrium(found.spelt(factor)))
 
     def solution(self) -> Expression:

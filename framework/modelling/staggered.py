@@ -19,7 +19,7 @@ from attrs import field, frozen
 
 from framework.errors import WiringError
 from framework.modelling import auxiliary, symbols
-from framework.modelling.algebra import is_zero, powers, solved_for
+from framework.modelling.algebra import is_zero, powers
 from framework.modelling.block import Equation, Objective, Staggering
 from framework.modelling.expressions import Expression, Scalar, text, tree_of
 from framework.modelling.symbols import ONE, Tree, shift
@@ -53,7 +53,7 @@ class Staggered:
         if before is None:
             last = shift(auxiliary.ITSELF, -1)
             return Expression(se.Add(*(x * (ONE if e == 0 else auxiliary.recursion(mean(e, last))) for e, x in terms)))
-        if len(terms) != 1 or terms[0][1] != 1:
+        if len(terms) != 1 or not is_zero(terms[0][1] - 1):
             raise WiringError(f"With before=, an average must be of one plain power of {self.own!r}, not of {of!r}.")
         return Expression(mean(terms[0][0], tree_of(before)))
 
@@ -93,7 +93,10 @@ def staggered_conditions(objective: Objective, sector: str) -> list[Equation]:
     label = objective.label(own, f"choice of {name}")
     if len(sums) == 2:
         (first, above), (second, below) = sums
-        best = solved_for(own ** se.expand(second - first) + first * above / (second * below), own)
+        ratio = -first * above / (second * below)
+        if symbols.is_negative(ratio) and second.is_Add:  # θ/(θ-1), not -θ/(1-θ)
+            ratio = first * above / (se.expand(-second) * below)
+        best = ratio ** (1 / se.expand(second - first))
         return [*equations, Equation(sector, label, own, best)]
     gains, costs = symbols.by_sign(se.Add(*(e * total * own**e for e, total in sums)))
     return [*equations, Equation(sector, label, gains, costs)]

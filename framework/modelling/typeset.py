@@ -42,9 +42,9 @@ class Typesetter:
         """An equation, with the expectation on whatever is not known at t."""
         return self._lines(self._related(equation, "="))
 
-    def constraint(self, constraint: Equation, multiplier: Tree) -> list[str]:
+    def constraint(self, constraint: Equation, multiplier: Tree, in_each_state: bool = False) -> list[str]:
         """A constraint as it was stated, followed by its multiplier."""
-        relation = self._related(constraint, "=" if constraint.multiplier is None else r"\le")
+        relation = self._related(constraint, "=" if constraint.multiplier is None else r"\le", not in_each_state)
         return self._lines([*relation, *_after(r"\qquad ", 4, self._bracketed(self._run(multiplier), "[]"))])
 
     def definition(self, tex: str, tree: Tree) -> list[str]:
@@ -63,14 +63,16 @@ class Typesetter:
                 body if objective.value is None else [*self._run(objective.value), *_after("{}=", 3, body)]
             )
         weight = _joined(self._raised(discount, Piece("t", 1))).tex if is_constant(discount) else r"\mathcal{D}_{0,t}"
+        if objective.staggering:
+            weight = _joined(self._raised(objective.staggering.keeps, Piece("t", 1))).tex + r"\, " + weight
         body = self._bracketed(self._run(payoff), "[]") if payoff.is_Add else self._factor(payoff)
         return self._lines(_after(verb + rf"\mathbb{{E}}_0 \sum_{{t=0}}^{{\infty}} {weight}\, ", 18, body))
 
     def expression(self, tree: Tree) -> list[str]:
         return self._lines(self._run(tree))
 
-    def _related(self, equation: Equation, relation: str) -> Run:
-        left, right = (self._sum(side, expected=True) for side in (equation.left, equation.right))
+    def _related(self, equation: Equation, relation: str, expected: bool = True) -> Run:
+        left, right = (self._sum(side, expected=expected) for side in (equation.left, equation.right))
         first, *rest = _after(f"{{}}{relation} ", 3, right)
         split = _width(left) > self.width / 3 and _width([*left, first, *rest]) > self.width >= _width(left)
         return [*left, first._replace(fresh=split), *rest]

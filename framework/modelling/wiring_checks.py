@@ -52,7 +52,8 @@ def misdated_stocks(blocks: Sequence[Block]) -> Iterator[str]:
     """Stocks are dated end of period, so what is carried over must appear with a lag."""
     lagged = {a.name for block in blocks for a in symbols.atoms(*block.trees()) if a.date < 0}
     for block in blocks:
-        ahead = [a.name for a in symbols.atoms(*block.objective.choices) if a.date > 0] if block.objective else []
+        choices = set(block.objective.choices) - set(block.objective.contingent) if block.objective else ()
+        ahead = [a.name for a in symbols.atoms(*choices) if a.date > 0]
         stocks = [variable.name for variable in block.variables if variable.stock]
         for name in dict.fromkeys([*stocks, *ahead, *_accumulated_ahead(block)]):
             if name not in lagged:

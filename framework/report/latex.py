@@ -46,7 +46,8 @@ def equations(outline: Outline, only: Sequence[str] | None = None) -> str:
     for chapter in outline.chapters():
         if only is None or chapter.block.key in only:
             parts += [rf"\subsection*{{{as_latex(chapter.block.key)}}}"]
-            parts += map(_displayed, (*chapter.problem, *chapter.conditions))
+            for heading, formulas in chapter.groups():
+                parts += [rf"\subsubsection*{{{heading}}}", *map(_displayed, formulas)]
     return printable("\n\n".join(parts))
 
 

@@ -7,18 +7,20 @@ from typing import NamedTuple
 from attrs import evolve
 
 from framework.modelling import symbols
-from framework.modelling.block import Block, Objective, in_words
+from framework.modelling.block import Block, Equation, Objective, in_words
 from framework.modelling.notation import Notation, Spelling, upright
-from framework.modelling.symbols import CONSTANT, DATED, Atom
+from framework.modelling.symbols import CONSTANT, DATED, Atom, shift
 from framework.modelling.typeset import Typesetter, is_constant
 
 MAX_NODES = 5000  # of an equation that is typeset: about five pages
+DERIVED = "Derived conditions"
 
 
 class Formula(NamedTuple):
     label: str
     lines: list[str]
     number: int = 0  # counts the economy's equations; zero for the parts of a problem
+    derived: bool = False
 
 
 class Meaning(NamedTuple):
@@ -35,6 +37,18 @@ class Chapter(NamedTuple):
     problem: list[Formula]
     conditions: list[Formula]
     legend: list[Meaning]
+
+    def groups(self) -> list[tuple[str, list[Formula]]]:
+        """Its formulas under their headings, which tell what was derived from what was stated."""
+        derived, stated = ([x for x in self.conditions if x.derived == wanted] for wanted in (True, False))
+        groups = {"Problem": self.problem, DERIVED: derived, heading_of_stated(self.block): stated}
+        return [(heading, formulas) for heading, formulas in groups.items() if formulas]
+
+
+def heading_of_stated(block: Block) -> str:
+    if block.from_file:
+        return "Equations"
+    return "Constraints, rules and identities" if block.objective else "Rules and identities"
 
 
 def sectors_of(blocks: Sequence[Block]) -> list[Block]:
@@ -70,12 +84,8 @@ class Outline:
                 if name in self._owner:
                     reads.setdefault(self._owner[name], []).append(name)
             problem = list(self._problem(block.objective)) if block.objective else []
-            conditions = [
-                Formula(
-                    e.label, self._typesetter.equation(e) if _is_short(e.residual) else self._omitted(), next(numbers)
-                )
-                for e in block.equations
-            ]
+            equations = sorted(block.equations, key=lambda equation: not equation.derived)
+            conditions = [Formula(e.label, self._lines(e), next(numbers), e.derived) for e in equations]
             yield Chapter(block, reads, problem, conditions, self._legend(block))
 
     def meaning(self, kind: str, name: str) -> Meaning:
@@ -84,19 +94,34 @@ class Outline:
         spelt = symbol.core[1:-1] in map(self.notation.spell, (name, name.rpartition(".")[2]))
         return Meaning("" if spelt else str(symbol), name, self._labels.get((kind, name), ""))
 
-    def _problem(self, objective: Objective) -> Iterator[Formula]:
+    def _lines(self, equation: Equation) -> list[str]:
+        return self._typesetter.equation(equation) if _is_short(equation.residual) else self._omitted()
+
+    def _problem(self, objective: Objective, whose: str = "objective") -> Iterator[Formula]:
         write = self._typesetter
-        yield Formula("objective", write.objective(objective))
+        yield Formula(whose, write.objective(objective))
         if objective.discount is not None and not is_constant(objective.discount):
             yield Formula("discounted by", write.definition(r"\mathcal{D}_{t,t+1}", objective.discount))
-        yield Formula("choosing", write.listing(objective.choices))
+        if plain := [choice for choice in objective.choices if choice not in objective.contingent]:
+            yield Formula("choosing", write.listing(plain))
+        if objective.contingent:
+            yield Formula("choosing in each state", write.listing(objective.contingent))
+        if lasting := objective.staggering:
+            (own,) = objective.choices
+            yield Formula("kept with probability", write.expression(lasting.keeps))
+            yield Formula(
+                "while it is kept", write.definition(write.expression(own)[0], lasting.drift * shift(own, -1))
+            )
         for multiplier, constraint in objective.constraints:
             label = (
                 "subject to" if constraint.label.startswith("constraint priced") else f"subject to: {constraint.label}"
             )
-            yield Formula(label, write.constraint(constraint, multiplier))
+            yield Formula(label, write.constraint(constraint, multiplier, objective.in_each_state(multiplier)))
         for own, common in objective.symmetry:
-            yield Formula("in equilibrium", write.definition(write.expression(own)[0], common))
+            when = "when it is reset" if objective.staggering and own in objective.choices else "in equilibrium"
+            yield Formula(when, write.definition(write.expression(own)[0], common))
+        for name, other in objective.facing:
+            yield from self._problem(other, f"objective of {name}")
 
     def _legend(self, block: Block) -> list[Meaning]:
         trees = [side for equation in block.equations for side in (equation.left, equation.right)]

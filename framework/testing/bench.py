@@ -12,18 +12,18 @@ from attrs import evolve
 from framework.economy import Economy, equilibrium_of
 from framework.errors import ModelError, ModelWarning, SteadyStateError, WiringError, listing, nearest
 from framework.modelling import symbols
-from framework.modelling.block import Block, Bounds
+from framework.modelling.block import Block, Bounds, Equation
 from framework.modelling.calibration import Target
 from framework.modelling.expressions import text
 from framework.modelling.problem import Problem, state
 from framework.modelling.sector import Sector
-from framework.modelling.symbols import DATED, Atom
+from framework.modelling.symbols import DATED, Atom, Tree
 from framework.numbers import is_finite
 from framework.solution import labelled
 from framework.solution.steady.steady_state import best_guess, find_steady_state
 from framework.system.static import Statics
 from framework.testing.histories import SCATTER, Histories, evaluate, reach_of
-from framework.testing.optimality import Lifetime
+from framework.testing.optimality import OTHER, Lifetime
 from framework.testing.rig import HELD, Ready, alone, holder, inputs_of, level_of, shift_of
 
 if TYPE_CHECKING:
@@ -124,10 +124,17 @@ class Bench:
         """Each condition's left side less its right, by label. Nothing is solved.
 
         "x" gives x at every date, and "x[-1]", "x[0]", "x[1]" or "steady(x)" at one. Inputs default to their level
-        and shocks to zero.
+        and shocks to zero. An inner expectation is its argument. Conditions in other hidden variables are left out.
         """
         block = self._wired
-        trees = [equation.residual for equation in block.equations]
+        hidden, stated = {variable.name for variable in block.variables if variable.hidden}, {}
+        for equation in block.equations:
+            tree = _without_risk(equation.residual, block)
+            if equation.left not in map(symbols.dated, hidden) and hidden.isdisjoint(
+                a.name for a in symbols.atoms(tree)
+            ):
+                stated[equation.label] = tree
+        labels, trees = list(stated), list(stated.values())
         levels = self._held | dict.fromkeys((shock.name for shock in block.shocks), 0.0)
         levels |= {parameter.name: parameter.value for parameter in block.parameters}
         exact: dict[Atom, float] = {}
@@ -144,7 +151,6 @@ class Bench:
         if missing := [a for a in atoms if a not in exact and a.name not in levels]:
             raise ModelError(f"The conditions of {block.title} need a value for {listing(missing, 30)}.")
         found = evaluate(trees, {a: exact[a] if a in exact else levels[a.name] for a in atoms})
-        labels = [equation.label for equation in block.equations]
         if undefined := [label for label, x in zip(labels, found, strict=True) if not np.isfinite(x)]:
             raise ModelError(f"These conditions are undefined at the values given: {listing(undefined)}.")
         return labelled.series(found, labels, "residual", "condition")
@@ -174,28 +180,36 @@ class Bench:
         """Assert that wherever the sector's equations hold, no choice can improve its objective to first order.
 
         The objective is the sector's own, or `problem` for conditions that were typed in. It is differenced
-        numerically along a random history in which the inputs in `vary` (by default all) move. Returns each choice's
-        slope, relative to the slope at an arbitrary history.
+        numerically along a random history in which the inputs in `vary` (by default all) move, and which forks into
+        two states. Returns each choice's slope, relative to the slope at an arbitrary history.
         """
         __tracebackhide__ = True
         block = self._wired
-        objective = block.objective if problem is None else state(problem, _KEY)
+        objective = block.objective if problem is None else state(problem, "problem")
         if objective is None:
             raise ModelError(f"{block.title} states no problem. Pass the Problem that its equations should solve.")
-        lifetime, histories = Lifetime(objective), self._histories(vary)
-        if stray := [a.name for a in lifetime.atoms if a.name not in {*histories.levels, *histories.parameters}]:
-            raise WiringError(f"The problem uses {stray[0]!r}, which {block.title} neither owns nor reads.")
-        equations = [(equation, date) for equation in block.equations for date in lifetime.dates]
-        slopes = lifetime.slopes(histories.satisfying(equations, histories.scattered(lifetime.atoms, 0)))
-        arbitrary = [np.abs(lifetime.slopes(histories.scattered(lifetime.atoms, seed))) for seed in (1, 2, 3)]
-        gaps = slopes / np.fmax(np.fmax.reduce(arbitrary) / SCATTER, 1e-300)
-        names = [text(choice) for choice in objective.choices]
+        histories, equations = self._histories(vary), list(block.equations)
+        for each in () if problem is None else objective.expectations:
+            equations.append(Equation(_KEY, each.kind, each.variable, objective.in_equilibrium(each.definition)))
+            histories = histories.with_level(each.name, objective.in_equilibrium(each.riskless))
+        histories = histories.forked(OTHER)
+        names: list[str] = []
+        gaps: list[float] = []
+        for lifetime in map(Lifetime, objective.with_others()):
+            if stray := [a.name for a in lifetime.atoms if a.name not in {*histories.levels, *histories.parameters}]:
+                raise WiringError(f"The problem uses {stray[0]!r}, which {block.title} neither owns nor reads.")
+            # A misplaced expectation is an error of second order, which only a wider scatter shows.
+            start = histories.scattered(lifetime.atoms, 0, SCATTER * (8 if objective.expectations else 1))
+            slopes = lifetime.slopes(histories.satisfying(lifetime.holding(equations), start))
+            arbitrary = [np.abs(lifetime.slopes(histories.scattered(lifetime.atoms, seed))) for seed in (1, 2, 3)]
+            gaps += list(slopes / np.fmax(np.fmax.reduce(arbitrary) / SCATTER, 1e-300))
+            names += map(text, lifetime.objective.choices)
         wrong = [f"{n} (slope {x:.2g})" for n, x in zip(names, gaps, strict=True) if not abs(x) < _SLOPE_TOLERANCE]
         if wrong:
             raise AssertionError(
                 f"The equations of {block.title} do not solve the problem: it would gain by changing {listing(wrong)}."
             )
-        return labelled.series(gaps, names, "slope", "choice")
+        return labelled.series(np.array(gaps), names, "slope", "choice")
 
     def check_payments(self, *, vary: Collection[str] | None = None) -> "Series":
         """Assert that the payments sum to zero wherever the sector's equations hold, and return them by market.
@@ -210,12 +224,12 @@ class Bench:
         trees = list(block.payments.values())
         reach = reach_of(*trees, *(equation.residual for equation in block.equations))
         equations = [
-            (equation, date)
+            (equation.label, symbols.shift(equation.residual, date))
             for equation in block.equations
             for date in range(-reach, reach + 1)
             if date >= 0 or all(a.date <= 0 for a in symbols.atoms(equation.residual))
         ]
-        atoms = symbols.atoms(*trees, *(symbols.shift(equation.residual, date) for equation, date in equations))
+        atoms = symbols.atoms(*trees, *(tree for _, tree in equations))
         flows = evaluate(trees, histories.satisfying(equations, histories.scattered(atoms, 0)))
         size = max(np.abs(flows).max(), np.abs(evaluate(trees, histories.scattered(atoms, 1))).max())
         if not abs(flows.sum()) <= _PAYMENT_TOLERANCE * size:
@@ -275,6 +289,17 @@ class Bench:
         parameters = {parameter.name: parameter.value for parameter in system.parameters}
         moving = [*moving, *self._free, *self._block.owns()]
         return Histories(levels | dict.fromkeys(system.shock_index, 0.0), parameters, set(moving))
+
+
+def _without_risk(tree: Tree, block: Block) -> Tree:
+    inner = {each.name: each.riskless for each in block.objective.expectations} if block.objective else {}
+
+    def rule(a: Atom) -> Tree | None:
+        if block.objective is None or a.name not in inner:
+            return None
+        return symbols.shift(_without_risk(block.objective.in_equilibrium(inner[a.name]), block), a.date)
+
+    return symbols.substitute(tree, rule)
 
 
 def _names(names: Collection[str]) -> list[str]:

@@ -11,7 +11,6 @@ import numpy as np
 
 from framework.errors import ModelError, listing
 from framework.modelling import symbols
-from framework.modelling.block import Equation
 from framework.modelling.symbols import CONSTANT, DATED, Atom, Tree
 from framework.system.function import Array, Function, differentiate
 
@@ -26,6 +25,16 @@ class Histories:
     def __init__(self, levels: Mapping[str, float], parameters: Mapping[str, float], moving: Collection[str]) -> None:
         self.levels, self.parameters, self.moving = levels, parameters, moving
 
+    def with_level(self, name: str, tree: Tree) -> "Histories":
+        """With one more variable, which rests at the value of `tree`."""
+        level = evaluate([tree], {a: self.level(a) for a in symbols.atoms(tree)}).item()
+        return Histories({**self.levels, name: level}, self.parameters, {*self.moving, name})
+
+    def forked(self, suffix: str) -> "Histories":
+        """With a second copy of every name."""
+        levels = {name + end: level for name, level in self.levels.items() for end in ("", suffix)}
+        return Histories(levels, self.parameters, {name + end for name in self.moving for end in ("", suffix)})
+
     def level(self, a: Atom) -> float:
         return (self.parameters if a.kind == CONSTANT else self.levels)[a.name]
 
@@ -33,14 +42,14 @@ class Histories:
         """What a change of this variable is small against."""
         return abs(level) if abs(level := self.level(a)) > 1e-9 else 0.1
 
-    def scattered(self, atoms: Sequence[Atom], seed: int) -> History:
+    def scattered(self, atoms: Sequence[Atom], seed: int, width: float = SCATTER) -> History:
         """A history that satisfies nothing."""
-        noise = SCATTER * np.random.default_rng(seed).uniform(-1, 1, len(atoms))
+        noise = width * np.random.default_rng(seed).uniform(-1, 1, len(atoms))
         return {a: self.level(a) + self._moves(a) * self.size(a) * x for a, x in zip(atoms, noise, strict=True)}
 
-    def satisfying(self, equations: Sequence[tuple[Equation, int]], start: History) -> History:
-        """The history nearest to `start` in which each equation holds at the date that goes with it."""
-        trees = [symbols.shift(equation.residual, date) for equation, date in equations]
+    def satisfying(self, equations: Sequence[tuple[str, Tree]], start: History) -> History:
+        """The history nearest to `start` in which each residual is zero. Each comes with its equation's label."""
+        trees = [tree for _, tree in equations]
         atoms = symbols.atoms(*trees)
         slots = {a.symbol: slot for slot, a in enumerate(atoms)}
         rows, columns, slopes = differentiate(trees, {a.symbol: slots[a.symbol] for a in atoms if self._moves(a)})
@@ -62,7 +71,7 @@ class Histories:
                     break
             else:
                 break
-        if failing := dict.fromkeys(equations[row][0].label for row in np.flatnonzero(~(abs(gaps) < 1e-11)).tolist()):
+        if failing := dict.fromkeys(equations[row][0] for row in np.flatnonzero(~(abs(gaps) < 1e-11)).tolist()):
             raise ModelError(
                 f"No history was found along which these equations hold: {listing(failing)}. "
                 "Give the inputs levels that suit the sector, or give its variables better guesses."
@@ -73,9 +82,13 @@ class Histories:
         return a.kind == DATED and a.name in self.moving
 
 
-def evaluate(trees: Sequence[Tree], history: Mapping[Atom, float]) -> Array:
+def evaluate(trees: Sequence[Tree], history: Mapping[Atom, float], varied: Mapping[Atom, Array] | None = None) -> Array:
+    """The trees along a history; with `varied`, a row for each of the values that it gives."""
     atoms = symbols.atoms(*trees)
     function = Function(trees, {a.symbol: slot for slot, a in enumerate(atoms)})
+    if varied:
+        values = np.broadcast_arrays(*(varied[a] if a in varied else history[a] for a in atoms), *varied.values())
+        return function(np.column_stack(values[: max(len(atoms), 1)]))
     return function(np.array([history[a] for a in atoms] or [0.0]))
 
 

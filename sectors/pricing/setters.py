@@ -2,18 +2,36 @@
 
 from attrs import field, frozen
 
-from framework import Declaration, Eq, Expression, Problem, Scalar, Sector, given, individual, parameter, variable
+from framework import (
+    Declaration,
+    Eq,
+    Expression,
+    Problem,
+    Scalar,
+    Sector,
+    Staggered,
+    given,
+    individual,
+    parameter,
+    steady,
+    variable,
+)
 from sectors.flows import Flows, with_dividends
 from sectors.parts import takes
+from sectors.pricing.aggregators import CESAggregator
 from sectors.pricing.markets import Goods, Market
 
 
 @frozen
 class PriceSetters(Sector):
-    """A seller whose relative price is p faces the demand p^(-θ) Q. Profits go to the owners."""
+    """A seller whose relative price is p faces the demand of the final-good firm, `aggregator`: by default p^(-θ) Q.
+
+    Profits go to the owners.
+    """
 
     elasticity: Scalar = parameter(6.0, above=1, label="Elasticity between varieties", symbol=r"\theta")
     market: Market = field(default=Goods(), validator=takes(Market), kw_only=True)
+    aggregator: CESAggregator = field(default=CESAggregator(), validator=takes(CESAggregator), kw_only=True)
 
     def declarations(self) -> dict[str, Declaration]:
         return {self._local(name): declared for name, declared in super().declarations().items()}
@@ -26,10 +44,14 @@ class PriceSetters(Sector):
         declared = super().declarations().get(name)
         return self.market.prefix + name if declared and declared.describes else name
 
+    def shadow_price(self) -> Scalar:
+        """The multiplier of the final-good firm, which is one where all prices are alike."""
+        return 1
+
     def profit(self, relative_price: Expression) -> Expression:
         market = self.market
         margin = market.price() * relative_price - market.wedge() * market.cost()
-        return margin * relative_price**-self.elasticity * market.sold()
+        return margin * self.aggregator.demand(relative_price, self.elasticity, self.shadow_price()) * market.sold()
 
     def costs(self) -> Flows:
         return {}
@@ -62,11 +84,10 @@ class _StickyPrices(PriceSetters):
     discount_factor = given()
 
     def drift(self) -> Expression:
-        """Inflation in this market, relative to the growth of a price that is only indexed."""
+        """Inflation in this market, relative to the growth of a price that is only indexed, to any real trend too."""
         market, weight = self.market, self.indexation
-        return market.own_inflation() / (
-            market.reference_inflation()[-1] ** weight * market.trend_inflation() ** (1 - weight)
-        )
+        indexed = market.reference_inflation()[-1] ** weight * market.trend_inflation() ** (1 - weight)
+        return market.own_inflation() / indexed / steady(market.price() / market.price()[-1])
 
 
 @frozen
@@ -106,8 +127,8 @@ class Rotemberg(_StickyPrices):
 class Calvo(_StickyPrices):
     """Each period a share 1-γ of sellers resets its price, for as long as it will last. The others only index.
 
-    The problem is that of the final-good packer, whose CES technology gives the demand for a variety that has just
-    been repriced, per unit of output. The Phillips curve has the slope (1-γ)(1-βγ)/γ.
+    The discounted cost and revenue are the present values of the two terms of profit that the price moves. Under CES
+    demand the Phillips curve has the slope (1-γ)(1-βγ)/γ.
     """
 
     calvo: Scalar = parameter(
@@ -119,27 +140,43 @@ class Calvo(_StickyPrices):
     calvo_cost = variable(guess=2, positive=True, label="Discounted cost", unit="goods", symbol="N")
     calvo_revenue = variable(guess=2.5, positive=True, label="Discounted revenue", unit="goods", symbol="D")
     price_dispersion = variable(guess=1, positive=True, unit="index", symbol=r"\Delta")
+    aggregator_price = variable(
+        guess=1, positive=True, label="Multiplier of the final-good firm", unit="index", symbol=r"\vartheta"
+    )
+
+    def declarations(self) -> dict[str, Declaration]:
+        declared = super().declarations()
+        if type(self.aggregator) is CESAggregator:
+            del declared[self._local("aggregator_price")]
+        return declared
+
+    def shadow_price(self) -> Scalar:
+        return 1 if type(self.aggregator) is CESAggregator else self.aggregator_price
+
+    def prices(self) -> Staggered:
+        p = individual("price")
+        demand = self.aggregator.elastic_part(p, self.elasticity)
+        sums = {self.calvo_cost: -demand, self.calvo_revenue: p * demand}
+        return Staggered(p, reset=self.reset_price, keeps=self.calvo, drift=1 / self.drift(), sums=sums)
 
     def problem(self) -> Problem:
-        demand, curvature = self.reset_demand, 1 - 1 / self.elasticity
-        return Problem(maximize=demand**curvature / curvature - self.reset_price * demand, choose=[demand])
+        prices = self.prices()
+        packing = self.aggregator.problem(self.reset_demand, self.reset_price, self.elasticity, self.shadow_price())
+        return Problem(
+            maximize=self.profit(prices.own),
+            discount=self.discount_factor[1],
+            choose=[prices],
+            facing={"the final-good firm": packing},
+            labels={
+                prices.own: "reset price",
+                self.calvo_cost: "discounted cost",
+                self.calvo_revenue: "discounted revenue",
+            },
+        )
 
     def equations(self) -> dict[str, Eq]:
-        market, theta, stay, z = self.market, self.elasticity, self.calvo, self.drift()
-        cost, revenue, dispersion = self.calvo_cost, self.calvo_revenue, self.price_dispersion
-        lasts = stay * self.discount_factor[1]
-        return {
-            "discounted cost": Eq(
-                cost, market.wedge() * market.cost() * market.sold() + lasts * z[1] ** theta * cost[1]
-            ),
-            "discounted revenue": Eq(
-                revenue, market.price() * market.sold() + lasts * z[1] ** (theta - 1) * revenue[1]
-            ),
-            "reset price": Eq(self.reset_price, theta / (theta - 1) * cost / revenue),
-            "price index": Eq(1, (1 - stay) * self.reset_price * self.reset_demand + stay * z ** (theta - 1)),
-            "price dispersion": Eq(dispersion, (1 - stay) * self.reset_demand + stay * z**theta * dispersion[-1]),
-            "sales": Eq(dispersion * market.sold(), market.bought()),
-        }
+        indices = self.aggregator.indices(self.prices(), self.price_dispersion, self.elasticity, self.shadow_price())
+        return indices | {"sales": Eq(self.price_dispersion * self.market.sold(), self.market.bought())}
 
     def steady_state(self) -> dict[Expression, Scalar]:
         market = self.market

@@ -1,10 +1,11 @@
 import numpy as np
 import pytest
 from pytest import approx
-from scipy.optimize import minimize_scalar
+from scipy.optimize import brentq, minimize_scalar
 
 from framework.testing import Bench
 from sectors import Calvo, Exports, FlexiblePrices, Goods, Imports, Labour, Rotemberg
+from sectors.pricing.aggregators import CESAggregator, KimballAggregator
 
 BETA, TREND = 0.98, 1.03
 HOME = {"inflation": TREND, "inflation_ss": TREND}
@@ -38,6 +39,9 @@ def test_the_steady_markup_is_the_monopolists(setters, market):
     [
         (Calvo(calvo=0.7, indexation=0.4), 0.3 * (1 - BETA * 0.7) / 0.7),
         (Rotemberg(elasticity=5, price_cost=40, indexation=0.4), 0.1),
+        (Calvo(calvo=0.7, indexation=0.4, aggregator=KimballAggregator()), 0.3 * (1 - BETA * 0.7) / 0.7 / 3),
+        (Calvo(calvo=0.7, indexation=0.4, elasticity=11, aggregator=KimballAggregator()), 0.3 * (1 - BETA * 0.7) / 1.4),
+        (Rotemberg(elasticity=5, price_cost=40, indexation=0.4, aggregator=KimballAggregator()), 0.1),
     ],
 )
 def test_the_phillips_curve_has_the_textbook_slope(sector, slope):
@@ -57,3 +61,44 @@ def test_the_calvo_reset_price_maximises_profit_over_its_life():
 
     assert path["reset_price"][1] == approx(minimize_scalar(loss, bracket=(1, 1.1), tol=1e-12).x, rel=1e-7)
     assert path["output"][1] < 1 < path["price_dispersion"][1]
+
+
+@pytest.mark.parametrize("market", ["goods", "labour"])
+@pytest.mark.parametrize("setters", [FlexiblePrices, Rotemberg, Calvo])
+def test_kimball_demand_leaves_the_steady_markup(setters, market):
+    sold, inputs, markup = MARKETS[market]
+    tested = bench(setters(elasticity=5, market=sold, aggregator=KimballAggregator()), inputs)
+    tested.check_conditions()
+    tested.check_payments()
+    assert markup(tested.steady_state()) == approx(1.25)
+
+
+def test_kimball_demand_without_curvature_is_ces():
+    ces, kimball = (
+        bench(Calvo(aggregator=each, indexation=0.3), MARKETS["goods"][1]).response({"inflation": [1.06, 1.05, 1.02]})
+        for each in (CESAggregator(), KimballAggregator(demand_curvature=0))
+    )
+    np.testing.assert_allclose(kimball[ces.columns], ces, rtol=1e-9)
+
+
+def test_kimball_recursions_agree_with_sums_over_vintages_of_prices():
+    theta, curvature, stay, periods = 5, 8, 0.7, 120
+    sector = Calvo(elasticity=theta, calvo=stay, aggregator=KimballAggregator(demand_curvature=curvature))
+    path = bench(sector, MARKETS["goods"][1]).response({"inflation": [1.045, 1.04, 1.02]}, periods=periods)
+    level, power = (path["inflation"] / TREND).cumprod().to_numpy(), theta - curvature
+
+    def demand(price, shadow):
+        return 1 + theta / power * ((price / shadow) ** -power - 1)
+
+    def loss(price):
+        prices = price * level[0] / level
+        profits = (prices - path["marginal_cost"]) * demand(prices, path["aggregator_price"]) * path["output"]
+        return -((BETA * stay) ** np.arange(periods) * profits).sum()
+
+    assert path["reset_price"][1] == approx(minimize_scalar(loss, bracket=(1, 1.02), tol=1e-12).x, rel=1e-7)
+    prices = np.append(1, path["reset_price"][:3] * level[:3]) / level[2]  # in period 3, by when they were set
+    shares = np.append(stay**3, (1 - stay) * stay ** np.arange(2, -1, -1))
+    shadow = brentq(lambda x: shares @ (prices / x) ** (1 - power) - 1, 0.9, 1.1, xtol=1e-14)
+    assert path["aggregator_price"][3] == approx(shadow, rel=1e-10)
+    assert shares @ (prices * demand(prices, shadow)) == approx(1, rel=1e-10)
+    assert shares @ demand(prices, shadow) == approx(path["price_dispersion"][3], rel=1e-10)

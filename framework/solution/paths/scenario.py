@@ -8,7 +8,7 @@ import numpy as np
 from framework.errors import ModelError, SteadyStateError, listing, nearest
 from framework.modelling import symbols
 from framework.modelling.expressions import text
-from framework.modelling.symbols import DATED, Tree
+from framework.modelling.symbols import DATED, Tree, dated
 from framework.solution.paths import schedule
 from framework.solution.paths.stack import UNPINNED
 from framework.solution.steady.steady_state import find_steady_state
@@ -86,10 +86,11 @@ def _own_equation(system: System, name: str) -> int:
         return [a.name for a in symbols.atoms(tree) if a.kind == DATED and a.date >= 0]
 
     owner = next(block for block in system.blocks if block.key == system.owner[name])
-    derived = len(owner.objective.choices) + len(owner.objective.constraints) if owner.objective else 0
+    limits = {limit.label for _, limit in owner.objective.constraints} if owner.objective else set()
     # In a file, no equation belongs to the block that declares the variable.
-    rules = system.stated if owner.from_file else owner.equations[derived:]
-    found = [rule for rule in rules if current(rule.left) == [name] or len(owner.equations) == 1 == len(rules)]
+    rules = system.stated if owner.from_file else [e for e in owner.equations if not (e.derived or e.label in limits)]
+    found = [rule for rule in rules if current(rule.left) == [name]]
+    found = found or [e for e in owner.equations if len(owner.equations) == 1 or (e.derived and e.left == dated(name))]
     if len(found) != 1:
         candidates = found or [equation for equation in system.stated if name in current(equation.residual)]
         raise ModelError(
