@@ -36,6 +36,7 @@ from framework.modelling.part import Part
 from framework.modelling.problem import Problem, in_each_state
 from framework.modelling.sector import Sector
 from framework.modelling.staggered import Staggered
+from framework.modelling.trends import Trend
 from framework.modelling.twin import Twin
 from framework.solution.solution import Solution
 
@@ -63,6 +64,7 @@ __all__ = [
     "Staggered",
     "SteadyStateError",
     "Target",
+    "Trend",
     "Twin",
     "WiringError",
     "exp",

@@ -54,6 +54,7 @@ class Variable:
     hidden: bool = False  # a helper that results leave out
     market: str | None = None  # set while it awaits its equation: what other sectors pay into this market
     consumed: bool = False  # what a consumption equivalent scales
+    trends: tuple[tuple[str, Tree], ...] = ()  # what it was divided by: each trend's log growth, and its exponent
 
     def called(self, name: str) -> Self:
         """Under a new name, with a label to match: `consumption_patient` is "Consumption (patient)"."""
@@ -282,6 +283,12 @@ class Block:
             targets=tuple((rewrite(freed), condition.rewritten(rewrite)) for freed, condition in self.targets),
             correlations=tuple((a, b, rewrite(parameter)) for a, b, parameter in self.correlations),
         )
+
+    def undated(self) -> Self:
+        """With plain parameters and steady-state values, as an economy without trends has them."""
+        found = {symbols.atom(symbol) for tree in self.trees() for symbol in tree.free_symbols}
+        dated = any(a.kind == symbols.PATH or (a.date and a.kind == CONSTANT) for a in found)
+        return self.rewritten(symbols.undated) if dated else self
 
     def renamed(
         self,

@@ -16,7 +16,7 @@ from framework.modelling.documentation import authored
 from framework.modelling.expressions import Eq, Expression, Inequality, Relation, text, tree_of
 from framework.modelling.part import Part, family, parameters_of, symbolic
 from framework.modelling.problem import Problem, state
-from framework.modelling.symbols import CONSTANT, DATED, Tree
+from framework.modelling.symbols import CONSTANT, Tree
 
 AHEAD = "[1]"  # ends the new name of an input that is also dated a period later: capital[-1] becomes capital_rented
 
@@ -47,7 +47,7 @@ def draft(sector: Part, key: str) -> Block:
         ),
         requirements=tuple(_relations(key, _returned(stated, "requires"), Inequality)),
     )
-    block = with_auxiliaries(block)
+    block = with_auxiliaries(block if symbols.GROWING.get() else block.undated())
     _check_expressions(block)
     owned = {symbols.dated(variable.name) for variable in block.variables}
     if stray := [Expression(x) for x, _ in block.formulas if x not in owned]:
@@ -184,7 +184,7 @@ def published(block: Block, sector: Part, markets: Mapping[str, str]) -> Block:
         block = block.rewritten(
             lambda tree: symbols.substitute(
                 tree,
-                lambda a: symbols.Atom(DATED, tied[a.name]).symbol if a.kind == CONSTANT and a.name in tied else None,
+                lambda a: symbols.dated(tied[a.name], a.date) if a.kind == CONSTANT and a.name in tied else None,
             )
         )
     block = evolve(

@@ -11,7 +11,7 @@ from attrs import evolve, field, frozen
 
 from framework.errors import WiringError
 from framework.modelling import auxiliary, symbols
-from framework.modelling.symbols import CONSTANT, DATED, EXTERNAL, Tree
+from framework.modelling.symbols import CONSTANT, DATED, EXTERNAL, PATH, Atom, Tree
 from framework.numbers import is_finite
 
 
@@ -174,9 +174,17 @@ def minimum(x: Scalar, y: Scalar) -> Expression:
 
 
 def steady(x: Scalar | str) -> Expression:
-    """The steady-state value of an expression, or of the variable or parameter with that name."""
+    """The steady-state value of an expression, or of the variable or parameter with that name.
+
+    Under a `Trend` it is the value on the balanced growth path, so `steady(k / k[-1])` is the usual growth of k.
+    """
     tree = symbols.dated(x) if isinstance(x, str) else auxiliary.without_risk(tree_of(x))
-    return Expression(symbols.substitute(tree, lambda a: None if a.kind == CONSTANT else symbols.resting(a.name)))
+    latest = max((a.date for a in symbols.atoms(tree) if a.kind != CONSTANT), default=0)
+
+    def rule(a: Atom) -> Tree | None:
+        return None if a.kind == CONSTANT else Atom(PATH, a.name, latest, a.date + a.offset - latest).symbol
+
+    return Expression(symbols.substitute(tree, rule))
 
 
 def external(x: Scalar) -> Expression:

@@ -4,7 +4,9 @@ A symbol's text encodes its kind, its date and its name, so any text can be a na
 SymEngine's own. Variables and shocks are `dated`; parameters are `constant`; `resting` is a steady-state value.
 """
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import lru_cache
 from typing import Any, NamedTuple, TypeAlias
 
@@ -14,25 +16,27 @@ Tree: TypeAlias = Any  # a SymEngine expression
 
 DATED, CONSTANT, RESTING = "v", "p", "s"
 EXTERNAL = "x"  # a dated symbol that a problem takes as given; it lives only until differentiation
+PATH = "b"  # a value on the balanced growth path. It has a date, and lives only until the economy is detrended
 ISOELASTIC = "isoelastic"
 ZERO, ONE = se.Integer(0), se.Integer(1)
 
 
 class Atom(NamedTuple):
-    """What a symbol stands for."""
+    """What a symbol stands for. On a balanced growth path, it is `offset` periods of usual growth after `date`."""
 
     kind: str
     name: str
     date: int = 0
+    offset: int = 0
 
     @property
     def symbol(self) -> Tree:
-        return se.Symbol(f"{self.kind}{self.date}:{self.name}")
+        return se.Symbol(f"{self.kind}{self.date}{f',{self.offset}' if self.offset else ''}:{self.name}")
 
     def __str__(self) -> str:
-        if self.kind == RESTING:
+        if self.kind in (RESTING, PATH):
             return f"steady({self.name})"
-        return f"{self.name}[{self.date}]" if self.date else self.name
+        return f"{self.name}[{self.date}]" if self.date and self.kind != CONSTANT else self.name
 
 
 def dated(name: str, date: int = 0) -> Tree:
@@ -50,7 +54,7 @@ def resting(name: str) -> Tree:
 @lru_cache(maxsize=1 << 16)
 def atom(symbol: Tree) -> Atom:
     head, _, name = symbol.name.partition(":")
-    return Atom(head[0], name, int(head[1:]))
+    return Atom(head[0], name, *map(int, head[1:].split(",")))
 
 
 def atoms(*trees: Tree) -> list[Atom]:
@@ -64,11 +68,34 @@ def substitute(tree: Tree, rule: Callable[[Atom], Tree | None]) -> Tree:
     return tree.xreplace(changes) if changes else tree
 
 
+GROWING = ContextVar("growing", default=False)
+
+
+@contextmanager
+def growing(on: bool) -> Iterator[None]:
+    """While the sectors of a growing economy emit, parameters take dates too, since some may carry the trend."""
+    token = GROWING.set(on)
+    try:
+        yield
+    finally:
+        GROWING.reset(token)
+
+
+def undated(tree: Tree) -> Tree:
+    """Without the dates that matter only to detrending: those of parameters and of steady-state values."""
+
+    def rule(a: Atom) -> Tree | None:
+        return resting(a.name) if a.kind == PATH else constant(a.name) if a.kind == CONSTANT and a.date else None
+
+    return substitute(tree, rule)
+
+
 def shift(tree: Tree, periods: int) -> Tree:
     """The same expression, `periods` later."""
     if not periods:
         return tree
-    return substitute(tree, lambda a: a._replace(date=a.date + periods).symbol if a.kind in (DATED, EXTERNAL) else None)
+    still = (RESTING,) if GROWING.get() else (RESTING, CONSTANT)
+    return substitute(tree, lambda a: None if a.kind in still else a._replace(date=a.date + periods).symbol)
 
 
 def rename(tree: Tree, names: Mapping[str, str], parameters: Mapping[str, str]) -> Tree:
@@ -116,6 +143,10 @@ def is_negative(term: Tree) -> bool:
 def terms(tree: Tree) -> tuple[Tree, ...]:
     """The summands of an expression."""
     return tree.args if isinstance(tree, se.Add) else (tree,)
+
+
+def factors(tree: Tree) -> tuple[Tree, ...]:
+    return tree.args if isinstance(tree, se.Mul) else (tree,)
 
 
 def is_defined(tree: Tree) -> bool:

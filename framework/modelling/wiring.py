@@ -10,8 +10,10 @@ from framework.errors import ParameterError, WiringError, listing, nearest, warn
 from framework.modelling import symbols
 from framework.modelling.block import Block, Equation, Parameter
 from framework.modelling.component import Attachment, Component, Extension
+from framework.modelling.detrending import detrended
 from framework.modelling.expressions import tree_of
 from framework.modelling.symbols import CONSTANT, Atom, Tree
+from framework.modelling.trends import Trend
 from framework.modelling.wiring_checks import doubts, misspelling
 
 Member = Component | Extension | Attachment
@@ -19,17 +21,25 @@ Member = Component | Extension | Attachment
 
 def wire(members: Mapping[str, Member]) -> tuple[Block, ...]:
     """The blocks of an economy, with every name resolved to a variable, a shock, a parameter or a default."""
-    blocks = [member.emit(key) for key, member in members.items() if isinstance(member, Component)]
-    blocks = _yielded(blocks)
-    for late in (False, True):
-        for key, member in members.items():
-            if isinstance(member, Extension) and member.late == late:
-                blocks = member.extend(key, blocks)
-        blocks = _settle(blocks)
+    trends = {key: member for key, member in members.items() if isinstance(member, Trend)}
+    with symbols.growing(bool(trends)):
+        blocks = [member.emit(key) for key, member in members.items() if isinstance(member, Component)]
+        blocks = _extended(_yielded(blocks), members, late=False)
+    if trends:
+        index = ParameterIndex(parameter for block in blocks for parameter in block.parameters)
+        blocks = [block.rewritten(symbols.undated) for block in detrended(blocks, trends, index.matches)]
+    blocks = _extended(blocks, members, late=True)
     wired = connect(blocks)
     for doubt in doubts(blocks):
         warn(doubt)
     return wired
+
+
+def _extended(blocks: list[Block], members: Mapping[str, Member], *, late: bool) -> list[Block]:
+    for key, member in members.items():
+        if isinstance(member, Extension) and member.late == late:
+            blocks = member.extend(key, blocks)
+    return _settle(blocks)
 
 
 def connect(blocks: Sequence[Block]) -> tuple[Block, ...]:
@@ -45,7 +55,7 @@ def connect(blocks: Sequence[Block]) -> tuple[Block, ...]:
     ]
     if problems:
         raise WiringError("\n".join(problems))
-    wired = tuple(_resolved(block, names, owners, index) for block, names in zip(blocks, reads, strict=True))
+    wired = tuple(_resolved(x.undated(), names, owners, index) for x, names in zip(blocks, reads, strict=True))
     _check_targets(wired)
     _check_correlations(wired)
     return wired

@@ -2,7 +2,7 @@
 
 from attrs import frozen
 
-from framework import Eq, Expression, Problem, Scalar, Sector, given, parameter, variable
+from framework import Eq, Expression, Problem, Scalar, Sector, given, parameter, steady, variable
 from sectors.flows import Flows, with_dividends
 
 
@@ -24,7 +24,8 @@ class CapitalBuilder(Sector):
 
     def built(self) -> Expression:
         i = self.investment
-        return self.investment_efficiency * (1 - self.investment_cost / 2 * (i / i[-1] - 1) ** 2) * i
+        unusual = i / i[-1] - steady(i / i[-1])  # under a trend, its growth costs nothing
+        return self.investment_efficiency * (1 - self.investment_cost / 2 * unusual**2) * i
 
     def trade(self) -> Flows:
         return {"new capital": self.tobin_q * self.built(), "goods": -self.home_price * self.investment}

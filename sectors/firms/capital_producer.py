@@ -28,7 +28,7 @@ class CapitalProducer(Sector):
 
     def adjustment_cost(self) -> Expression:
         pace = self.net_investment + steady(self.investment)
-        return self.investment_cost / 2 * (pace / pace[-1] - 1) ** 2 * pace
+        return self.investment_cost / 2 * (pace / pace[-1] - steady(pace / pace[-1])) ** 2 * pace
 
     def problem(self) -> Problem:
         return Problem(

@@ -2,7 +2,7 @@
 
 from attrs import frozen
 
-from framework import Eq, Expression, Relation, Scalar, given, parameter, variable
+from framework import Eq, Expression, Relation, Scalar, given, parameter, steady, variable
 from sectors.flows import Flows, combined
 from sectors.households.household import Position
 
@@ -40,7 +40,8 @@ class Capital(Position):
 
     def constraints(self) -> dict[Expression, Relation]:
         i, k = self.investment, self.capital
-        installed = self.investment_efficiency * (1 - self.investment_cost / 2 * (i / i[-1] - 1) ** 2) * i
+        unusual = i / i[-1] - steady(i / i[-1])  # under a trend, its growth costs nothing
+        installed = self.investment_efficiency * (1 - self.investment_cost / 2 * unusual**2) * i
         accumulation = Eq(k, (1 - self.delta) * k[-1] + installed).named("capital accumulation")
         return {self.marginal_utility * self.tobin_q: accumulation}
 
