@@ -81,7 +81,7 @@ class Job:
             elif isinstance(value, Unknown):
                 shocks.unknown = value
             elif part in ("std", "error"):
-                shocks.stds[name.removesuffix("_obs") if kind(name) is None else name] = value
+                shocks.stds[name.rstrip("_").removesuffix("_obs") if kind(name) is None else name] = value
             elif name.startswith("corr("):
                 first, second = sorted(name[5:-1].split(","))
                 correlations[first, second] = value

@@ -2,9 +2,9 @@
 
 import math
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 
-from attrs import Factory, define
+from attrs import Factory, define, evolve
 
 from framework.dynare.attachment import FileEstimation
 from framework.dynare.declarations import PARAMETER, SHOCK, VARIABLE, Declarations
@@ -46,6 +46,7 @@ NOT_FOLLOWED = {
     "dsge_var": "the likelihood is the model's own",
     "prior_trunc": "priors are cut only at their bounds",
 }
+IN_LEVELS = "With loglinear, lik_init=2 gives the states a variance of 10 in levels here, and in logs in Dynare."
 CORRELATED = "measurement errors cannot be correlated"
 AS_HERE = {("first_obs", "1"), ("lik_init", "1"), ("order", "1"), ("prior_trunc", "0")}
 AS_HERE |= {("lik_init", "2"), ("lik_init", "3")}
@@ -99,6 +100,7 @@ class Estimated:
         self.caveats: list[str] = []  # of which every estimate warns
         self.obstacles: list[tuple[Passage, str]] = []
         self.trends: dict[str, Expression] = {}  # of observation_trends
+        self.announced: dict[str, Sequence[float]] = {}  # the paths of varexo_det
         self.running = False  # under run_mod, which follows the options about files and samples too
 
     def obstruct(self, text: Passage, reason: str) -> None:
@@ -217,6 +219,7 @@ class Estimated:
             )
             for name in self.declarations.observed
         ]
+        observables = [self._named_apart(each) for each in observables]
         errors = {f"{observable.variable}.error": f"{observable.name}.error" for observable in observables}
         priors = {}
         for name, line in self.lines.items():
@@ -224,7 +227,7 @@ class Estimated:
                 priors[errors.get(name, name)] = self._prior(name, line, calibrated)
             except ModelError as error:
                 self.obstruct(line.text, str(error))
-        if self.obstacles or not (priors or observables):
+        if self.obstacles or not (priors or observables or self.announced):
             return None
         presample = re.fullmatch("[0-9]{1,9}", options.text("presample"))
         diffuse = options.on("diffuse_filter") or options.text("kalman_algo") in ("3", "4")
@@ -235,13 +238,20 @@ class Estimated:
             observables,
             presample=int(presample[0]) if presample else 0,
             initial=start,
-            caveats=self.caveats,
+            announced=self.announced,
+            caveats=self.caveats + [IN_LEVELS] * (start == "wide" and options.on("loglinear")),
             changes={
                 name: (read.get(name, 0.0), x) for name, x in calibrated.items() if x == x and read.get(name) != x
             },
             dates=Options({name: Passage(x.text, 0) for name, x in options.items()} if dated else {}),
             refusal=refusal,
         )
+
+    def _named_apart(self, observable: Observable) -> Observable:
+        """A transformed series needs a name that the file does not use."""
+        while not observable.plain and observable.name in self.declarations.names:
+            observable = evolve(observable, name=f"{observable.name}_")
+        return observable
 
     def _prior(self, name: str, line: Line, calibrated: Mapping[str, float]) -> Prior:
         """A starting value that the prior does not admit is dropped."""

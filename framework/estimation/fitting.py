@@ -26,6 +26,7 @@ _TRIES = 500
 def estimate(model: Model, data: Any, estimation: Estimation, options: Options, per_year: int | None) -> Posterior:
     """See `Economy.estimate`. `per_year` is the economy's number of periods in a year, if it is known."""
     check(estimation.priors, options)
+    model, data = estimation.adapted(model, data)
     _check_names(model, estimation.priors)
     likelihood, observed = observed_likelihood(
         model,

@@ -1,7 +1,7 @@
 """What an economy carries so that it can be estimated."""
 
 from collections.abc import Iterable
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 from attrs import evolve, field, frozen
 
@@ -10,6 +10,9 @@ from framework.estimation.observables import Observable, as_observables
 from framework.estimation.priors import Priors
 from framework.estimation.starts import check_start
 from framework.modelling.component import Attachment
+
+if TYPE_CHECKING:
+    from framework.system.model import Model
 
 
 def _observables(declared: object) -> tuple[Observable, ...]:
@@ -46,6 +49,10 @@ class Estimation(Attachment):
 
     def __attrs_post_init__(self) -> None:
         check_start("initial", self.initial)
+
+    def adapted(self, model: "Model", data: Any) -> tuple["Model", Any]:
+        """The model and the data to estimate on. That of a .mod file applies what the file sets in between."""
+        return model, data
 
     def updated(self, **changes: Any) -> Self:
         """With the changes that are not None. The prior of a measurement error leaves with its observable."""

@@ -20,10 +20,9 @@ from framework.dynare.syntax import parse
 from framework.errors import ModelError
 from framework.solution import labelled
 from framework.solution.paths.schedule import shock_table
-from framework.solution.perturbation.first_order import FirstOrder
+from framework.solution.perturbation.first_order import FirstOrder, foreseen_path
 from framework.solution.solution import Solution
 from framework.system.function import Array
-from framework.system.linear import Linearisation
 from framework.system.model import shock_factor
 
 if TYPE_CHECKING:
@@ -131,7 +130,7 @@ def _horizon(command: Command, periods: int) -> int:
 
 
 def _announced(job: Job, solution: Solution, periods: int) -> Array:
-    """What foreseen shocks add: y(t) = T s(t-1) + x(t), with x(t) = R e(t) - (B + A T)⁻¹ A x(t+1)."""
+    """What foreseen shocks add."""
     system, rule = solution._system, solution._rule
     paths = {
         name: x
@@ -139,16 +138,7 @@ def _announced(job: Job, solution: Solution, periods: int) -> Array:
         if job.declarations.names[name].announced
     }
     length = max([periods, *map(len, paths.values())])
-    push = shock_table(system, paths, length) @ rule.impact.T
-    linear = system.derived(Linearisation)
-    lead, now, *_ = linear.matrices(linear.entries(solution._point))
-    now[:, rule.states] += lead @ rule.transition
-    feedback = -np.linalg.solve(now, lead)
-    for period in range(length - 2, -1, -1):
-        push[period] += feedback @ push[period + 1]
-    for period in range(1, periods):
-        push[period] += rule.transition @ push[period - 1, rule.states]
-    return push[:periods]
+    return foreseen_path(system, solution._point, rule, shock_table(system, paths, length))[:periods]
 
 
 def _spread(rule: FirstOrder, factor: Array, periods: int) -> Array:

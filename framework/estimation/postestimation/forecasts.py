@@ -8,10 +8,6 @@ linear too, C z = r, and are met by the smallest move in the metric V of what ma
 With V the covariance of z, this is z's conditional distribution. With V that of some shocks alone, those shocks do
 the steering and the rest keep their distribution. Over posterior draws the forecast is a mixture of normals, whose
 quantiles are solved for, not simulated. A variable that is observed in logs is normal in logs.
-
-Shocks that are announced are known from the first period on, and were not foreseen before. They add to the solution
-
-    k(t) = Q e(t) - F⁻¹ A k(t+1),    with F = B + A P on the states' columns.
 """
 
 from __future__ import annotations
@@ -27,7 +23,7 @@ from framework.estimation.postestimation import bands
 from framework.estimation.postestimation.levels import Levels, unlogged
 from framework.numbers import is_number
 from framework.solution.labelled import count
-from framework.system.linear import Linearisation
+from framework.solution.perturbation.first_order import FirstOrder, foreseen_path
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -121,19 +117,13 @@ def _conditions(
 
 def _foreseen(system: System, space: StateSpace, known: list[Condition], periods: int) -> np.ndarray:
     """The path that the drift and the announced shocks bring about from the steady state."""
-    pushes = np.zeros((max([periods, *(period + 1 for period, _, _ in known)]), len(space.steady)))
-    for period, shock, value in known:
-        pushes[period] += space.impact[:, shock] * value
+    path = space.path(np.zeros((periods, len(space.shocks))))
     if known and space.point is not None:
-        linear = system.derived(Linearisation)
-        lead, now, *_ = linear.matrices(linear.entries(space.point))
-        now[:, space.states] += lead @ space.transition
-        anticipation = -np.linalg.solve(now, lead)
-        for period in reversed(range(len(pushes) - 1)):
-            pushes[period] += anticipation @ pushes[period + 1]
-    path = pushes[:periods] + (0 if space.drift is None else space.drift)
-    for period in range(1, periods):
-        path[period] += space.transition @ path[period - 1, space.states]
+        shocks = np.zeros((max(periods, known[-1].period + 1), len(space.shocks)))
+        for period, shock, value in known:
+            shocks[period, shock] = value
+        rule = FirstOrder(space.states, space.transition, space.impact)
+        path += foreseen_path(system, space.point, rule, shocks)[:periods]
     return path
 
 

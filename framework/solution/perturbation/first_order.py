@@ -60,6 +60,22 @@ def solve_first_order(system: System, point: Array) -> FirstOrder:
     return by_either(*linear.matrices(entries), linear.forward, linear.states)
 
 
+def foreseen_path(system: System, point: Array, rule: FirstOrder, shocks: Array) -> Array:
+    """As `rule.path`, but all `shocks` are known from the first period on.
+
+    Then y(t) = P s(t-1) + k(t), with k(t) = Q e(t) - F⁻¹ A k(t+1).
+    """
+    linear, path = system.derived(Linearisation), shocks @ rule.impact.T
+    lead, now, *_ = linear.matrices(linear.entries(point))
+    now[:, rule.states] += lead @ rule.transition
+    anticipation = -np.linalg.solve(now, lead)
+    for period in reversed(range(len(path) - 1)):
+        path[period] += anticipation @ path[period + 1]
+    for period in range(1, len(path)):
+        path[period] += rule.transition @ path[period - 1, rule.states]
+    return path
+
+
 def by_either(lead: Array, now: Array, lag: Array, shock: Array, forward: Indices, states: Indices) -> FirstOrder:
     for rows, columns in _scalings(np.abs(lead) + np.abs(now) + np.abs(lag)):
         a, c = (rows[:, None] * matrix[:, kept] * columns[kept] for matrix, kept in ((lead, forward), (lag, states)))
