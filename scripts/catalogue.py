@@ -76,7 +76,8 @@ def entry(cls: type[Sector]) -> Iterator[str]:
     if declared := [field for field in fields(cls) if PARAMETER in field.metadata]:
         described = ((field, field.metadata[PARAMETER]) for field in declared)
         rows = [
-            (code([f.name]), p.label, "" if f.default is NOTHING else f"{f.default:g}", p.bounds) for f, p in described
+            (code([f.name]), p.label, "" if f.default in (NOTHING, None) else f"{f.default:g}", p.bounds)
+            for f, p in described
         ]
         yield table(("Parameter", "Meaning", "Default", "Bounds"), rows)
     for where, chapter in variants(cls):

@@ -59,8 +59,9 @@ from sectors.households.preferences import (
     LeisurePreferences,
     NonSeparablePreferences,
 )
-from sectors.households.taxes import CapitalTax, ConsumptionTax, LabourTax
+from sectors.households.taxes import CapitalTax, ConsumptionTax, LabourTax, TaxOffice
 from sectors.housing import Housing, HousingStock, RealEstate, RentedRealEstate
+from sectors.nontraded import NontradedBasket, NontradedGoods
 from sectors.oil import DevelopmentFund, OilExports
 from sectors.pricing.competition import PerfectCompetition
 from sectors.pricing.markets import Exports, Goods, Imports, Labour, Market
@@ -79,7 +80,7 @@ from sectors.rules.monetary import (
     TaylorRuleWithFloor,
     TaylorRuleWithSpread,
 )
-from sectors.search import Hiring, NashBargaining
+from sectors.search import Hiring, NashBargaining, WageRent
 from sectors.trade import FreeTrade, RegionalTrade
 
 __all__ = [
@@ -175,6 +176,8 @@ __all__ = [
     "News",
     "NominalBond",
     "NonSeparablePreferences",
+    "NontradedBasket",
+    "NontradedGoods",
     "OfficialReserves",
     "OilExports",
     "OilReserves",
@@ -201,6 +204,7 @@ __all__ = [
     "Spillover",
     "SterilisingCentralBank",
     "StrictInflationTarget",
+    "TaxOffice",
     "TaxShare",
     "TaylorRule",
     "TaylorRuleWithFloor",
@@ -210,6 +214,7 @@ __all__ = [
     "UtilisingCapitalOwner",
     "Utility",
     "Volatility",
+    "WageRent",
     "WorkingCapital",
     "deviation",
     "read",

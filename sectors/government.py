@@ -113,12 +113,13 @@ class Government(Sector):
     government_spending = given()
     taxes = given()
     other_revenue = given(default=0)
+    net_tax_revenue = given(default=0)
     home_price = given(default=1)
 
     def primary_flows(self) -> Flows:
         return {
             "goods": -self.home_price * self.government_spending,
-            "taxes": self.taxes + self.other_revenue,
+            "taxes": self.taxes + self.other_revenue + self.net_tax_revenue,
             "oil revenue": self.oil_receipts,
             "central-bank profit": self.central_bank_transfer,
         }

@@ -103,3 +103,24 @@ class NashBargaining(Sector):
     def equations(self) -> dict[str, Eq]:
         later: Expression = (self.discount_factor * self.job_advantage * self.worker_surplus)[1]
         return {"worker's surplus": Eq(self.worker_surplus, self.wage - self.benefit - self.value_of_time + later)}
+
+
+@frozen
+class WageRent(Sector):
+    """Lets households that dislike work meet `Hiring`.
+
+    Employers decide how much they work, so their own choice of hours gives their `value_of_time` instead. They receive
+    that for each hour, in the market "time", and the rest of the wage as a lump sum, in the market "wage rents".
+    """
+
+    value_of_time = variable(guess=0.5, positive=True, label="Value of time", unit="goods per hour", symbol="w^r")
+    wage = given()
+    hours = given()
+    hours_worked = given()
+
+    def equations(self) -> dict[str, Eq]:
+        return {"employment": Eq(self.hours_worked, self.hours)}
+
+    def payments(self) -> Flows:
+        pay, time = self.wage * self.hours, self.value_of_time * self.hours_worked
+        return {"labour": pay, "time": -time, "wage rents": time - pay}

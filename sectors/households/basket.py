@@ -5,14 +5,27 @@ from typing import ClassVar
 
 from attrs import frozen
 
-from framework import Eq, Problem, Scalar, Sector, given, isoelastic, parameter, variable
+from framework import Eq, Expression, Problem, Scalar, Sector, given, isoelastic, parameter, variable
 from sectors.flows import Flows
+
+
+def least_cost(
+    amount: Expression, price: Scalar, goods: Mapping[Expression, tuple[Expression, Scalar]], elasticity: Scalar
+) -> Problem:
+    """The cheapest CES basket, from each good's price and weight. A unit of it costs `price`."""
+    basket = sum(weight * isoelastic(x / (weight * amount), 1 / elasticity) for x, (_, weight) in goods.items())
+    return Problem(
+        minimize=sum(cost * x for x, (cost, _) in goods.items()),
+        choose=list(goods),
+        subject_to={price * amount: Eq(0, basket).named("basket")},
+    )
 
 
 @frozen
 class Basket(Sector):
-    """Buys home and imported goods for the CES consumption basket at least cost. The basket is the numeraire.
+    """Buys home and imported goods for the CES consumption basket at least cost.
 
+    The basket is the numeraire, unless it is part of a larger one and has a `basket_price`.
     The aggregator is written as a Σ u(c_i/(a_i c)) = 0 with u isoelastic, which also covers an elasticity of one.
     """
 
@@ -28,19 +41,17 @@ class Basket(Sector):
     home_price = variable(guess=1, positive=True, label="Price of home goods", unit="goods", symbol="p^h")
     consumption = given()
     import_price = given()
+    basket_price = given(default=1)
 
     def problem(self) -> Problem:
-        c, home, imported = self.consumption, self.home_consumption, self.import_consumption
-        shares = {home: self.home_bias, imported: 1 - self.home_bias}
-        basket = sum(share * isoelastic(goods / (share * c), 1 / self.eta_c) for goods, share in shares.items())
-        return Problem(
-            minimize=self.home_price * home + self.import_price * imported,
-            choose=[home, imported],
-            subject_to={c: Eq(0, basket).named("basket")},
-        )
+        goods = {
+            self.home_consumption: (self.home_price, self.home_bias),
+            self.import_consumption: (self.import_price, 1 - self.home_bias),
+        }
+        return least_cost(self.consumption, self.basket_price, goods, self.eta_c)
 
     def payments(self) -> Flows:
         return {
-            "goods": self.consumption - self.home_price * self.home_consumption,
+            "goods": self.basket_price * self.consumption - self.home_price * self.home_consumption,
             "imports": -self.import_price * self.import_consumption,
         }

@@ -2,7 +2,7 @@
 
 from attrs import frozen
 
-from framework import given
+from framework import Eq, Sector, given, proceeds, steady, variable
 from sectors.flows import Flows
 from sectors.households.household import Position
 
@@ -41,3 +41,20 @@ class CapitalTax(Position):
 
     def outlays(self) -> Flows:
         return {"tax revenue": self.capital_tax * self.rental_rate * self.utilisation * self.capital[-1]}
+
+
+@frozen
+class TaxOffice(Sector):
+    """Collects the distortionary taxes, and hands their steady-state revenue back as a lump sum.
+
+    A `Government` counts the rest in its budget. Without one, that is handed back too.
+    """
+
+    tax_revenue = proceeds("tax revenue", label="Revenue of distortionary taxes", unit="goods", symbol="T^x")
+    net_tax_revenue = variable(guess=0, label="That revenue, less fixed transfers", unit="goods", symbol="T^n")
+
+    def equations(self) -> dict[str, Eq]:
+        return {"net revenue": Eq(self.net_tax_revenue, self.tax_revenue - steady(self.tax_revenue))}
+
+    def payments(self) -> Flows:
+        return {"tax revenue": self.tax_revenue, "taxes": -self.tax_revenue}

@@ -13,6 +13,7 @@ from sectors import (
     LabourTax,
     PurchasedCapital,
     SecuredLoans,
+    TaxOffice,
     Utilisation,
 )
 from tests.sectors.benches import BETA, checked, household
@@ -64,3 +65,8 @@ def test_taxes_drive_wedges_into_work_and_saving():
     state = household(*held, capital=4.0, free={"rental_rate": 0.05}, **rates).steady_state()
     assert state["hours"] ** 1.5 * state["consumption"] ** 2 == approx(0.8 * 0.75 / 1.1)
     assert 0.8 * state["rental_rate"] == approx(1 / BETA - 0.97)
+
+
+def test_only_changes_in_tax_revenue_reach_the_budget():
+    path = checked(TaxOffice(), {"tax_revenue": 0.2}).response({"tax_revenue": [0.23]}, periods=3)
+    assert path["net_tax_revenue"].loc[1:2].tolist() == approx([0.03, 0])

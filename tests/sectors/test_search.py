@@ -2,7 +2,7 @@ import pytest
 from pytest import approx
 
 from framework import SteadyStateError
-from sectors import Hiring, NashBargaining
+from sectors import Hiring, NashBargaining, WageRent
 from tests.sectors.benches import BETA, checked
 
 PRICES = {"wage": 0.8, "labour_price": 0.83, "discount_factor": BETA}
@@ -34,3 +34,8 @@ def test_the_bargain_gives_workers_their_share_of_the_surplus():
     state = checked(NashBargaining(bargaining_power=0.7, benefit=0.3), levels).steady_state()
     assert state["worker_surplus"] / (state["worker_surplus"] + 0.3) == approx(0.7)
     assert state["wage"] == approx(0.5 + (1 - 0.4 * BETA) * 0.7)
+
+
+def test_households_work_the_hours_that_employers_fill():
+    bench = checked(WageRent(), {"wage": 0.8, "hours": 0.9, "value_of_time": 0.5}, free=["hours_worked"])
+    assert bench.steady_state()["hours_worked"] == approx(0.9)

@@ -3,7 +3,17 @@ import pytest
 from pytest import approx
 
 from framework import WiringError
-from sectors import CompleteMarkets, ForeignBond, FreeTrade, PerfectCompetition, RegionalTrade
+from sectors import (
+    Basket,
+    CompleteMarkets,
+    FlexiblePrices,
+    ForeignBond,
+    FreeTrade,
+    NontradedBasket,
+    NontradedGoods,
+    PerfectCompetition,
+    RegionalTrade,
+)
 from tests.sectors.benches import BETA, checked, household
 
 
@@ -38,3 +48,18 @@ def test_the_terms_of_trade_between_regions_balance_their_trade():
     assert [state["import_price_a"] / 0.9, state["import_price_b"] / 1.1] == approx([1.5, 1 / 1.5])
     with pytest.raises(WiringError, match="two different regions"):
         RegionalTrade(("_a", "_a"))
+
+
+def test_scarce_services_are_dear_and_the_traded_basket_takes_its_own_price():
+    top = NontradedBasket(nontraded_share=0.4, eta_nontraded=0.5)
+    state = checked(top, {"consumption": 1.0, "nontraded_output": 0.36}).steady_state()
+    assert state["nontraded_price"] == approx(0.9**-2)
+    assert 0.4 * state["nontraded_price"] ** 0.5 + 0.6 * state["traded_price"] ** 0.5 == approx(1)
+    levels = {"consumption": 0.6, "import_price": 1.0, "basket_price": 0.9}
+    assert checked(Basket(home_bias=0.5, eta_c=1), levels).steady_state()["home_price"] == approx(0.81)
+
+
+def test_sellers_of_services_charge_a_markup():
+    sellers = FlexiblePrices(market=NontradedGoods(), elasticity=5)
+    state = checked(sellers, {"nontraded_price": 1.25, "nontraded_wholesale_output": 0.3}).steady_state()
+    assert state[["nontraded_marginal_cost", "nontraded_output"]].tolist() == approx([1, 0.3])
