@@ -18,6 +18,7 @@ from sectors.external import BalancedTrade, ExportDemand
 from sectors.firms.capital_builder import CapitalBuilder
 from sectors.firms.capital_owner import CapitalOwner, UtilisingCapitalOwner
 from sectors.firms.capital_producer import CapitalProducer
+from sectors.firms.entrepreneurs import DefaultContract
 from sectors.firms.factors import FixedFactor, OtherLabour
 from sectors.firms.finance import CapitalLoans, Claims, FundCredit, WorkingCapital
 from sectors.firms.firm import Finance, Firm, Input
@@ -63,6 +64,7 @@ from sectors.households.taxes import CapitalTax, ConsumptionTax, LabourTax, TaxO
 from sectors.housing import Housing, HousingStock, RealEstate, RentedRealEstate
 from sectors.nontraded import NontradedBasket, NontradedGoods
 from sectors.oil import DevelopmentFund, OilExports
+from sectors.pricing.aggregators import CESAggregator, KimballAggregator
 from sectors.pricing.competition import PerfectCompetition
 from sectors.pricing.markets import Exports, Goods, Imports, Labour, Market
 from sectors.pricing.setters import Calvo, FlexiblePrices, Rotemberg
@@ -93,6 +95,7 @@ __all__ = [
     "BondFinancing",
     "Bonds",
     "BondsAndCredit",
+    "CESAggregator",
     "Calvo",
     "Capital",
     "CapitalBuilder",
@@ -115,6 +118,7 @@ __all__ = [
     "DebtFeedback",
     "DebtLevy",
     "DebtTax",
+    "DefaultContract",
     "DefaultingLoans",
     "Definition",
     "DepositBranch",
@@ -155,6 +159,7 @@ __all__ = [
     "Input",
     "InstalledCapital",
     "InvestmentRateCost",
+    "KimballAggregator",
     "Labour",
     "LabourTax",
     "LeisurePreferences",
