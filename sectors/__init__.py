@@ -82,7 +82,7 @@ from sectors.rules.monetary import (
     TaylorRuleWithFloor,
     TaylorRuleWithSpread,
 )
-from sectors.search import Hiring, NashBargaining, WageRent
+from sectors.search import Hiring, LabourExchange, NashBargaining, WageRent
 from sectors.trade import FreeTrade, RegionalTrade
 
 __all__ = [
@@ -161,6 +161,7 @@ __all__ = [
     "InvestmentRateCost",
     "KimballAggregator",
     "Labour",
+    "LabourExchange",
     "LabourTax",
     "LeisurePreferences",
     "LeveragedBank",

@@ -2,8 +2,22 @@
 
 from attrs import field, frozen
 
-from framework import Eq, Expression, Inequality, Problem, Scalar, Sector, given, individual, log, parameter, variable
+from framework import (
+    Eq,
+    Expression,
+    Inequality,
+    Problem,
+    Scalar,
+    Sector,
+    external,
+    given,
+    individual,
+    log,
+    parameter,
+    variable,
+)
 from sectors.flows import Flows, with_dividends
+from sectors.households.household import Position
 
 
 @frozen
@@ -106,21 +120,32 @@ class NashBargaining(Sector):
 
 
 @frozen
-class WageRent(Sector):
-    """Lets households that dislike work meet `Hiring`.
+class LabourExchange(Hiring):
+    """`Hiring` that steps in between households that dislike work and those who bought their hours.
 
-    Employers decide how much they work, so their own choice of hours gives their `value_of_time` instead. They receive
-    that for each hour, in the market "time", and the rest of the wage as a lump sum, in the market "wage rents".
+    Employers now decide how much households work, so the households' choice of hours gives their `value_of_time`
+    instead. Each holds a `WageRent`, through which it receives the rest of the wage.
     """
 
-    value_of_time = variable(guess=0.5, positive=True, label="Value of time", unit="goods per hour", symbol="w^r")
-    wage = given()
-    hours = given()
+    stands_before = ({"hours": "hours_worked", "labour_price": "value_of_time"}, {"labour services": "labour"})
+
+    value_of_time = variable(guess=0.6, positive=True, unit="goods per hour", symbol="w^r")
+    wage_rent = variable(label="Wage less the value of time", unit="goods per hour", symbol="w^s")
     hours_worked = given()
 
     def equations(self) -> dict[str, Eq]:
-        return {"employment": Eq(self.hours_worked, self.hours)}
+        return super().equations() | {
+            "hours worked": Eq(self.hours_worked, self.hours),
+            "wage rent": Eq(self.wage_rent, self.wage - self.value_of_time),
+        }
 
-    def payments(self) -> Flows:
-        pay, time = self.wage * self.hours, self.value_of_time * self.hours_worked
-        return {"labour": pay, "time": -time, "wage rents": time - pay}
+
+@frozen
+class WageRent(Position):
+    """What a job pays above the value of time. The household cannot earn more of it by wishing to work more."""
+
+    wage_rent = given()
+    hours = given()
+
+    def receipts(self) -> Flows:
+        return {"labour": self.wage_rent * external(self.hours)}

@@ -118,27 +118,29 @@ class Equity(Position):
 
 @frozen
 class DirectLending(Position):
-    """Loans to the households that hold `LimitedLoans`, where there is no bank. This choice sets their rate."""
+    """Loans with no bank between, to those who hold `LimitedLoans` or `SecuredLoans`. This choice sets their rate."""
 
-    loan_rate_households = variable(
-        guess=0.05,
-        label="Loan rate (households)",
-        unit="per period",
-        symbol="R^h",
-        rate=True,
-        clears="loans_households",
-    )
-    loans_households = given()
+    to: str = field(default="households", validator=takes(str), kw_only=True)
+
     inflation = given()
 
+    def declarations(self) -> dict[str, Declaration]:
+        loans, label, symbol = f"loans_{self.to}", f"Loan rate ({self.to})", f"R^{self.to[:1]}"
+        rate = variable(guess=0.05, label=label, unit="per period", symbol=symbol, rate=True, clears=loans)
+        return {f"loan_rate_{self.to}": rate, loans: given()} | super().declarations()
+
+    def loans(self) -> Expression:
+        return self.read(f"loans_{self.to}")
+
     def choices(self) -> list[Expression]:
-        return [self.loans_households]
+        return [self.loans()]
 
     def receipts(self) -> Flows:
-        return {"loans to households": (1 + self.loan_rate_households[-1]) * self.loans_households[-1] / self.inflation}
+        owed = (1 + self.read(f"loan_rate_{self.to}")) * self.loans()
+        return {f"loans to {self.to}": owed[-1] / self.inflation}
 
     def outlays(self) -> Flows:
-        return {"loans to households": self.loans_households}
+        return {f"loans to {self.to}": self.loans()}
 
 
 @frozen

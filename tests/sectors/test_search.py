@@ -2,8 +2,8 @@ import pytest
 from pytest import approx
 
 from framework import SteadyStateError
-from sectors import Hiring, NashBargaining, WageRent
-from tests.sectors.benches import BETA, checked
+from sectors import Hiring, LabourExchange, NashBargaining, WageRent
+from tests.sectors.benches import BETA, checked, household
 
 PRICES = {"wage": 0.8, "labour_price": 0.83, "discount_factor": BETA}
 
@@ -37,5 +37,12 @@ def test_the_bargain_gives_workers_their_share_of_the_surplus():
 
 
 def test_households_work_the_hours_that_employers_fill():
-    bench = checked(WageRent(), {"wage": 0.8, "hours": 0.9, "value_of_time": 0.5}, free=["hours_worked"])
-    assert bench.steady_state()["hours_worked"] == approx(0.9)
+    exchange = LabourExchange(separation=0.1, vacancy_cost=0.17)
+    state = checked(exchange, PRICES | {"value_of_time": 0.5}, free=["hours_worked"]).steady_state()
+    assert state[["hours_worked", "wage_rent"]].tolist() == approx([state["hours"], 0.3])
+
+
+def test_a_wage_rent_is_income_but_no_reason_to_work():
+    state = household(WageRent(), wage_rent=0.3).steady_state()
+    assert state["consumption"] == approx(1.1 * state["hours"])
+    assert state["hours"] ** 1.5 * state["consumption"] ** 2 == approx(0.8)
