@@ -7,19 +7,25 @@ from assemblies.economies.open_oil import open_oil
 from assemblies.economies.starters import new_keynesian, rbc
 from assemblies.published.banking_competition import banking_competition
 from assemblies.published.dutch_disease import dutch_disease
+from assemblies.published.financial_accelerator import financial_accelerator
+from assemblies.published.gertler_karadi import gertler_karadi
 from assemblies.published.housing_collateral import housing_collateral
 from assemblies.published.recursive_utility import recursive_utility
 from assemblies.published.rule_of_thumb import rule_of_thumb
 from assemblies.published.search_matching import search_matching
 from assemblies.published.small_open_nk import small_open_nk
 from assemblies.published.small_open_rbc import small_open_rbc
+from assemblies.published.smets_wouters import smets_wouters
+from assemblies.published.stochastic_trend import stochastic_trend
 from assemblies.published.two_countries import two_countries
 
 __all__ = [
     "banking_competition",
     "credit_policy",
     "dutch_disease",
+    "financial_accelerator",
     "fiscal_monetary",
+    "gertler_karadi",
     "housing_collateral",
     "liquidity_channels",
     "new_keynesian",
@@ -31,5 +37,7 @@ __all__ = [
     "search_matching",
     "small_open_nk",
     "small_open_rbc",
+    "smets_wouters",
+    "stochastic_trend",
     "two_countries",
 ]

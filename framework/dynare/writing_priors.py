@@ -2,14 +2,12 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from functools import partial
-
-import symengine as se
 
 from framework.dynare.naming import comment, wrapped
 from framework.dynare.printing import Printer, number
 from framework.estimation import Beta, Estimation, Flat, InverseGamma, InverseGamma2, Prior, Uniform
-from framework.modelling.symbols import atom, dated, resting
+from framework.estimation.measurement import measured
+from framework.modelling.symbols import atom
 from framework.system.system import System
 
 
@@ -17,11 +15,7 @@ def observables(estimation: Estimation, system: System, printer: Printer) -> Ite
     """Transformed series need variables of their own, which a macro switch adds so that the model stays as it is."""
     names = printer.names
     observed = [each for each in estimation.observables if each.variable in system.index]
-    added = {
-        each: each.measurement(partial(dated, each.variable), resting(each.variable), se.log, se.exp)
-        for each in observed
-        if each.name != each.variable
-    }
+    added = {each: measured(each, system) for each in observed if each.name != each.variable}
     if added:
         yield "// To estimate, run `dynare FILE -Destimate` with data that are transformed as the comments say."
         yield "@#ifdef estimate"

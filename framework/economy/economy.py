@@ -21,6 +21,7 @@ from framework.solution import description, labelled
 from framework.solution.audit import Audit, audit
 from framework.solution.diagnosis.check import Check, check
 from framework.solution.equilibrium import Equilibrium
+from framework.solution.growth import growth_table
 from framework.solution.paths.audit import audit_path
 from framework.solution.paths.perfect_foresight import transition
 from framework.solution.paths.schedule import Schedule
@@ -124,6 +125,10 @@ class Economy:
         system, point = self._equilibrium.system, self._equilibrium.point
         return labelled.series(point[system.offset :][system.shown], self.variables, "steady state")
 
+    def trends(self) -> DataFrame:
+        """The balanced growth path: each variable's exponent on each declared `Trend`, and its gross growth."""
+        return growth_table(self._equilibrium.system, self._equilibrium.point)
+
     @overload
     def solve(self, order: Literal[2]) -> SecondOrderSolution: ...
     @overload
@@ -153,6 +158,7 @@ class Economy:
         frees: Mapping[str, str] | None = None,
         binding: bool | Sequence[str] = False,
         ending: str = "steady",
+        trend: bool = False,
     ) -> DataFrame:
         """The nonlinear perfect-foresight path in levels, periods 1..n by variable, or a PathError.
 
@@ -166,7 +172,8 @@ class Economy:
         turn negative, unless `binding` names it (True: all of them).
 
         After `periods` the economy is taken to be in its steady state, as in Dynare, or with `ending="linear"` to
-        follow its first-order solution, which needs far fewer periods. A warning says if they are too few.
+        follow its first-order solution, which needs far fewer periods. A warning says if they are too few. With
+        `trend`, the variables grow with the economy's declared trends, which are one in period 0.
         """
         return transition(
             self._equilibrium,
@@ -180,6 +187,7 @@ class Economy:
             frees=frees,
             binding=binding,
             ending=ending,
+            trend=trend,
         )
 
     def audit(self, path: DataFrame | None = None) -> Audit:

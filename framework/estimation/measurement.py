@@ -22,7 +22,7 @@ from framework.estimation.likelihood import Likelihood
 from framework.estimation.observables import RATES, Observable, as_observables, gross_rate
 from framework.estimation.preparation import prepare
 from framework.modelling.block import Block, Equation, Variable
-from framework.modelling.symbols import dated, resting
+from framework.modelling.symbols import DATED, Tree, dated, resting, substitute
 from framework.solution.steady.steady_state import find_steady_state
 from framework.system.model import Model
 from framework.system.system import System
@@ -110,17 +110,37 @@ def with_measurements(model: Model, observables: Sequence[Observable]) -> Model:
     if not (added or slopes):
         return model
     variables = [Variable(x.name, label=f"{known[x.variable].label or x.variable}, {x.description}") for x in added]
-    equations = [
-        Equation(
-            KEY, x.name, dated(x.name), x.measurement(partial(dated, x.variable), resting(x.variable), se.log, se.exp)
+    equations = [Equation(KEY, x.name, dated(x.name), measured(x, system)) for x in added]
+    if levels := [x.variable for x in added if known[x.variable].trends and not (x.growth or x.hp)]:
+        warn(
+            f"{levels[0]!r} grows with a declared trend, and this observable is compared with its detrended value. "
+            "For data that still grow, observe log=True, growth=True: that loses only the first period's level."
         )
-        for x in added
-    ]
     variables += [Variable(name, hidden=True) for name in slopes]
     equations += [Equation(KEY, name, dated(name), slope) for name, slope in slopes.items()]
     # The block brings no parameter and no shock, so the values stay in their places.
     block = Block(KEY, "Observables", variables=tuple(variables), equations=tuple(equations))
     return evolve(model, system=System((*system.blocks, block)))
+
+
+def measured(observable: Observable, system: System) -> Tree:
+    """The model's side. The growth of a variable that was detrended includes the growth of its trends."""
+    name = observable.variable
+    trends = system.variables[system.index[name]].trends
+    if not (trends and observable.growth):
+        return observable.measurement(partial(dated, name), resting(name), se.log, se.exp)
+    if not observable.log:
+        raise DataError(f"{name!r} grows with a declared trend, and so does its change. Observe it with log=True.")
+
+    def level(date: int) -> Tree:
+        """Over the trend at t."""
+        since = (exponent * dated(pace, step) for pace, exponent in trends for step in range(date + 1, 1))
+        return dated(name, date) * se.exp(-se.Add(*since))
+
+    growth = observable.measurement(level, resting(name), se.log, se.exp)
+    if observable.demean or observable.hp:
+        return growth - substitute(growth, lambda a: resting(a.name) if a.kind == DATED else None)
+    return growth
 
 
 def _check_steady_state(model: Model, observables: Sequence[Observable]) -> None:

@@ -52,13 +52,14 @@ class SecondOrderSolution(Solution):
         units: str = "percent",
         *,
         after: Mapping[str, Schedule] | None = None,
+        trend: bool = False,
     ) -> "DataFrame":
         """The generalised response: what the shock adds to the expected path, on top of random shocks.
 
         It depends on the shock's sign and size, and on the state. By default it is the average over states. `after`
         sets the state by the shocks that led to it: `{"e_oil": [-0.2, -0.2]}` are those of the two periods before.
         """
-        return self._labelled(self._irf(shock, size, periods, units, self._past(after)), units)
+        return self._labelled(self._irf(shock, size, periods, units, self._past(after), trend), units)
 
     def variance_decomposition(
         self, variables: Names = None, *, horizon: int | None = None, hp: float | None = None

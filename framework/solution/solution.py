@@ -14,6 +14,7 @@ from framework.modelling.symbols import dated, shift
 from framework.numbers import is_finite, is_number
 from framework.solution import labelled
 from framework.solution import units as reporting
+from framework.solution.growth import path_with_trend, response_with_trend
 from framework.solution.paths.schedule import Schedule, shock_table
 from framework.solution.perturbation.constraint_violations import breaches
 from framework.solution.perturbation.first_order import FirstOrder
@@ -85,24 +86,36 @@ class Solution:
         """
         return self._terms(np.hstack([self._rule.transition, self._rule.impact]), self._arguments())
 
-    def irf(self, shock: str, size: float | None = None, periods: int = 40, units: str = "percent") -> "DataFrame":
-        """The response to one shock in period 1, of `size` in its own units (one standard deviation by default)."""
-        return self._labelled(self._irf(shock, size, periods, units), units)
+    def irf(
+        self, shock: str, size: float | None = None, periods: int = 40, units: str = "percent", *, trend: bool = False
+    ) -> "DataFrame":
+        """The response to one shock in period 1, of `size` in its own units (one standard deviation by default).
+
+        In an economy with a `Trend` it is that of the detrended variables, or with `trend` that of their levels.
+        """
+        return self._labelled(self._irf(shock, size, periods, units, trend=trend), units)
 
     def simulate(
-        self, periods: int = 200, *, seed: int = 0, burn: int = 0, shocks: Mapping[str, Schedule] | None = None
+        self,
+        periods: int = 200,
+        *,
+        seed: int = 0,
+        burn: int = 0,
+        shocks: Mapping[str, Schedule] | None = None,
+        trend: bool = False,
     ) -> "DataFrame":
         """A history in levels, from the steady state, after dropping `burn` periods.
 
-        The shocks are random, unless `shocks` gives them by period; each then comes as a surprise.
+        The shocks are random, unless `shocks` gives them by period; each then comes as a surprise. With `trend`,
+        the variables grow with the economy's declared trends, which are one just before the first period shown.
         """
-        system, table = self._system, self._drawn(periods, seed, burn, shocks)
+        table = self._drawn(periods, seed, burn, shocks)
         with np.errstate(over="ignore", invalid="ignore"):
             deviations = self._path(table)
         if not np.isfinite(deviations).all():
             raise ModelError("The simulation is too large to represent.")
         self._warn_of_breaches(deviations, table, burn + 1, stacklevel=3)
-        return labelled.by_period((self._levels + deviations)[burn:, system.shown], self._names(system.shown))
+        return self._simulated(deviations[burn:], trend)
 
     def mean(self) -> "Series":
         """Unconditional means in levels: at first order, the steady state."""
@@ -218,17 +231,28 @@ class Solution:
         shocks[-int(periods), number] = self._point[system.std_slots[number]] if size is None else size
         return calm, shocks
 
-    def _irf(self, shock: str, size: float | None, periods: int, units: str, past: Array | None = None) -> Array:
+    def _irf(
+        self, shock: str, size: float | None, periods: int, units: str, past: Array | None = None, trend: bool = False
+    ) -> Array:
         """`irf` without labels. `past` holds the shocks that came before, periods by shocks."""
         (calm, shocks), start = self._struck(shock, size, periods, past), 0 if past is None else len(past)
         with np.errstate(over="ignore", invalid="ignore"):
             without, deviations = self._response(calm) if start else 0, self._response(shocks)
-            response = ((deviations - without) * self._scale(units))[start:, self._system.shown]
+            response = self._reported((deviations - without)[start:], units, trend)
         if not np.isfinite(response).all():
             raise ModelError(f"The response to {shock} of size {size!r} is too large to represent.")
         self._warn_of_breaches(deviations, shocks, start + 1, stacklevel=4)
         self._warn_of_volatility(shock)
         return response
+
+    def _reported(self, response: Array, units: str, trend: bool) -> Array:
+        response = response_with_trend(self._system, self._point, response, units) if trend else response
+        return (response * self._scale(units))[:, self._system.shown]
+
+    def _simulated(self, deviations: Array, trend: bool) -> "DataFrame":
+        path = self._levels + deviations
+        path = path_with_trend(self._system, self._point, path) if trend else path
+        return labelled.by_period(path[:, self._system.shown], self.variables)
 
     def _warn_of_volatility(self, shock: str) -> None:
         if note := volatility_note(self._system, self._point, self._rule, shock):

@@ -55,12 +55,13 @@ class ThirdOrderSolution(SecondOrderSolution):
         units: str = "percent",
         *,
         after: Mapping[str, Schedule] | None = None,
+        trend: bool = False,
     ) -> "DataFrame":
         """The response from the stochastic steady state: the path with the shock, less the path without it.
 
         `after` gives the shocks of the periods just before. Percent is of the deterministic steady state.
         """
-        return super().irf(shock, size, periods, units, after=after)
+        return super().irf(shock, size, periods, units, after=after, trend=trend)
 
     def _path(self, shocks: Array) -> Array:
         return self._third.path(shocks)

@@ -1,6 +1,6 @@
 """What a household holds abroad. Amounts are in foreign goods, and are paid through the market "foreign currency"."""
 
-from attrs import frozen
+from attrs import field, frozen
 
 from framework import Eq, Expression, Scalar, exp, external, given, parameter, variable
 from sectors.flows import Flows
@@ -13,6 +13,7 @@ class ForeignBond(Position):
 
     The premium rises with the whole country's debt, so one household takes it as given. It makes debt stationary
     (Schmitt-Grohé and Uribe, 2003), and debt rests at d̄ if β (1 + r*) = 1. `world_rate_shift` multiplies 1 + r.
+    `premium_on` is another measure to stand for d in the premium, such as debt over a trend.
     """
 
     world_rate: Scalar = parameter(0.01, above=-1, label="World real interest rate", symbol="r^*", period="flow")
@@ -22,6 +23,7 @@ class ForeignBond(Position):
     foreign_debt_ss: Scalar = parameter(
         0.0, label="Foreign debt that carries no premium", symbol=r"\bar d", period="stock"
     )
+    premium_on: Expression | None = field(default=None, kw_only=True)
 
     foreign_debt = variable(guess=0, unit="foreign goods", symbol="d^*", adds_up=True, stock=True)
     foreign_rate = variable(label="Real rate on foreign debt", unit="per period", symbol="r^d", private=True, rate=True)
@@ -38,7 +40,8 @@ class ForeignBond(Position):
         return {"foreign currency": self.real_exchange_rate * ((1 + self.foreign_rate) * self.foreign_debt)[-1]}
 
     def equations(self, discount_factor: Expression) -> dict[str, Eq]:
-        premium = self.debt_premium * (exp(self.foreign_debt - self.foreign_debt_ss) - 1)
+        debt = self.foreign_debt if self.premium_on is None else self.premium_on
+        premium = self.debt_premium * (exp(debt - self.foreign_debt_ss) - 1)
         return {"debt premium": Eq(1 + self.foreign_rate, self.world_rate_shift * (1 + self.world_rate + premium))}
 
 

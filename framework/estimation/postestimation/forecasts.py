@@ -22,6 +22,7 @@ from framework.errors import ModelError, listing
 from framework.estimation.postestimation import bands
 from framework.estimation.postestimation.levels import Levels, unlogged
 from framework.numbers import is_number
+from framework.solution.growth import Trends
 from framework.solution.labelled import count
 from framework.solution.perturbation.first_order import FirstOrder, foreseen_path
 
@@ -41,6 +42,34 @@ class Condition(NamedTuple):
     value: float
 
 
+class _Growth(NamedTuple):
+    """What declared trends add to a forecast: their usual growth, and the lasting effect of unusual growth."""
+
+    usual: np.ndarray  # periods x variables
+    paces: np.ndarray
+    loadings: np.ndarray  # variables x trends
+
+    @classmethod
+    def of(cls, likelihood: Likelihood, space: StateSpace, periods: int) -> _Growth:
+        """A series that was observed without its trend, or without its mean growth, gets that from the data."""
+        system = likelihood.model.system
+        trends = system.derived(Trends)
+        if not len(trends.paces) or space.point is None:
+            return cls(np.ones((periods, len(space.steady))), trends.paces[:0], np.zeros((len(space.steady), 0)))
+        usual, loadings = trends.usual(space.point, periods), trends.loadings(space.point).T
+        usual[:, space.observed], loadings[space.observed] = 1, 0
+        for each in {x.observable.variable: x.observable for x in reversed(likelihood._readings)}.values():
+            loadings[system.index[each.variable]] *= each.growth
+            usual[:, system.index[each.variable]] **= each.growth and not (each.demean or each.hp)
+        return cls(usual, trends.paces, loadings)
+
+    def added(self, deviations: Iterable[np.ndarray]) -> Iterator[np.ndarray]:
+        total: Any = 0
+        for now in deviations:
+            total = total + now[self.paces]
+            yield now + self.loadings @ total
+
+
 def forecast_bands(
     likelihood: Likelihood,
     spaces: Sequence[StateSpace],
@@ -53,7 +82,7 @@ def forecast_bands(
     variables: bands.Names,
     quantiles: Iterable[float],
 ) -> pd.DataFrame:
-    """The variables in levels over the periods that follow the data."""
+    """The variables in levels over the periods that follow the data. Declared trends are one in the last of those."""
     import pandas as pd
 
     check_horizon(periods)
@@ -70,12 +99,19 @@ def forecast_bands(
     for space in spaces:
         smoothed = space.smooth(data.to_numpy())
         units = Levels.of(space, smoothed, likelihood._readings, periods)
+        growth = _Growth.of(likelihood, space, periods)
+        usual = growth.usual
         targets = [
-            Condition(period, row, units.deviation(len(data) + period, row, value, system.names[row]))
+            Condition(
+                period, row, units.deviation(len(data) + period, row, value / usual[period, row], system.names[row])
+            )
             for period, row, value in conditions
         ]
-        mean, std = _moments(space, smoothed, _foreseen(system, space, known, periods), future, targets, steering)
-        moments.append((units.linear(mean, len(data))[:, rows], (units.scale * std)[:, rows]))
+        foreseen = np.array(list(growth.added(_foreseen(system, space, known, periods))))
+        mean, std = _moments(space, smoothed, foreseen, future, targets, steering, growth)
+        mean, factor = units.linear(mean, len(data)), np.where(units.logged, 1, usual)
+        mean = mean * factor + np.log(usual / factor)
+        moments.append((mean[:, rows], (units.scale * std * factor)[:, rows]))
     (means, stds), logged = np.stack(moments, axis=1), units.logged[rows]
     fan = unlogged(_mixture_quantiles(means, stds, levels), logged)
     return bands.band_table(unlogged(means, logged).mean(axis=0), fan, levels, future, names)
@@ -134,6 +170,7 @@ def _moments(
     future: pd.Index,
     conditions: list[Condition],
     steering: list[int] | None,
+    growth: _Growth,
 ) -> np.ndarray:
     """The means and standard deviations of the deviations, to which the conditions refer: 2 x periods x variables."""
     from scipy.linalg import block_diag
@@ -149,7 +186,7 @@ def _moments(
             chosen = np.isin(np.arange(len(space.shocks)), steering)
             root = _root(space.covariance * np.outer(chosen, chosen))
             free = block_diag(0 * smoothed.final_covariance, *[root] * periods)
-        slopes = list(_walk(space, np.eye(len(law)), conditions[-1].period + 1))
+        slopes = list(growth.added(_walk(space, np.eye(len(law)), conditions[-1].period + 1)))
         c = np.array([slopes[period][row] for period, row, _ in conditions])
         shortfall = -c @ law
         shortfall[:, 0] += [value - foreseen[period, row] for period, row, value in conditions]
@@ -158,7 +195,7 @@ def _moments(
         )
     pairs = [
         (sure + x[:, 0], np.linalg.norm(x[:, 1:], axis=1))
-        for sure, x in zip(foreseen, _walk(space, law, periods), strict=True)
+        for sure, x in zip(foreseen, growth.added(_walk(space, law, periods)), strict=True)
     ]
     return np.stack(pairs, axis=1)
 

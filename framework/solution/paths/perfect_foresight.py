@@ -12,6 +12,7 @@ from framework.solution import labelled
 from framework.solution.diagnosis.complementarity import reversed_sides
 from framework.solution.diagnosis.wording import diagnosed
 from framework.solution.equilibrium import Equilibrium
+from framework.solution.growth import path_with_trend
 from framework.solution.paths import boundary, scenario
 from framework.solution.paths.audit import record
 from framework.solution.paths.schedule import Schedule, shock_table
@@ -35,10 +36,13 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 
-def transition(equilibrium: Equilibrium, *scenario: Any, **options: Any) -> "DataFrame":
+def transition(equilibrium: Equilibrium, *scenario: Any, trend: bool = False, **options: Any) -> "DataFrame":
     """See `Economy.transition`."""
     found, notes = find_path(equilibrium, *scenario, **options)
-    path = labelled.by_period(found.history[1:-1, equilibrium.system.shown], equilibrium.variables)
+    system = equilibrium.system
+    levels = found.history[1:-1, : len(system.names)]
+    levels = path_with_trend(system, equilibrium.point, levels) if trend else levels
+    path = labelled.by_period(levels[:, system.shown], equilibrium.variables)
     path.attrs |= notes
     return path
 

@@ -53,24 +53,31 @@ class PiecewiseSolution(Solution):
         units: str = "percent",
         *,
         after: Mapping[str, Schedule] | None = None,
+        trend: bool = False,
     ) -> "DataFrame":
         """The response to one shock from the steady state. It depends on the shock's sign and size.
 
         With `after`, the shocks of the periods just before, it is what the shock adds to the path that they began.
         """
         past = self._past(after)
-        response, binding = self._impulse(shock, size, periods, units, past)
+        response, binding = self._impulse(shock, size, periods, units, past, trend)
         return self._marked(self._labelled(response, units), binding)
 
     def simulate(
-        self, periods: int = 200, *, seed: int = 0, burn: int = 0, shocks: Mapping[str, Schedule] | None = None
+        self,
+        periods: int = 200,
+        *,
+        seed: int = 0,
+        burn: int = 0,
+        shocks: Mapping[str, Schedule] | None = None,
+        trend: bool = False,
     ) -> "DataFrame":
         """A history in levels, from the steady state, after dropping `burn` periods.
 
         The shocks are random, unless `shocks` gives them by period; each then comes as a surprise.
         """
         path, binding = self._history(self._drawn(periods, seed, burn, shocks), burn)
-        return self._marked(labelled.by_period((self._levels + path)[:, self._system.shown], self.variables), binding)
+        return self._marked(self._simulated(path, trend), binding)
 
     def invert(self, data: "DataFrame", shocks: Names = None) -> "DataFrame":
         """The shocks that make `simulate` reproduce `data`, which has a column in levels for each observed variable.
@@ -156,17 +163,19 @@ class PiecewiseSolution(Solution):
         return path[burn:], binding[burn:]
 
     def _impulse(
-        self, shock: str, size: float | None, periods: int, units: str, past: Array | None = None
+        self, shock: str, size: float | None, periods: int, units: str, past: Array | None = None, trend: bool = False
     ) -> tuple[Array, Array]:
-        scale, (calm, shocks) = self._scale(units), self._struck(shock, size, periods, past)
+        calm, shocks = self._struck(shock, size, periods, past)
         start = len(shocks) - periods
         path, binding = self._history(shocks, start)
         self._warn_of_volatility(shock)
         without = self._history(calm, start)[0] if start else 0
-        return ((path - without) * scale)[:, self._system.shown], binding
+        return self._reported(path - without, units, trend), binding
 
-    def _irf(self, shock: str, size: float | None, periods: int, units: str, past: Array | None = None) -> Array:
-        return self._impulse(shock, size, periods, units, past)[0]
+    def _irf(
+        self, shock: str, size: float | None, periods: int, units: str, past: Array | None = None, trend: bool = False
+    ) -> Array:
+        return self._impulse(shock, size, periods, units, past, trend)[0]
 
     def _marked(self, result: "DataFrame", binding: Array) -> "DataFrame":
         periods = (Periods(result.index[flags].tolist()) for flags in binding.T)
