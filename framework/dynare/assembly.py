@@ -84,8 +84,9 @@ def assemble(declarations: Declarations, script: Script, line: Callable[[int], i
         "FileModel",
         variables=(
             *(
-                Variable(name, guess, label=names[name].label or name, symbol=names[name].tex)
+                evolve(variable, hidden=True, unit="auxiliary") if names[name].auxiliary else variable
                 for name, guess in guesses.items()
+                for variable in [Variable(name, guess, label=names[name].label or name, symbol=names[name].tex)]
             ),
             *(Variable(equation.label, 0.0, hidden=True) for equation in helpers),
         ),

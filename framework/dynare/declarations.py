@@ -33,6 +33,7 @@ class Name:
     growth: Node | None = None  # a trend's growth factor, or a variable's deflator
     additive: bool = False  # whether that is in logarithms
     predetermined: bool = False
+    auxiliary: bool = False  # tagged so by write_mod, and left out of results
     announced: bool = False  # by varexo_det
 
 
@@ -73,6 +74,10 @@ class Declarations:
 
     def of_kind(self, kind: str) -> list[str]:
         return [name for name, declared in self.names.items() if declared.kind == kind]
+
+    def shown(self) -> list[str]:
+        """The variables of results."""
+        return [name for name in self.of_kind(VARIABLE) if not self.names[name].auxiliary]
 
     def kind(self, name: str) -> str | None:
         return self.names[name].kind if name in self.names else None
@@ -200,6 +205,7 @@ class Declarations:
             declared = self._declare(name.word, kind, name.at)
             declared.label = _texts(tags).get("long_name", declared.label)
             declared.announced = statement.keyword == "varexo_det"
+            declared.auxiliary |= _texts(tags).get("auxiliary") == "true"
             declared.tex = tex.word if tex else declared.tex
             for option, value in options.items():
                 declared.growth, declared.additive = value, option.startswith("log")

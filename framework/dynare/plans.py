@@ -121,7 +121,7 @@ def _multipliers(block: Block) -> list[str]:
 
 
 def _expectations(block: Block) -> dict[str, Tree]:
-    hidden = {variable.name for variable in block.variables if variable.hidden}
+    hidden = {variable.name for variable in block.variables if variable.hidden and not variable.unit}
     return {equation.label: equation.right for equation in block.equations if equation.label in hidden}
 
 

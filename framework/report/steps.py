@@ -56,7 +56,7 @@ class StepsReport:
                 self._step(step)
         if skipped:
             page.section("Skipped")
-            page.note("These statements had no effect on the results.", skipped)
+            page.note("Skipped: these statements had no effect on the results.", skipped)
         economies = [step.economy for step in steps if step.economy and not step.refusal]
         with suppress(ModelError):
             if economies and not refused and all(step.command in ("steady", "resid", "check") for step in steps):

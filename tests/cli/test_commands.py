@@ -125,7 +125,7 @@ def test_run_reports_a_mod_file_in_levels(run, folder):
     for shock, paths in stored.items():
         saved = pd.read_csv(out / "tables" / f"irf_{shock}.csv").output
         assert saved[: len(paths["output"])].tolist() == pytest.approx(paths["output"], abs=1e-8)
-    assert "Skipped:" in (out / "report.html").read_text(encoding="utf-8")
+    assert "stoch_simul, line" in (out / "report.html").read_text(encoding="utf-8")
 
 
 def test_list_finds_the_economies_of_other_packages_and_survives_a_broken_one(as_json, run, monkeypatch):

@@ -74,7 +74,7 @@ def conditional_forecast(job: Job, command: Command) -> Tables:
     job.assign(smoothing.parameter_set(job, command, "posterior_mode", "mle_mode"), at)
     if options.text("parameter_set").lower() != "calibration":
         (history,) = smoothing.smoothed(job, evolve(command, options=Options(job.script.options)))[1]
-    solution, names = job.economy(command).solve(), job.declarations.of_kind(VARIABLE)
+    solution, names = job.economy(command).solve(), job.declarations.shown()
     system, rule, shown = solution._system, solution._rule, Shown.of(solution, names, command)
     start, base = start_of(job, command, solution), np.tile(shown.steady, (periods, 1))
     if history:

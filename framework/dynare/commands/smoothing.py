@@ -10,7 +10,7 @@ import numpy as np
 from attrs import frozen
 
 from framework.dynare.commands.sample import likelihood_of, observing, read_sample
-from framework.dynare.declarations import SHOCK, VARIABLE
+from framework.dynare.declarations import SHOCK
 from framework.dynare.job import Command, Job, Tables
 from framework.dynare.matlab import Unknown
 from framework.dynare.options import Options
@@ -84,7 +84,7 @@ def smoothed(job: Job, command: Command, draws: Sequence[dict[str, float]] = ())
     in_logs, y = command.options.on("loglinear"), prepared.to_numpy()
     means = (np.log(data) if in_logs else data).mean().to_dict() if command.options.on("prefilter") else {}
     histories = [History(space, *_smooth(space, y), means, list(data), in_logs) for space in spaces]
-    names, first = job.declarations.of_kind(VARIABLE), histories[0]
+    names, first = job.declarations.shown(), histories[0]
     if in_logs and (first.space.steady[first.rows(names)] <= 0).any():
         raise command.refuse("loglinear needs every steady state to be above zero.")
 

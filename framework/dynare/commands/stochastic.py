@@ -8,7 +8,6 @@ import numpy as np
 
 from framework.dynare.commands import moments
 from framework.dynare.commands.shown import Shown
-from framework.dynare.declarations import VARIABLE
 from framework.dynare.job import Command, Job, Tables
 from framework.economy.economy import Economy, equilibrium_of
 from framework.errors import listing
@@ -47,7 +46,7 @@ def report(job: Job, command: Command, solution: Solution) -> Tables:
     if options.on("loglinear") and type(solution) is not Solution:
         raise command.refuse("loglinear needs order=1, as in Dynare.")
     shown = Shown.of(solution, job.variables(command), command)
-    everything = Shown.of(solution, job.declarations.of_kind(VARIABLE), command)
+    everything = Shown.of(solution, job.declarations.shown(), command)
     tables = {"steady_state": labelled.series(everything.steady, everything.names, "value").to_frame()}
     if type(solution) is Solution or len(shown.names) * len(solution._arguments()) ** 2 < _RULE_CELLS:
         tables["decision_rule"] = _decision_rule(solution, shown, options.on("loglinear"))

@@ -25,6 +25,7 @@ from framework.solution.paths.transition import (
     period_by_period,
 )
 from framework.solution.perturbation.first_order import FirstOrder, solve_first_order
+from framework.solution.perturbation.linear_quadratic import refuse_discretion
 from framework.solution.steady.residuals import nearly_holds
 from framework.system.function import Array
 from framework.system.history import resting_history
@@ -76,6 +77,7 @@ def _find_path(
     if terminal is not None and ending == "linear":
         raise ModelError("A path has one end: give terminal or ending='linear', not both.")
     model, system = equilibrium.model, equilibrium.system
+    refuse_discretion(system, "A nonlinear path")
     width = len(system.names) + len(system.shocks)
     if (periods := labelled.count("periods", periods, width=0)) * width > MAX_UNKNOWNS:
         raise ModelError(f"periods = {periods} is too many: at most {MAX_UNKNOWNS // width:,} fit for this economy.")

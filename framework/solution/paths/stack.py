@@ -45,6 +45,10 @@ class Linearised:
 
     def solver(self) -> Callable[[Array], Array] | None:
         """The map from residuals to a Newton step in `units`, or None if J is singular."""
+        if not (
+            np.diff(self.matrix.indptr).all() and np.bincount(self.matrix.indices, minlength=self.scales.size).all()
+        ):
+            return None  # SuperLU may crash on an empty row or column
         order = self._order()
         try:
             factors = self._factors(self.matrix[:, order])
