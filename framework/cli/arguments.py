@@ -8,6 +8,7 @@ from framework.cli.loading import as_text, find_economy
 from framework.economy import Economy
 from framework.errors import ParameterError
 from framework.report.responses import chosen, study_of
+from framework.solution.solution import Solution
 
 ECONOMY = "the name of an installed economy, file.py, file.py:name or file.mod"
 
@@ -39,7 +40,17 @@ def add_variables(parser: ArgumentParser, default: str) -> None:
 
 
 def add_order(parser: ArgumentParser) -> None:
-    parser.add_argument("--order", type=int, choices=(1, 2), default=1, help="of the solution (default: 1)")
+    parser.add_argument("--order", type=int, choices=(1, 2, 3), default=1, help="of the solution (default: 1)")
+    add_occasionally_binding(parser, "solve piecewise linearly, so that inequalities go slack and floors bind")
+
+
+def add_occasionally_binding(parser: ArgumentParser, about: str) -> None:
+    parser.add_argument("--occasionally-binding", action="store_true", help=about)
+
+
+def solved(args: Namespace, economy: Economy) -> Solution:
+    """The solution that the arguments of `add_order` ask for."""
+    return economy.solve(args.order, occasionally_binding=args.occasionally_binding)
 
 
 def add_hp(parser: ArgumentParser) -> None:

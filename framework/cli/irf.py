@@ -2,6 +2,8 @@
 
 from argparse import ArgumentParser, Namespace
 
+import numpy as np
+
 from framework.cli.arguments import (
     add_economy,
     add_json,
@@ -11,10 +13,12 @@ from framework.cli.arguments import (
     add_variables,
     load_economy,
     shown_variables,
+    solved,
 )
 from framework.cli.output import print_json, print_table
-from framework.economy import equilibrium_of
 from framework.errors import ModelError
+from framework.solution.piecewise.solution import PiecewiseSolution
+from framework.system.function import Array
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -34,15 +38,27 @@ def run(args: Namespace) -> None:
     if args.json and len(shocks) > 1:
         raise ModelError(f"--json needs --shock. The shocks are: {', '.join(shocks)}.")
     names = shown_variables(args, economy)
-    system, solution = equilibrium_of(economy).system, economy.solve(args.order)
+    solution = solved(args, economy)
     columns, units = [variables.index(name) for name in names], solution._unit_names(args.units)
     for shock in shocks:
         response = solution._irf(shock, args.size, args.periods, args.units)[:, columns]
         if args.json:
             print_json(dict(zip(names, response.T, strict=True)))
             continue
-        size = equilibrium_of(economy).point[system.std_slots[system.shock(shock)]] if args.size is None else args.size
+        size = solution._std(shock) if args.size is None else args.size
         response[abs(response) < 1e-13 * abs(response).max()] = 0  # rounding error
         rows = [["", *(units[name] for name in names)]] * (args.units == "percent")
         rows += [[period, *row] for period, row in enumerate(response.tolist(), start=1)]
-        print_table(["period", *names], rows, f"Deviations from the steady state after {shock} = {size:g}")
+        start = "stochastic steady state" if args.order == 3 else "steady state"
+        print_table(["period", *names], rows, f"Deviations from the {start} after {shock} = {size:g}")
+        if isinstance(solution, PiecewiseSolution):
+            binding = solution._impulse(shock, args.size, args.periods, args.units)[1]
+            print_table(
+                ["constraint", "binds in periods"], [*zip(solution.constraints, map(_spans, binding.T), strict=True)]
+            )
+
+
+def _spans(flags: Array) -> str:
+    """The periods in which a flag is set, as "1-4, 7"."""
+    edges = np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2)
+    return ", ".join(f"{start + 1}-{end}" if end > start + 1 else str(end) for start, end in edges) or "none"

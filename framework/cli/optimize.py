@@ -16,6 +16,7 @@ from framework.policy.losses import Loss
 if TYPE_CHECKING:
     from pandas import DataFrame
 
+_POLICIES = "Commitment, discretion and simple rules"
 _SIGNS = dict(zip(VERDICTS, ".ix#", strict=True))
 
 
@@ -23,7 +24,7 @@ def configure(parser: ArgumentParser) -> None:
     add_economy(parser)
     add = parser.add_argument
     about = "a coefficient and its bounds, such as phi_inflation=1.01,5; may be repeated"
-    add("--over", metavar="NAME=LOW,HIGH", type=_bounds, action="append", required=True, help=about)
+    add("--over", metavar="NAME=LOW,HIGH", type=_bounds, action="append", default=[], help=about)
     aim = parser.add_mutually_exclusive_group().add_argument
     aim("--loss", metavar="A=W,B=W", type=_weights, help="minimise weighted variances, such as inflation,output=0.5")
     about = "maximise welfare; give weights by sector if there are several households"
@@ -32,9 +33,12 @@ def configure(parser: ArgumentParser) -> None:
     add("--shock", metavar="NAME", help="take the squared path, or welfare, after this shock")
     add("--size", metavar="X", type=float, help="of the shock, in its own units (default: one standard deviation)")
     add("--periods", metavar="N", type=int, help="of the squared path (default: all)")
-    add("--discount", metavar="X", type=float, help="of the squared path (default: 1)")
+    add("--discount", metavar="X", type=float, help="of the squared path (default: 1), or of the planners in --compare")
     add_units(parser, "percent")
     add("--against", metavar="A=W,B=W", type=_weights, help="also trace the frontier against this second loss")
+    about = "set the rule beside commitment and discretion with this instrument; needs --loss and --discount"
+    add("--compare", metavar="INSTRUMENT", action="append", help=about)
+    add("--rule", metavar="KEY", action="append", help="that gives way in --compare (default: the instrument's owner)")
     add("--map", action="store_true", help="map determinacy over the two coefficients; needs no loss")
     add("--points", metavar="N", type=int, help="of the frontier (default: 12) or of each side of the map (31)")
     add("--starts", metavar="N", type=int, default=4, help="of the search (default: 4)")
@@ -54,19 +58,27 @@ def run(args: Namespace) -> None:
     points = {} if args.points is None else {"points": args.points}
     search = {"starts": args.starts, "seed": args.seed}
     plane = economy.determinacy_map(bounds, **points) if args.map else None
-    best = frontier = None
-    if loss:
+    best = frontier = policies = None
+    if loss and bounds:
         best = economy.optimize(loss, bounds, **search)
         if args.against:
             frontier = economy.frontier(loss, _squares(args.against, args), bounds, **points, **search)
+    if args.compare and isinstance(loss, Variances):
+        planner = {"instrument": args.compare, "discount": args.discount, "rule": args.rule}
+        policies = economy.compare_policies(loss, **planner)
+        if best:
+            policies.loc["best simple rule"] = best.economy.compare_policies(loss, **planner).loc["present rule"]
+            policies = policies.iloc[[0, 1, 3, 2]]
     if args.out:
-        _write(args, economy, best, frontier, plane)
+        _write(args, economy, best, frontier, plane, policies)
     if args.json:
-        print_json(_summary(best, frontier, plane))
+        print_json(_summary(best, frontier, plane) | ({} if policies is None else {"policies": policies.T}))
         return
     if best:
         print_frame(best.table)
         print(best.verdict, *best.notes, sep="\n", end="\n\n")
+    if policies is not None:
+        print_frame(policies, _POLICIES)
     if frontier is not None:
         print_frame(frontier, "Frontier of {} (first) against {} (second)".format(*frontier.attrs["losses"]))
     if plane is not None:
@@ -78,14 +90,18 @@ def run(args: Namespace) -> None:
 def _aim(args: Namespace, *, needed: bool) -> Loss | None:
     """The loss, once it is clear that no option would be ignored."""
     aimed, squares = args.loss or args.welfare is not None, args.loss or args.against
+    compares = args.compare and args.loss and args.discount is not None and not args.shock
     for option, given, needs, met in (
+        ("optimize", True, "--over", args.over or (args.compare and not (args.map or args.against))),
+        ("--compare", args.compare, "--loss and --discount, without --shock", compares),
+        ("--rule", args.rule, "--compare", args.compare),
         ("optimize", needed, "--loss, --welfare or --map", aimed or args.map),
         ("--against", args.against, "--loss or --welfare", aimed),
         ("--shock", args.shock, "--loss or --welfare", aimed),
         ("--unconditional", args.unconditional, "--welfare", args.welfare is not None),
         ("--size", args.size is not None, "--shock", args.shock),
         ("--periods", args.periods is not None, "--shock and --loss", args.shock and squares),
-        ("--discount", args.discount is not None, "--shock and --loss", args.shock and squares),
+        ("--discount", args.discount is not None, "--shock and --loss", (args.shock and squares) or compares),
         ("--points", args.points is not None, "--map or --against", args.map or args.against),
     ):
         if given and not met:
@@ -123,7 +139,12 @@ def _print_map(plane: "DataFrame") -> None:
 
 
 def _write(
-    args: Namespace, economy: Economy, best: Optimum | None, frontier: "DataFrame | None", plane: "DataFrame | None"
+    args: Namespace,
+    economy: Economy,
+    best: Optimum | None,
+    frontier: "DataFrame | None",
+    plane: "DataFrame | None",
+    policies: "DataFrame | None",
 ) -> None:
     from framework.report.page import Page
     from framework.report.policy import determinacy_figure, frontier_figure
@@ -138,6 +159,10 @@ def _write(
         page.table("optimal_searches", best.searches, title="Where each start ended", folded=True)
         if args.shock and args.loss:
             page.figure("optimal_responses", _responses(args, economy, best), title=f"Responses to {args.shock}")
+    if policies is not None:
+        page.section(_POLICIES)
+        caption = "The loss is unconditional. The discounted loss is per period, from the steady state."
+        page.table("policies", policies, title="The loss under each policy", caption=caption)
     if frontier is not None:
         page.section("The frontier")
         page.figure("frontier", frontier_figure(frontier), title="Rules that no other beats on both losses")

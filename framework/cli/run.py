@@ -4,8 +4,9 @@ import json
 import sys
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
+from typing import Any
 
-from framework.cli.arguments import add_economy, add_out, add_variables, load_economy
+from framework.cli.arguments import add_economy, add_order, add_out, add_variables, load_economy
 from framework.cli.loading import as_text, economy_name
 from framework.dynare import ModFile, read_mod, run_mod
 from framework.economy import equilibrium_of
@@ -21,6 +22,7 @@ def configure(parser: ArgumentParser) -> None:
     add_economy(parser)
     add_out(parser, "the folder of the report (default: out/ECONOMY)")
     add_variables(parser, "the headline ones")
+    add_order(parser)
     add = parser.add_argument
     about = "another folder from which a .mod file may read; may be repeated"
     add("--folder", metavar="DIR", type=Path, action="append", default=[], help=about)
@@ -40,12 +42,12 @@ def run(args: Namespace) -> int:
     if args.folder or args.define:
         raise ModelError("--folder and --define are for a .mod file.")
     notes[:0] = [str(file) for file in [equilibrium_of(economy).attached(ModFile)] if file]
-    print(write_report(economy, out, title=as_text(name), variables=args.variables, notes=notes))
+    print(write_report(economy, out, title=as_text(name), variables=args.variables, notes=notes, **_method(args)))
     return 0
 
 
 def _run_file(args: Namespace, path: Path, out: Path, notes: list[str]) -> int:
-    """Report the file's steps. If it asks for none, report its economy."""
+    """Report the file's steps. If it asks for none, or the command line for a solution, report its economy."""
     from framework.report.steps import StepsReport
 
     values, title, steps = dict(args.set), as_text(path.stem), []
@@ -53,7 +55,7 @@ def _run_file(args: Namespace, path: Path, out: Path, notes: list[str]) -> int:
         raise ParameterError("--set gives a parameter twice.")
     reading = {"defines": dict(args.define), "folders": args.folder}
     running = run_mod(path, parameters=values, seed=args.seed, **reading)
-    for step in running:
+    for step in () if args.order > 1 or args.occasionally_binding else running:
         if step.economy and args.variables and not steps:
             chosen(step.economy, args.variables, ())
         if not step.refusal:  # which has warned
@@ -62,7 +64,11 @@ def _run_file(args: Namespace, path: Path, out: Path, notes: list[str]) -> int:
     if not steps:
         economy = read_mod(path, **reading).with_parameters(values)
         print(printable(file := economy.sectors["file"]), file=sys.stderr)
-        print(write_report(economy, out, title=title, variables=args.variables, notes=[str(file), *notes]))
+        print(
+            write_report(
+                economy, out, title=title, variables=args.variables, notes=[str(file), *notes], **_method(args)
+            )
+        )
         return 0
     skipped = list(map(str, running.skipped))
     if skipped:
@@ -71,6 +77,10 @@ def _run_file(args: Namespace, path: Path, out: Path, notes: list[str]) -> int:
     if refused := sum(step.refusal is not None for step in steps):
         print(f"sectorwise: {refused} of {len(steps)} steps were refused.", file=sys.stderr)
     return REFUSED if refused else 0
+
+
+def _method(args: Namespace) -> dict[str, Any]:
+    return {"order": args.order, "occasionally_binding": args.occasionally_binding}
 
 
 def _definition(text: str) -> tuple[str, object]:

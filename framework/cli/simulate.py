@@ -2,7 +2,7 @@
 
 from argparse import ArgumentParser, Namespace
 
-from framework.cli.arguments import add_economy, add_json, add_order, add_out, add_variables, load_economy
+from framework.cli.arguments import add_economy, add_json, add_order, add_out, add_variables, load_economy, solved
 from framework.cli.output import print_frame, print_json
 from framework.errors import ModelError
 from framework.files import write_whole
@@ -26,7 +26,7 @@ def run(args: Namespace) -> None:
         raise ModelError(f"--out writes CSV, so name the file {args.out.with_suffix('.csv')}.")
     economy = load_economy(args)
     names = chosen(economy, args.variables, economy.variables)
-    history = economy.solve(args.order).simulate(args.periods, seed=args.seed, burn=args.burn)[names]
+    history = solved(args, economy).simulate(args.periods, seed=args.seed, burn=args.burn)[names]
     written = args.out and write_whole(args.out, csv_file(history))
     if args.json:
         print_json({name: history[name].to_numpy() for name in names})

@@ -5,6 +5,7 @@ import os
 from collections.abc import Iterator
 from pathlib import Path
 
+import numpy as np
 import symengine as se
 
 from framework.dynare import writing_priors
@@ -12,6 +13,7 @@ from framework.dynare.members import UNCHECKED
 from framework.dynare.naming import comment, one_line, quoted, safe_names, tex, wrapped
 from framework.dynare.printing import Printer, number
 from framework.dynare.source import ModFileError
+from framework.dynare.writing_occbin import OccBinWriter
 from framework.economy import equilibrium_of
 from framework.economy.economy import Economy
 from framework.estimation import Estimation, Observable
@@ -19,23 +21,30 @@ from framework.files import write_whole
 from framework.modelling import symbols
 from framework.modelling.block import Block, Equation, Parameter, Shock, Variable
 from framework.modelling.symbols import CONSTANT, DATED, RESTING, Tree, constant, dated
+from framework.solution.perturbation.linear_quadratic import (
+    DiscretionBlock,
+    LinearQuadratic,
+    discretion_in,
+    refuse_discretion,
+)
 from framework.system.function import Function
 
 LARGE = 300  # variables
 
 
-def write_mod(economy: Economy, path: str | os.PathLike[str]) -> Path:
+def write_mod(economy: Economy, path: str | os.PathLike[str], *, occasionally_binding: bool = False) -> Path:
     """Write the economy as a Dynare file, with its steady state, its shocks and any priors.
 
     Calibrated parameters are written as the numbers that they now have. Nothing is written if there is no steady state.
+    With `occasionally_binding` the file is for OccBin, which takes up to two constraints.
     """
     if not isinstance(economy, Economy) or not isinstance(path, str | os.PathLike):
         raise ModFileError(f"write_mod takes an economy and a path, but got {economy!r} and {path!r}.")
-    return write_whole(path, mod_text(economy))
+    return write_whole(path, mod_text(economy, occasionally_binding))
 
 
-def mod_text(economy: Economy) -> str:
-    writer = Writer(economy)
+def mod_text(economy: Economy, occasionally_binding: bool = False) -> str:
+    writer = Writer(economy, occasionally_binding)
     parts = [writer.header(), writer.declarations(), writer.values(), writer.model(), writer.steady_state()]
     parts += [writer.shocks(), writing_priors.observables(writer.attached, writer.system, writer.printer)]
     parts += [writing_priors.priors(writer.attached, writer.system, writer.printer), writer.commands()]
@@ -50,8 +59,9 @@ def _is_auxiliary(item: Variable | Shock | Parameter) -> bool:
 class Writer:
     """Each method gives the lines of one part of the file."""
 
-    def __init__(self, economy: Economy) -> None:
-        self.system, self.point = equilibrium_of(economy).system, equilibrium_of(economy).point
+    def __init__(self, economy: Economy, occasionally_binding: bool) -> None:
+        found = equilibrium_of(economy).with_slack() if occasionally_binding else equilibrium_of(economy)
+        self.system, self.point, self.planner = found.system, found.point, discretion_in(found.system)
         self.attached = equilibrium_of(economy).attached(Estimation) or Estimation()
         self.unchecked = any(parameter.name.endswith(UNCHECKED) for parameter in self.system.parameters)
         trees = [x for e in self.system.stated for x in (e.left, e.right, e.multiplier, self._twin(e)) if x is not None]
@@ -69,6 +79,10 @@ class Writer:
             [parameter.name for group in self.parameters.values() for parameter in group],
         )
         self.printer = Printer(self.names, self.parameter_names, self._value)
+        self.occbin = None
+        if occasionally_binding:
+            refuse_discretion(self.system, "A file for OccBin")
+            self.occbin = OccBinWriter(self.system, self.point, {*self.names.values(), *self.parameter_names.values()})
 
     def _belongs(self, parameter: Parameter, block: Block) -> bool:
         """A target's value, a correlation or a step of a formula would be a parameter that changes nothing."""
@@ -116,6 +130,7 @@ class Writer:
                     label = [f"({', '.join(tags)})"] * bool(tags)
                     yield "    " + " ".join([names[item.name], *symbol, *label])
             yield ";"
+        yield from self.occbin.declarations() if self.occbin else ()
 
     def values(self) -> Iterator[str]:
         if any(name in self.parameter_names for name in self.system.calibrated):
@@ -130,13 +145,19 @@ class Writer:
 
     def model(self) -> Iterator[str]:
         yield "model;"
+        rows = {id(equation): row for row, equation in enumerate(self.system.stated)}
         for block in (block for block in self.system.blocks if block.equations):
             named = block.title == "TaggedEquation"
             if not named:
                 yield ""
                 yield from comment(f"{block.key} ({block.title}). {block.description.partition(chr(10) * 2)[0]}")
-            for equation in block.equations:
-                yield from self._equation(equation, block.key if named else str(equation))
+            for equation in block.equations[self.planner.instruments if block is self.planner else 0 :]:
+                name, row = block.key if named else str(equation), rows[id(equation)]
+                if self.occbin and row in self.occbin.found.residuals:
+                    yield from self.occbin.equation(row, lambda tree: self.printer(self._plain(tree)), name)
+                else:
+                    yield from self._equation(equation, name)
+        yield from self.occbin.margin_equations(lambda tree: self.printer(self._plain(tree))) if self.occbin else ()
         yield "\nend;"
 
     def _equation(self, equation: Equation, name: str) -> Iterator[str]:
@@ -173,10 +194,13 @@ class Writer:
     def steady_state(self) -> Iterator[str]:
         if self.unchecked:
             yield "// As given, whether or not it solves the equations.\nsteady_state_model;"
+        elif self.planner:
+            yield "// The steady state at these values of the parameters.\nsteady_state_model;"
         else:
             yield "// The steady state. Dynare keeps it, and starts from it if a parameter is changed.\ninitval;"
         for variable in self.system.variables:
             yield f"{self.names[variable.name]} = {number(self._value(dated(variable.name)))};"
+        yield from self.occbin.steady_state() if self.occbin else ()
         yield "end;"
 
     def shocks(self) -> Iterator[str]:
@@ -186,8 +210,25 @@ class Writer:
             lines.append(f"corr {self.names[first]}, {self.names[second]} = {number(self._value(parameter))};")
         yield from ["shocks;", *lines, "end;"] if lines else []
 
+    def _discretion(self, planner: DiscretionBlock) -> Iterator[str]:
+        problem, names = LinearQuadratic(self.system, self.point), self.system.names
+        gaps = {n: dated(names[n]) for n in np.flatnonzero(problem.weights.any(axis=0))}
+        loss = se.Add(*(problem.weights[a, b] * gaps[a] * gaps[b] for a in gaps for b in gaps))
+        yield "// Dynare reads the variables of this loss as deviations from the steady state."
+        yield from wrapped(f"planner_objective {self.printer(loss)};")
+        instruments = ", ".join(self.names[x.name] for x in planner.variables[: planner.instruments])
+        yield f"discretionary_policy(instruments=({instruments}), planner_discount={number(problem.discount)},"
+        yield "    discretionary_tol=1e-12, order=1, irf=40, nograph);"
+
     def commands(self) -> Iterator[str]:
+        if self.planner:
+            yield from self._discretion(self.planner)
+            return
         yield "steady(nocheck);" if self.unchecked else "steady;"
+        if self.occbin:
+            sizes = {self.names[x.name]: self._value(constant(f"{x.name}.std")) for x in self.system.shocks}
+            yield from self.occbin.commands(*next(((name, x) for name, x in sizes.items() if x > 0), ("", 0.0)))
+            return
         if not any(atom.date for equation in self.system.stated for atom in symbols.atoms(equation.residual)):
             return  # Dynare does not simulate a static model
         large = len(self.system.variables) > LARGE
@@ -198,5 +239,6 @@ class Writer:
         )
         if any(equation.multiplier is not None for equation in self.system.stated):
             yield "// Inequalities bind here. perfect_foresight_solver(lmmcp) lets those with an mcp tag go slack."
+            yield "// For OccBin, export with occasionally_binding=True, or with --occasionally-binding."
         if self.system.shocks:
             yield f"stoch_simul(order=1, irf=40, nograph{', nomoments, nofunctions' * large});"

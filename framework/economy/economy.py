@@ -300,6 +300,7 @@ class Economy:
         observables: Iterable[Observable | str] | None = None,
         presample: int | None = None,
         initial: str | None = None,
+        occasionally_binding: bool | None = None,
         sampler: str = "metropolis",
         draws: int = 20_000,
         chains: int = 2,
@@ -315,7 +316,8 @@ class Economy:
     ) -> Posterior:
         """The posterior of the parameters that have priors, given a table or a file of `data`.
 
-        `priors`, `observables`, `presample` and `initial` replace those of the economy's `Estimation`.
+        `priors`, `observables`, `presample`, `initial` and `occasionally_binding` replace those of the economy's
+        `Estimation`.
 
         - "metropolis" finds the mode from several `starts`, unless it is given an earlier result's `mode`. Each of
           its `chains` then tunes itself for `warmup` steps and takes `draws` more, keeping every `thin`th.
@@ -344,6 +346,7 @@ class Economy:
         )
         carried = self.estimation or Estimation()
         estimation = carried.updated(priors=priors, observables=observables, presample=presample, initial=initial)
+        estimation = estimation.updated(occasionally_binding=occasionally_binding)
         self._equilibrium.warn_of_leaks()
         return estimate(self._equilibrium.model, data, estimation, options, self._equilibrium.periods_per_year)
 

@@ -10,6 +10,7 @@ from attrs import evolve
 from framework.errors import DataError, ModelError, ModelWarning, ParameterError, listing, nearest
 from framework.estimation.checks import check_data
 from framework.estimation.distributions import Prior
+from framework.estimation.inversion_likelihood import LINEAR_AFTERWARDS, InversionLikelihood
 from framework.estimation.kernels import speed_advice
 from framework.estimation.likelihood import Likelihood
 from framework.estimation.measurement import observed_likelihood
@@ -18,6 +19,7 @@ from framework.estimation.priors import Priors
 from framework.estimation.run import Options, check, run, starting_values
 from framework.estimation.sampling.seeds import Purpose, generator
 from framework.estimation.specification import Estimation
+from framework.solution.equilibrium import Equilibrium
 from framework.system.model import Model
 
 _TRIES = 500
@@ -27,6 +29,8 @@ def estimate(model: Model, data: Any, estimation: Estimation, options: Options, 
     """See `Economy.estimate`. `per_year` is the economy's number of periods in a year, if it is known."""
     check(estimation.priors, options)
     model, data = estimation.adapted(model, data)
+    if estimation.occasionally_binding:
+        model = Equilibrium(model).with_slack().model
     _check_names(model, estimation.priors)
     likelihood, observed = observed_likelihood(
         model,
@@ -37,6 +41,7 @@ def estimate(model: Model, data: Any, estimation: Estimation, options: Options, 
         start=estimation.initial,
         periods_per_year=per_year,
     )
+    likelihood = InversionLikelihood.of(likelihood) if estimation.occasionally_binding else likelihood
     priors = Priors({name: _admitted(likelihood.model, name, prior) for name, prior in estimation.priors.items()})
     first = _possible_start(likelihood, priors)
     likelihood = likelihood.anchored(first)
@@ -50,6 +55,7 @@ def estimate(model: Model, data: Any, estimation: Estimation, options: Options, 
 
     posterior = run(likelihood, priors, options, first=first, data=likelihood.data)
     _warn(posterior.notes)
+    doubts += [LINEAR_AFTERWARDS] * estimation.occasionally_binding
     carried: dict[str, Any] = {"observables": estimation.observables, "announced": estimation.announced}
     return evolve(posterior, data=observed, notes=(*doubts, *posterior.notes), **carried)
 

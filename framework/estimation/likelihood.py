@@ -13,6 +13,7 @@ from framework.errors import DataError, DeterminacyError, ModelError, ParameterE
 from framework.estimation import kernels
 from framework.estimation.columns import numeric_columns
 from framework.estimation.covariances import Covariances
+from framework.estimation.differences import by_differences
 from framework.estimation.drift import Drift
 from framework.estimation.gradient import Gradient
 from framework.estimation.observables import Observable
@@ -22,6 +23,7 @@ from framework.estimation.state_space import StateSpace
 from framework.modelling.block import Bounds
 from framework.numbers import is_whole
 from framework.solution.perturbation.first_order import FirstOrder, NoUniqueSolution, solve_first_order
+from framework.solution.perturbation.linear_quadratic import discretion_in
 from framework.solution.steady.steady_state import find_steady_state, is_inexact, move_steady_state, verified
 from framework.system.function import Array, Indices
 from framework.system.model import Model, shock_factor
@@ -116,6 +118,8 @@ class Likelihood:
 
         Where the likelihood is -inf, the gradient is zero. The derivatives come from adjoints, not from differences.
         """
+        if discretion_in(self.model.system):  # its policy has no adjoint
+            return by_differences(self, self._vector(vector))
         vector, system, gradient = self._vector(vector), self.model.system, self._gradient
         try:
             with np.errstate(all="ignore"):

@@ -38,6 +38,7 @@ class Estimation(Attachment):
     series has a unit root it is "diffuse", which is exact (Dynare's `diffuse_filter`), or "wide", a variance of 10
     (`lik_init=2`). Every estimate warns of the `caveats`, such as the options of a .mod file that are not followed, and
     keeps them in its notes. `announced` gives forecasts the paths of shocks that are known in advance (`varexo_det`).
+    With `occasionally_binding` the likelihood is the inversion filter's, in which constraints come and go.
     """
 
     priors: Priors = field(default=Priors({}), converter=Priors)
@@ -45,6 +46,7 @@ class Estimation(Attachment):
     presample: int = field(default=0, kw_only=True)
     initial: str = field(default="stationary", kw_only=True)
     announced: tuple[tuple[str, tuple[float, ...]], ...] = field(default=(), kw_only=True, converter=_paths)
+    occasionally_binding: bool = field(default=False, kw_only=True)
     caveats: tuple[str, ...] = field(default=(), kw_only=True, converter=_sentences)
 
     def __attrs_post_init__(self) -> None:

@@ -65,8 +65,9 @@ class Discretion(Planner):
             raise WiringError(f"Nothing in the loss of {key!r} depends on its instruments.")
 
         # The loss is a function of this period's variables, so a lag or a shock gets a variable that stands for it.
-        shocks = {shock.name for block in blocks for shock in block.shocks}
-        stand_ins = {a: f"{key}_term_{n}" for n, a in enumerate(atoms, 1) if a.date or a.name in shocks}
+        # So does an instrument, as Dynare would drop its products with other variables from an export.
+        indirect = {*(shock.name for block in blocks for shock in block.shocks), *own.owns()}
+        stand_ins = {a: f"{key}_term_{n}" for n, a in enumerate(atoms, 1) if a.date or a.name in indirect}
         levels = self._levels(key, own)
         choices = []
         for x, level in zip(own.variables, levels, strict=True):

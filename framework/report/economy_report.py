@@ -8,9 +8,10 @@ import pandas as pd
 from markupsafe import Markup
 
 from framework.economy import Economy, equilibrium_of
+from framework.economy.slack import with_slack
 from framework.errors import ModelWarning
 from framework.modelling.symbols import CONSTANT, DATED
-from framework.report import latex, paper, tables
+from framework.report import latex, paper, risk, tables
 from framework.report.changes import Changes
 from framework.report.chapters import add_connections, add_sectors
 from framework.report.mathml import mathml, spelt
@@ -27,6 +28,10 @@ from framework.report.responses import (
     periods_per_year,
     study_of,
 )
+from framework.solution.piecewise.solution import PiecewiseSolution
+from framework.solution.second_order_solution import SecondOrderSolution
+from framework.solution.solution import Solution
+from framework.solution.third_order_solution import ThirdOrderSolution
 
 WIDTH = 88  # letters of a formula on one line of the page
 MAX_PANELS = 72  # in the figures of all shocks together; the CSV files have every response
@@ -36,12 +41,21 @@ SMOOTHING = {1: 100, 2: 400, 4: 1600, 12: 14400}  # Hodrick and Prescott's weigh
 class Report:
     """Builds the page. An economy that does not solve raises its ModelError before anything is drawn."""
 
-    def __init__(self, economy: Economy, title: str, variables: Sequence[str] | None, notes: Sequence[str]) -> None:
+    def __init__(
+        self,
+        economy: Economy,
+        title: str,
+        variables: Sequence[str] | None,
+        notes: Sequence[str],
+        order: int = 1,
+        occasionally_binding: bool = False,
+    ) -> None:
+        economy = with_slack(economy) if occasionally_binding else economy
         self.economy, self.study = economy, study_of(economy)
         self.variables = chosen(economy, variables, headline(economy))
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", ModelWarning)
-            self.solution = economy.solve()
+            self.solution = economy.solve(order, occasionally_binding=occasionally_binding)
         for warning in caught:
             warnings.warn(warning.message, stacklevel=3)
         self.notes = [*notes, *(str(w.message) for w in caught if issubclass(w.category, ModelWarning))]
@@ -64,6 +78,10 @@ class Report:
         add_sectors(page, chapters)
         self._calibration()
         shocks = [name for name in economy.shocks if self.solution.parameters[f"{name}.std"] > 0]
+        if isinstance(self.solution, PiecewiseSolution):
+            risk.add_constraints(page, economy, self.solution, self.variables, self.units)
+        elif isinstance(self.solution, SecondOrderSolution):
+            risk.add_risk(page, economy, self.solution, self.variables)
         self._responses(shocks)
         if shocks:
             self._moments()
@@ -137,7 +155,8 @@ class Report:
                     size = self.solution.parameters[f"{shock}.std"]
                     figure = drawing({shock: for_drawing(economy, path, self.variables)}, [economy])
                     title = f"{described[shock]} ({shock})" if described[shock] else f"Responses to {shock}"
-                    caption = f"Deviations from the steady state after a rise of one standard deviation, {size:.4g}."
+                    start = "stochastic " * isinstance(self.solution, ThirdOrderSolution) + "steady state"
+                    caption = f"Deviations from the {start} after a rise of one standard deviation, {size:.4g}."
                     page.figure(f"irf {shock}", figure, title=title, caption=caption)
         if len(shocks) > room:
             page.text(f"The responses to {len(shocks) - room} more shocks are among the CSV files.")
@@ -147,7 +166,8 @@ class Report:
         page.section("Moments")
         everything = [*first, *(name for name in self.economy.variables if name not in first)]
         for hp in dict.fromkeys((None, SMOOTHING.get(periods_per_year(self.economy)))):
-            title = f"Theoretical moments, HP-filtered with weight {hp}" if hp else "Theoretical moments"
+            title = "Simulated moments" if isinstance(self.solution, PiecewiseSolution) else "Theoretical moments"
+            title += f", HP-filtered with weight {hp}" if hp else ""
             with paper.part(page, title):
                 table = tables.moments(self.solution, everything, hp, self.units)
                 file = page.csv("moments hp" if hp else "moments", table)
@@ -165,10 +185,11 @@ class Report:
                     decimals=None if small else 3,
                 )
         with paper.part(page, "Variance decomposition"):
-            shares = self.solution.variance_decomposition()
+            shares = self.solution._first_order().variance_decomposition()
             file = page.csv("variance decomposition", shares)
             rows = [[described[name], *shares.loc[name]] for name in first if name in shares.index]
             title = "Each shock's share of the variance, in percent"
+            title += "" if type(self.solution) is Solution else ", at first order"
             page.rows(["variable", *shares.columns], rows, title=title, file=file, decimals=1)
 
 

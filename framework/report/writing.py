@@ -14,12 +14,14 @@ def write_report(
     title: str = "The economy",
     variables: Sequence[str] | None = None,
     notes: Sequence[str] = (),
+    order: int = 1,
+    occasionally_binding: bool = False,
 ) -> Path:
     """Write report.html, model.tex, CSV tables and figures into the folder `out`, and return the page's path.
 
     `title` serves if the economy has no study. `variables` are those to draw for each shock, by default the headline
-    ones. `notes` are shown at the top.
+    ones. `notes` are shown at the top. `order` and `occasionally_binding` choose the solution, as in `Economy.solve`.
     """
     from framework.report.economy_report import Report
 
-    return Report(economy, title, variables, notes).built().write(out)
+    return Report(economy, title, variables, notes, order, occasionally_binding).built().write(out)

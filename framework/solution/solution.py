@@ -215,6 +215,12 @@ class Solution:
             table = np.pad(shock_table(system, shocks, periods), ((burn, 0), (0, 0)))
         return table
 
+    def _first_order(self) -> "Solution":
+        return Solution(self._system, self._point, self._rule)
+
+    def _std(self, shock: str) -> float:
+        return float(self._point[self._system.std_slots[self._system.shock(shock)]])
+
     def _past(self, after: Mapping[str, Schedule] | None) -> Array:
         """The shocks before a response, periods by shocks."""
         past = shock_table(self._system, after, MAX_PAST, missing=np.nan)
@@ -228,7 +234,7 @@ class Solution:
         calm = np.zeros((labelled.count("periods", periods, width=len(system.names)), len(system.shocks)))
         calm = calm if past is None else np.vstack([past, calm])
         shocks = calm.copy()
-        shocks[-int(periods), number] = self._point[system.std_slots[number]] if size is None else size
+        shocks[-int(periods), number] = self._std(shock) if size is None else size
         return calm, shocks
 
     def _irf(

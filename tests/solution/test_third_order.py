@@ -182,7 +182,7 @@ def errors_against_dynare(economy, folder):
 
 
 @needs_dynare
-@pytest.mark.parametrize("make", [growth, assemblies.new_keynesian])
+@pytest.mark.parametrize("make", [growth, assemblies.new_keynesian, assemblies.recursive_utility])
 def test_rules_moments_and_simulations_are_those_of_dynare(make, tmp_path):
     errors = errors_against_dynare(make(), tmp_path)
     assert max(errors.values()) < 1e-6

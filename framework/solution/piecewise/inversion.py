@@ -16,7 +16,7 @@ from attrs import frozen
 
 from framework.errors import DataError, listing
 from framework.solution.piecewise.regimes import Departures, Plan, Regimes
-from framework.solution.piecewise.simulation import Unsettled, binding, settle, violated
+from framework.solution.piecewise.simulation import Unsettled, binding, settle
 from framework.system.function import Array, Indices
 
 _ON_BOUND = 1e-9  # the distance from a bound, against the variable's size, that is only rounding
@@ -85,7 +85,7 @@ class _Period:
                 distance = plan.margins[constraint] @ x / spread
                 self.log_density += (chance := log_ndtr(distance))
                 x[self._shocks] += unknown @ slopes / spread * np.exp(-(distance**2) / 2 - chance) / math.sqrt(math.tau)
-        return violated(plan, x)
+        return self.regimes.violated(plan, x)
 
     def _bounds_near(self, now: Departures) -> list[tuple[int, int, float, bool]]:
         """Each constraint that can hold a series on a bound: that series, the bound, and whether this regime does."""

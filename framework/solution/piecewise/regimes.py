@@ -19,6 +19,7 @@ from framework.solution.perturbation.second_order import around
 from framework.solution.perturbation.tensors import inverse
 from framework.system.constraints import Constraints
 from framework.system.function import Array
+from framework.system.history import resting_history
 from framework.system.linear import Linearisation
 from framework.system.model import magnitudes
 from framework.system.system import System
@@ -40,6 +41,7 @@ class Plan:
     departures: Departures
     now: Array  # y(t)
     margins: Array  # of each constraint in each period, in the order of the bits of `Departures`
+    path: Array | None  # the constraints' columns of v in each period, if some margins are not linearised
 
 
 class Regimes:
@@ -110,8 +112,23 @@ class Regimes:
                 self._plans, self._cells = {}, 0
             with np.errstate(all="ignore"):
                 plan = self._plans[departures] = self._plan(departures)
-            self._cells += plan.now.size + plan.margins.size if plan else 1
+            self._cells += plan.now.size + plan.margins.size + np.size(plan.path) if plan else 1
         return self._plans[departures]
+
+    def violated(self, plan: Plan, x: Array) -> Departures:
+        """Where the plan's regimes are wrong."""
+        margins = plan.margins @ x
+        if plan.path is not None:
+            history, current = (
+                resting_history(self.system, self.point, len(plan.path)),
+                np.flatnonzero(self._dates == 0),
+            )
+            history[1:-1, self._variables[current]] += plan.path[:, current] @ x
+            bits = np.frombuffer(plan.departures.to_bytes(len(margins) // 8 + 1, "little"), dtype=np.uint8)
+            switches = np.unpackbits(bits, count=len(margins), bitorder="little").reshape(-1, self.count) ^ self.resting
+            exact = self.constraints.exact(self.point, history, switches.astype(float))
+            margins.reshape(-1, self.count)[:, self.constraints.curved] = np.nan_to_num(exact, nan=-1)
+        return int.from_bytes(np.packbits(margins < -ROUNDING, bitorder="little").tobytes(), "little")
 
     def _pinned(self, equations: Array) -> dict[int, float]:
         size, found = len(self.system.names), {}
@@ -124,9 +141,9 @@ class Regimes:
         span, rows, usual = self.span(departures), len(self.constraints.residuals), self.table(0)
         if span > self._reach:
             self._extend(1 << (span - 1).bit_length())
-        now, path = self._first, self._free[: span + LOOK_AHEAD]
+        now, path, curved = self._first, self._free[: span + LOOK_AHEAD], self.constraints.curved
         if not span:
-            return Plan(departures, now, (usual[rows:] @ path).reshape(-1, self.width))
+            return Plan(departures, now, (usual[rows:] @ path).reshape(-1, self.width), path if curved else None)
         one = (1 << self.count) - 1
         tables = np.array([self.table(departures >> period * self.count & one) for period in range(span)])
         periods, changed = np.nonzero((tables[:, :rows] != usual[:rows]).any(axis=2))
@@ -142,7 +159,7 @@ class Regimes:
             for variable, deviation in self.pinned(departures & one).items():  # on its bound without rounding
                 now[variable, :-1], now[variable, -1] = 0, deviation
         margins = np.concatenate([tables[:, rows:] @ path[:span], usual[rows:] @ path[span:]])
-        return Plan(departures, now, margins.reshape(-1, self.width))
+        return Plan(departures, now, margins.reshape(-1, self.width), path if curved else None)
 
     def _extend(self, reach: int) -> None:
         """Find how v responds to x (`_free`) and to the wedges of `reach` periods (`_news`), by period."""

@@ -1,11 +1,12 @@
 """Find the regimes that agents rightly expect, by guessing and verifying, and simulate one surprise after another."""
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
 from framework.errors import PathError
-from framework.solution.piecewise.regimes import MAX_SPELL, ROUNDING, Departures, Plan, Regimes
+from framework.solution.piecewise.regimes import MAX_SPELL, Departures, Plan, Regimes
 from framework.system.function import Array
 
 _GUESSES = 100  # that change every regime which is wrong
@@ -25,11 +26,10 @@ def simulate(regimes: Regimes, shocks: Array, first: int = 1) -> tuple[Array, Ar
     """Deviations from the steady state and whether each constraint binds, by period. Row `first` - 1 is period 1."""
     path, x, past = np.empty((len(shocks), len(regimes.system.names))), np.zeros(regimes.width), regimes.past
     x[-1], departures, history = 1, 0, []
+    wrong = partial(regimes.violated, x=x)
     for row, struck in enumerate(shocks):
         x[len(past) : -1] = struck
-        departures, plan = settle(
-            regimes, lambda plan: violated(plan, x), departures >> regimes.count, f"period {row + 2 - first}"
-        )
+        departures, plan = settle(regimes, wrong, departures >> regimes.count, f"period {row + 2 - first}")
         path[row] = plan.now @ x
         x[: len(past)] = path[row, past]
         history.append(departures)
@@ -42,11 +42,6 @@ def binding(regimes: Regimes, history: list[Departures]) -> Array:
     usual[regimes.constraints.unsigned] = False
     known = {now: regimes.regime(now) ^ regimes.resting ^ usual for now in {each & one for each in history}}
     return np.array([known[each & one] for each in history])
-
-
-def violated(plan: Plan, x: Array) -> Departures:
-    """Where the plan's regimes are wrong."""
-    return int.from_bytes(np.packbits(plan.margins @ x < -ROUNDING, bitorder="little").tobytes(), "little")
 
 
 def settle(regimes: Regimes, wrong: Wrong, guess: Departures, when: str) -> tuple[Departures, Plan]:

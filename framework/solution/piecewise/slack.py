@@ -13,7 +13,7 @@ from framework.errors import ModelError
 from framework.modelling import symbols
 from framework.modelling.block import Block, Bounds, Equation
 from framework.solution.steady.steady_state import attempts, verified
-from framework.system.constraints import is_price
+from framework.system.constraints import budget_prices, is_price
 from framework.system.function import Function
 from framework.system.model import Model
 from framework.system.system import System
@@ -25,9 +25,7 @@ def with_slack_inequalities(model: Model) -> Model | None:
     """The model in the regime that has an admissible steady state, if one is found. This one has none."""
     system = model.system
     limits = [equation for equation in system.stated if is_price(system, equation.multiplier)]
-    problems = [block.objective for block in system.blocks if block.objective]
-    budgets = {price for problem in problems for price, _ in problem.constraints[:1]}
-    likely = [limit for limit in limits if limit.multiplier not in budgets]
+    likely = [limit for limit in limits if limit.multiplier not in budget_prices(system)]
     # Where there is a steady state, its signs say what to change. Elsewhere, a problem's first constraint comes last.
     waiting = [frozenset(x) for x in ([], likely, *([limit] for limit in (*likely, *limits)))]
     tried: set[frozenset[Equation]] = set()
