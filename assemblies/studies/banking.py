@@ -25,11 +25,14 @@ HEADLINE = (
 )
 IMPACTS = ("output", "inflation", "interbank_rate", "bank_borrowing")
 RULE = (
-    "Quantities are in percent; rates and inflation are in annualised points. The model's figure is the largest "
+    "Quantities are in percent; rates and inflation are in annualised points. The paper does not state the unit of "
+    "its rates: if they are per quarter, the model's figures for them must be divided by four, and the verdicts in "
+    "brackets hold. The model's figure is the largest "
     "response in the first year, unless a quarter is named. A claim agrees if the direction is right and any number is "
     "within a factor of two. Parameters were fitted to these same claims, so the table shows that the model can tell "
     "the paper's story. It is not independent evidence for it."
 )
+PER_QUARTER = "the paper's rates are per quarter"
 RESERVE_CUT = "Reserve ratio cut by 10%"
 RESERVE_EXPERIMENT = Experiment(
     RESERVE_CUT,
@@ -120,7 +123,9 @@ def impact(economy: Economy, shock: str, size: float | None, money: str) -> dict
 def first_year(group: str, paths: "DataFrame", stated: Stated, headline: Iterable[str]) -> Iterator[Claim]:
     for claim, name, paper in stated:
         model = float(paths[name][1]) if name == "inflation" else largest(paths[name])
-        yield Claim(group, claim, paper, model, judge(paper, model), headline=name in headline, fitted=True)
+        otherwise = {PER_QUARTER: judge(paper, model / 4)} if name in RATES else {}
+        verdict = judge(paper, model)
+        yield Claim(group, claim, paper, model, verdict, headline=name in headline, fitted=True, verdict_if=otherwise)
 
 
 def reserve_claims(economy: Economy, inflation: float) -> Iterator[Claim]:

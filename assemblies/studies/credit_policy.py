@@ -50,9 +50,10 @@ STUDY = Study(
     "Credit policy in a financial crisis",
     citation="After Davoudi and Bastanzad, who estimate the model of Gertler and Karadi (2011) for Iran",
     summary="A quarterly economy in which banks' net worth limits their lending, and the central bank can lend "
-    "itself.\n\nThis is a repaired reconstruction, with nothing fitted. The paper's main result holds. Several of "
-    "its signs come out only with its printed leverage of 0.76, which would mean negative deposits; here leverage is "
-    "4.17.",
+    "itself.\n\nThis is a repaired reconstruction, with nothing fitted. As in the paper, credit policy contains the "
+    "spread and gives the lowest loss in a crisis. Against the paper's conclusion, at the estimated cost of public "
+    "credit it gives the lowest welfare of the four regimes. The paper's leverage of 0.76 is loans over deposits, but "
+    "the model's is assets over net worth, here 4.17. Several of its signs come out only if 0.76 is put in its place.",
     provenance={
         (
             "beta",
@@ -78,7 +79,7 @@ STUDY = Study(
             "rho_surprise",
             "rho_net_worth",
         ): "paper: none in the estimated regime",
-        "leverage_ss": "assumed: deposits are 76% of assets",
+        "leverage_ss": "assumed: deposits are 76% of assets. The paper's 0.76 is loans over deposits",
         "spread_ss": "borrowed from Gertler and Karadi",
         "credit_share_ss": "borrowed from Dargahi and Hadian",
         (

@@ -9,6 +9,7 @@ from functools import lru_cache
 from typing import TYPE_CHECKING
 
 import numpy as np
+from attrs import evolve
 
 from assemblies.studies.verdicts import AGREES, SIGN_AGREES, holds, monetary_rule, table
 from framework import Economy
@@ -64,6 +65,7 @@ def crisis_table(economy: Economy) -> "DataFrame":
             "on a bound": f"{sum(rule[name] in BOUNDS[name] for name in free)} of {len(free)}" if free else "",
             "L1": each.loss(TWO_GOALS),
             "L2": each.loss(THREE_GOALS),
+            "welfare": crisis_welfare(each),
             "output trough": path["output"].min(),
             "peak spread": path["spread"].max(),
         }
@@ -142,10 +144,21 @@ def crisis_claims(economy: Economy) -> Iterator[Claim]:
     loss = pd.Series({letter: each.loss(THREE_GOALS) for letter, each in regimes(economy).items()})
     model = _figures("L2", loss, "")
     yield _claim("the three goals", "are best met by D", model, loss.idxmin() == "D", headline=True)
-    cheap = {letter: each.with_parameters({"credit_cost": _SMALL_COST}) for letter, each in regimes(economy).items()}
-    gain = pd.Series({letter: crisis_welfare(each) for letter, each in cheap.items()})
-    model = _figures(f"At a cost of {_SMALL_COST}, the crisis is worth", gain) + " percent of a quarter's consumption"
-    yield _claim("welfare", "is raised by D if it is cheap", model, gain.idxmax() == "D", gain["D"] > gain["A"])
+    yield _welfare_claim(economy)
+
+
+def _welfare_claim(economy: Economy) -> Claim:
+    """Judged at the economy's own cost of public credit, with Gertler and Karadi's as another reading."""
+    import pandas as pd
+
+    def judged(cost: float) -> Claim:
+        priced = {letter: each.with_parameters({"credit_cost": cost}) for letter, each in regimes(economy).items()}
+        gain = pd.Series({letter: crisis_welfare(each) for letter, each in priced.items()})
+        model = _figures(f"At a cost of {cost:g}, the crisis is worth", gain) + " percent of a quarter's consumption"
+        return _claim("welfare", "is raised by D", model, gain.idxmax() == "D", gain["D"] > gain["A"], headline=True)
+
+    own = next(value for name, value in economy.parameters.items() if name.endswith(".credit_cost"))
+    return evolve(judged(own), verdict_if={f"public credit costs only {_SMALL_COST}": judged(_SMALL_COST).verdict})
 
 
 def crisis_welfare(economy: Economy) -> float:
@@ -211,5 +224,6 @@ CRISIS_TABLE = Table(
     crisis_table,
     caption="L1 sums the squares of inflation and, at half weight, of the output gap after the crisis, in percent. L2 "
     "adds those of the stability gap. B minimises L1; C and D minimise L2. Instruments are costless in these losses, "
-    "which drives coefficients to their bounds. The paper reports no coefficients or losses.",
+    "which drives coefficients to their bounds. The weights are the paper's; it reports no coefficients or losses. "
+    "Welfare is what the crisis is worth to the household, in percent of a quarter's consumption.",
 )

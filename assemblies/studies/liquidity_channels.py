@@ -68,7 +68,6 @@ def channel_claims(economy: Economy) -> Iterator[Claim]:
 def moment_claims(economy: Economy) -> Iterator[Claim]:
     """The paper's table 3: a moment agrees within 25% of the paper's model."""
     std = economy.solve().std(hp=1600, units="percent") / 100
-    std["inflation"] *= 4
     printed = {  # in the paper's model and in its data
         "output": (0.031, 0.027),
         "consumption": (0.034, 0.033),
@@ -142,5 +141,5 @@ STUDY = Study(
         "money +5.",
     ),
     claims=(partial(banking.reserve_claims, inflation=1.2), overdraft_claims, channel_claims, moment_claims),
-    claims_rule=banking.RULE + " A moment agrees if it is within 25% of the paper's model.",
+    claims_rule=banking.RULE + " Moments are not annualised. One agrees if it is within 25% of the paper's model.",
 )

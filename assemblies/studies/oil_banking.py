@@ -79,7 +79,9 @@ STUDY = Study(
     "An oil exporter with banks, bad loans and frozen assets",
     citation="After Dargahi and Hadian",
     summary="A quarterly New Keynesian oil exporter with savers, borrowers, banks and a rule for the monetary base.\n\n"
-    "This is a repaired and partly fitted reconstruction of the paper, not a replication.",
+    "This is a repaired and partly fitted reconstruction of the paper, not a replication. Imports are a perfect "
+    "substitute for home output and have no price of their own. So a fall in oil raises non-oil output on impact, and "
+    "a real devaluation, which only makes oil income buy more, lowers inflation.",
     provenance=banking.PROVENANCE
     | {
         ("current_oil", "development_oil", "development_share", "e_development.std"): "paper",

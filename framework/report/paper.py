@@ -1,7 +1,8 @@
 """The parts of a report that come from a study: balance sheets, experiments, tables and claims."""
 
 import warnings
-from collections.abc import Iterator, Mapping
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
@@ -94,8 +95,9 @@ def add_claims(page: Page, economy: Economy, study: Study) -> None:
             claims += list(judge(economy))
     if not claims:
         return
-    counts = pd.Series([claim.verdict for claim in claims]).value_counts()
-    page.text(f"Of {len(claims)} claims: " + "; ".join(f"{verdict}, {n}" for verdict, n in counts.items()) + ".")
+    readings = dict.fromkeys(reading for claim in claims for reading in claim.verdict_if)
+    others = (f" If {r}: {_tally(c.verdict_if.get(r, c.verdict) for c in claims)}." for r in readings)
+    page.text(f"Of {len(claims)} claims: {_tally(claim.verdict for claim in claims)}." + "".join(others))
     if fitted := sum(bool(claim.fitted) for claim in claims):
         page.note(
             f"Parameters were fitted to {fitted} of these claims, which are marked. "
@@ -109,10 +111,15 @@ def add_claims(page: Page, economy: Economy, study: Study) -> None:
     page.rows(header, rows, title=title, caption=study.claims_rule, file=file)
 
 
+def _tally(verdicts: Iterable[str]) -> str:
+    return "; ".join(f"{verdict}, {count}" for verdict, count in Counter(verdicts).most_common())
+
+
 def _row(claim: Claim) -> list[str]:
     figures = (_signed(figure) if is_number(figure) else shown(figure) for figure in (claim.paper, claim.model))
     marks = ["headline"] * bool(claim.headline) + ["fitted"] * bool(claim.fitted)
-    return [claim.claim, *figures, claim.verdict, ",\xa0".join(marks)]
+    others = (f" ({other} if {reading})" for reading, other in claim.verdict_if.items() if other != claim.verdict)
+    return [claim.claim, *figures, claim.verdict + "".join(others), ",\xa0".join(marks)]
 
 
 def _signed(figure: Any) -> str:

@@ -72,7 +72,11 @@ class Table:
 
 @frozen
 class Claim:
-    """What the paper says beside what the model gives. `fitted` marks a claim that parameters were chosen to meet."""
+    """What the paper says beside what the model gives. `fitted` marks a claim that parameters were chosen to meet.
+
+    Where the paper can be read in another way, `verdict_if` gives the verdict under each such reading, as in
+    {"rates are per quarter": "differs"}. The report then counts the verdicts under each.
+    """
 
     group: str
     claim: str
@@ -81,6 +85,7 @@ class Claim:
     verdict: str  # any words; those that begin with "agrees", "sign agrees" and "differs" are coloured
     headline: bool = field(default=False, kw_only=True)
     fitted: bool = field(default=False, kw_only=True)
+    verdict_if: Mapping[str, str] = field(factory=dict, kw_only=True, hash=False)
 
 
 @frozen

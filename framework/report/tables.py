@@ -69,7 +69,12 @@ def balance_sheet(economy: Economy, sheet: BalanceSheet) -> pd.DataFrame:
 
 
 def claims(rows: Iterable[Claim]) -> pd.DataFrame:
-    return pd.DataFrame([asdict(row) for row in rows], columns=[field.name for field in fields(Claim)])
+    """A column for each field, and one for the verdicts under each other reading of the paper."""
+    rows = list(rows)
+    table = pd.DataFrame(map(asdict, rows), columns=[f.name for f in fields(Claim)]).drop(columns="verdict_if")
+    for reading in dict.fromkeys(reading for row in rows for reading in row.verdict_if):
+        table[f"verdict if {reading}"] = [row.verdict_if.get(reading, row.verdict) for row in rows]
+    return table
 
 
 def moments(

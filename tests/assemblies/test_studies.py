@@ -4,8 +4,9 @@ from collections import Counter
 
 import numpy as np
 import pytest
+from attrs import evolve
 
-from assemblies.studies import credit_policy, fiscal_monetary, liquidity_channels, oil_banking, open_oil
+from assemblies.studies import banking, credit_policy, fiscal_monetary, liquidity_channels, oil_banking, open_oil
 from framework.economy import equilibrium_of
 from framework.report import Study
 from tests.assemblies.translation import shipped
@@ -75,6 +76,18 @@ def test_the_tally_of_verdicts(name, expected, fitted):
     claims = [claim for compute in equilibrium_of(economy).attached(Study).claims for claim in compute(economy)]
     assert counts(claims) == expected
     assert sum(claim.fitted for claim in claims) == fitted
+
+
+@pytest.mark.parametrize(("name", "expected"), [("oil_banking", (20, 12, 2)), ("liquidity_channels", (19, 14, 7))])
+def test_the_tally_if_rates_are_per_quarter(name, expected):
+    economy = shipped(name)
+    claims = [claim for compute in equilibrium_of(economy).attached(Study).claims for claim in compute(economy)]
+    assert counts(evolve(c, verdict=c.verdict_if.get(banking.PER_QUARTER, c.verdict)) for c in claims) == expected
+
+
+def test_the_moment_of_inflation_is_not_annualised():
+    claims = liquidity_channels.moment_claims(shipped("liquidity_channels"))
+    assert next(claim.model for claim in claims if claim.claim == "Inflation") == "0.015"
 
 
 @pytest.mark.filterwarnings("ignore::framework.ModelWarning")

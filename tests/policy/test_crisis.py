@@ -51,8 +51,8 @@ def test_the_figure_has_a_line_for_each_regime(economy):
 
 def test_the_verdicts_are_those_of_the_reference(economy):
     verdicts = [claim.verdict for claim in crisis_claims(economy)]
-    assert Counter(verdicts) == {"agrees": 17, "sign agrees": 5, "differs": 7}
-    assert "".join(verdict[0] for verdict in verdicts) == "aaaaaaddaassaddsdaddaaasaaaas"
+    assert Counter(verdicts) == {"agrees": 17, "sign agrees": 4, "differs": 8}
+    assert "".join(verdict[0] for verdict in verdicts) == "aaaaaaddaassaddsdaddaaasaaaad"
 
 
 def test_credit_policy_raises_welfare_only_while_it_is_cheap(economy):
@@ -61,6 +61,12 @@ def test_credit_policy_raises_welfare_only_while_it_is_cheap(economy):
         return crisis_welfare(d) - crisis_welfare(a)
 
     assert gain(0.0014) > 0 > gain(0.0016)
+
+
+def test_welfare_is_judged_at_the_shipped_cost_where_credit_policy_is_worst(economy):
+    *_, claim = crisis_claims(economy)
+    assert "0.0016" in claim.model and list(claim.verdict_if.values()) == ["sign agrees"]
+    assert crisis_table(economy)["welfare"].round(2).tolist() == [-15.71, -15.32, -14.89, -15.74]
 
 
 def test_first_order_welfare_is_the_odd_part_of_second_order_welfare(economy):

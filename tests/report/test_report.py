@@ -58,7 +58,8 @@ def test_the_flagship_has_every_part(flagship):
     assert "sides of this balance sheet" not in text
     assert table(flagship, "parameters").provenance.notna().all()
     assert table(flagship, "payments").sum(axis=1).abs().max() < 1e-12
-    assert len(table(flagship, "claims")) == 34
+    assert table(flagship, "claims").filter(like="verdict").eq("agrees").sum().tolist() == [28, 20]
+    assert "Of 34 claims: agrees, 28;" in text and "per quarter: agrees, 20; sign agrees, 12; differs, 2." in text
     cut = table(flagship, "experiment_reserve_ratio_cut_by_10", index_col=1)
     assert cut["1"][["output", "inflation", "interbank_rate"]].tolist() == pytest.approx([0.35, 1.14, -1.76], abs=0.006)
     html = (flagship / "report.html").read_text(encoding="utf-8")
