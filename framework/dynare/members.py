@@ -6,6 +6,7 @@ from typing import Self
 
 from attrs import evolve, field, frozen
 
+from framework.dynare.linearity import warn_unless_linear
 from framework.dynare.source import ModFileError
 from framework.modelling.block import Block, Equation, Parameter
 from framework.modelling.component import Attachment, Component, Extension
@@ -82,6 +83,7 @@ class FileModel(Component, Extension):
 
     block: Block = field(repr=False)
     unchecked: bool = False  # the formulas are the steady state, whether or not they solve the equations
+    linear: bool = False  # as the file says
 
     def emit(self, key: str) -> Block:
         return self.block.keyed(key)
@@ -93,6 +95,8 @@ class FileModel(Component, Extension):
 
     def extend(self, key: str, blocks: Sequence[Block]) -> list[Block]:
         own = next(block for block in blocks if block.key == key)
+        if self.linear:
+            warn_unless_linear(e for b in blocks if b is own or b.title == "TaggedEquation" for e in b.equations)
         sectors = [block for block in blocks if block is not own and (block.variables or block.shocks)]
         if not sectors:
             return self._pinned(own, blocks) if self.unchecked else list(blocks)
