@@ -8,7 +8,7 @@ A name such as `in_w` is the slope of the log-likelihood in W. Slopes in covaria
 
 from collections.abc import Callable, Sequence
 from functools import cached_property
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -22,6 +22,9 @@ from framework.system.function import Array, Function, Indices, Slots, different
 from framework.system.linear import Linearisation
 from framework.system.static import Statics
 from framework.system.system import System
+
+if TYPE_CHECKING:
+    from framework.estimation.kernels.reduction import Reduction
 
 Pullback = Callable[[Array, Array], Array]  # from a point and the slopes in some expressions to the slope in the point
 
@@ -47,7 +50,9 @@ class Gradient:
         self.pull_helpers = self.pullback([system.at_rest(meaning) for meaning in system.helpers.values()])
         self.pull_residuals = self.pullback(self.statics.whole.trees)
 
-    def at_once(self, space: StateSpace, y: Array, presample: int) -> tuple[float, Slopes] | None:
+    def at_once(
+        self, space: StateSpace, y: Array, presample: int, reduction: "Reduction | None"
+    ) -> tuple[float, Slopes] | None:
         """The log-likelihood and `through_filter` in one pass, where there is such a short cut."""
         return None
 

@@ -3,6 +3,7 @@
 import copy
 import math
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Self
 
@@ -30,6 +31,7 @@ from framework.system.model import Model, shock_factor
 
 if TYPE_CHECKING:
     from framework.estimation.kernels.fast import FastSystem
+    from framework.estimation.kernels.reduction import Reduction
 
 __all__ = ["Likelihood"]
 
@@ -126,7 +128,10 @@ class Likelihood:
                 settings = self._settings_at(vector)
                 point = self._steady_state(settings[: system.offset])
                 space = self._space_at(settings, point)
-                value, slopes = gradient.at_once(space, self.data, self.presample) or (self._filter(space), None)
+                value, slopes = gradient.at_once(space, self.data, self.presample, self._reduction) or (
+                    self._filter(space),
+                    None,
+                )
                 if not math.isfinite(value):
                     return -math.inf, np.zeros(len(vector))
                 slopes = slopes or gradient.through_filter(space, self.data, self.presample)
@@ -174,11 +179,12 @@ class Likelihood:
         moved._settings = self._settings_at(self._vector(vector))
         moved.model = self._model(moved._settings)
         moved._anchor = self._anchor_at(self._steady_state(moved.model.values))
+        vars(moved).pop("_reduction", None)
         return moved
 
     def __getstate__(self) -> dict[str, Any]:
         kept = {name: value for name, value in vars(self).items() if name not in ("_fast", "_gradient")}
-        return kept | {"_anchor": self._anchor}
+        return kept | {"_anchor": self._anchor, "_reduction": self._reduction}
 
     def __repr__(self) -> str:
         return f"<Likelihood of {len(self.data)} periods of {listing(self.observed)} in {len(self.names)} parameters>"
@@ -201,6 +207,20 @@ class Likelihood:
         from framework.estimation.kernels.fast_gradient import FastGradient
 
         return self.model.system.derived(FastGradient)
+
+    @cached_property
+    def _reduction(self) -> "Reduction | None":
+        """Chosen beside the anchor, since round values there may hide that a state matters."""
+        if self._fast is None or self.start != "stationary":
+            return None
+        from framework.estimation.kernels.reduction import Reduction
+
+        values = self.values
+        step = 1e-3 * (np.abs(values) + 0.1) * (1.5 + np.sin(np.arange(len(values)) ** 2))
+        with np.errstate(all="ignore"), suppress(ModelError, np.linalg.LinAlgError):
+            beside = np.where(values - step > self._low, values - step, values + step)
+            return Reduction.of(self._space(beside), len(self.data))
+        return None
 
     @cached_property
     def _anchor(self) -> tuple[Array | None, FirstOrder | None]:
@@ -256,7 +276,7 @@ class Likelihood:
 
     def _filter(self, space: StateSpace) -> float:
         if self._fast:
-            return self._fast.log_likelihood(space, self.data, self.presample)
+            return self._fast.log_likelihood(space, self.data, self.presample, self._reduction)
         return space.log_likelihood(self.data, self.presample)
 
     def _vector(self, vector: ArrayLike) -> Array:

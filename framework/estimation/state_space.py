@@ -250,7 +250,7 @@ class StateSpace:
             return of_level
         return np.maximum(of_level, SINGULAR * (first_root[:, : len(self.observed)] ** 2).sum(axis=0))
 
-    @property
+    @cached_property
     def rows(self) -> np.ndarray:
         """The variables in [y; s], so that W is transition[rows]."""
         return np.concatenate([self.observed, self.states])

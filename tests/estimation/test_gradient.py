@@ -140,7 +140,29 @@ def test_series_that_are_nearly_redundant():
 
 def test_the_papers():
     case = oil()
-    check(case.economy.likelihood(case.data.head(30), case.names), spread=0.03, draws=1)
+    likelihood = case.economy.likelihood(case.data.head(40), case.names)
+    assert len(likelihood._reduction.kept) == 20
+    check(likelihood, spread=0.03, draws=1)
+
+
+@pytest.mark.parametrize("unit", [1, 1e14])
+def test_fewer_states_hide_neither_a_zero_nor_a_large_unit(tmp_path, unit):
+    """Twenty lags count through their sum alone. One more state has no effect as long as b is zero."""
+    names = [f"x{k}" for k in range(20)]
+    parts = " ".join(f"{x} = {(k + 1) / 400}*({'+'.join(f'{y}(-1)' for y in names)}) + e;" for k, x in enumerate(names))
+    economy = read(
+        tmp_path,
+        f"""var y z big {" ".join(names)}; varexo e u v; parameters a b; a = 0.5; b = 0;
+        model(linear); {parts} z = b*z(-1) + u; big = a*big(-1) + {unit}*(v + x1); y = z + x0 + big(-1)/{unit}; end;
+        shocks; var e = 1; var u = 1; var v = 1; end;""",
+    )
+    likelihood = economy.likelihood({"y": np.random.default_rng(0).normal(size=120)}, ["a", "b"])
+    assert len(likelihood._reduction.kept) == 3
+    for vector in ([0.5, 0], [0.3, 0.4]):
+        for ours, plain in zip(
+            *(x.value_and_gradient(vector) for x in (likelihood, plain_twin(likelihood))), strict=True
+        ):
+            assert ours == pytest.approx(plain, rel=1e-8)
 
 
 def test_smets_and_wouters():

@@ -15,6 +15,7 @@ from framework.system.system import System
 
 from . import doubling, filters
 from .newton import newton
+from .reduction import Reduced, Reduction
 from .tape import play, record
 
 _STATIONARY = np.empty((0, 0))
@@ -72,14 +73,14 @@ class FastSystem:
         return None
 
     @staticmethod
-    def log_likelihood(space: StateSpace, y: Array, presample: int) -> float:
+    def log_likelihood(space: StateSpace, y: Array, presample: int, reduction: Reduction | None = None) -> float:
         """As `space.log_likelihood`, but it may give -inf for a singular forecast."""
         if space.start == "diffuse":
             from .fast_gradient import FastGradient
 
             return space.log_likelihood(y, presample, innovations=FastGradient.innovations)
         deviations = space.deviations(y)
-        sound, invertible, w, v, first, _ = prepared(space)
+        sound, invertible, w, v, first, _ = prepared(space, reduction and reduction.at(space))
         value = math.nan
         if sound and invertible and not math.isnan(y.sum()):
             value = filters.inversion(w, v, first, deviations, presample)
@@ -88,7 +89,7 @@ class FastSystem:
         if not math.isnan(value):
             return value
         roots = space.disturbance_root(), space.first_root()
-        return filters.square_root(w, *roots, deviations, presample, space.floors(roots[1]))
+        return filters.square_root(space.transition[space.rows], *roots, deviations, presample, space.floors(roots[1]))
 
     def _start(self, values: Array) -> Array:
         point = np.concatenate([values, self.guesses])
@@ -97,8 +98,10 @@ class FastSystem:
         return play(self.formulas, point)
 
 
-def prepared(space: StateSpace) -> tuple[bool, bool, Array, Array, Array, Array]:
+def prepared(space: StateSpace, reduced: Reduced | None) -> tuple[bool, bool, Array, Array, Array, Array]:
     """`filters.prepare`, for a stationary or a wide start."""
     first = space.wide_covariance() if space.start == "wide" else _STATIONARY
-    matrices = (space.transition, space.impact, space.covariance, space.noise, space.floors())
-    return filters.prepare(*matrices, space.rows, first)
+    rest = space.covariance, space.noise, space.floors()
+    if reduced is None:
+        return filters.prepare(space.transition, space.impact, *rest, space.rows, first)
+    return filters.prepare(*reduced.matrices(), *rest, np.arange(len(reduced.mixing)), first)

@@ -16,6 +16,7 @@ from framework.system.system import System
 from . import adjoints, filters, scores
 from .algebra import lyapunov
 from .fast import FastSystem, prepared
+from .reduction import Reduction
 from .tape import Tape, play, record
 
 
@@ -24,11 +25,14 @@ class FastGradient(Gradient):
         self.fast = system.derived(FastSystem)
         super().__init__(system)
 
-    def at_once(self, space: StateSpace, y: Array, presample: int) -> tuple[float, Slopes] | None:
+    def at_once(
+        self, space: StateSpace, y: Array, presample: int, reduction: Reduction | None
+    ) -> tuple[float, Slopes] | None:
         """Wherever the quick filters apply. The inversion filter takes over from Kalman's after the presample."""
         if space.start == "diffuse":
             return None
-        sound, invertible, w, v, first, p = prepared(space)
+        reduced = reduction.at(space) if reduction else None
+        sound, invertible, w, v, first, p = prepared(space, reduced)
         if not sound:
             return None
         y, series, means = space.deviations(y), y.shape[1], np.zeros((len(w), 1))
@@ -53,7 +57,10 @@ class FastGradient(Gradient):
         pulled[series:] += in_p @ w[series:]
         in_v = in_v + in_first
         in_v[series:, series:] += in_p
-        return value + rest, Slopes(in_w + pulled @ p, in_v, in_y, in_v.diagonal()[:series])
+        in_w = in_w + pulled @ p
+        if reduced:
+            in_w, in_v = reduced.widened(in_w, in_v, space.covariance)
+        return value + rest, Slopes(in_w, in_v, in_y, in_v.diagonal()[:series])
 
     @staticmethod
     def innovations(run: Filter) -> tuple[Array, Array]:
