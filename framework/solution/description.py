@@ -39,7 +39,7 @@ def describe(equilibrium: Equilibrium) -> "DataFrame":
         if not v.hidden
     ]
     rows += [
-        (shock.name, "shock", shock.label, "standard deviation", point[slot], system.owner[shock.name])
+        (shock.name, "shock", shock.label or "Shock", "standard deviation", point[slot], system.owner[shock.name])
         for shock, slot in zip(system.shocks, system.std_slots, strict=True)
     ]
     for parameter, value in zip(system.parameters, point, strict=False):
