@@ -6,6 +6,7 @@ from framework.report import Study
 from sectors import (
     AR1,
     CapitalBuilder,
+    DefaultContract,
     Firm,
     Household,
     NominalBond,
@@ -16,7 +17,6 @@ from sectors import (
     Rotemberg,
     TaylorRule,
 )
-from sectors.firms.entrepreneurs import DefaultContract
 
 
 def financial_accelerator() -> Economy:

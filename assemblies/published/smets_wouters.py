@@ -14,6 +14,7 @@ from sectors import (
     FlexiblePrices,
     Government,
     Household,
+    KimballAggregator,
     Labour,
     LinearResponse,
     NominalBond,
@@ -25,7 +26,6 @@ from sectors import (
     UtilisedCapital,
     read,
 )
-from sectors.pricing.aggregators import KimballAggregator
 
 
 def smets_wouters() -> Economy:

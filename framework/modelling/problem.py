@@ -89,6 +89,7 @@ def state(problem: Problem, sector: str) -> Objective:
     objective = evolve(objective, facing=tuple((str(x), _flat(y, sector, found)) for x, y in problem.facing.items()))
     for each in objective.with_others():
         _warn_of_missing_expectation(each, sector)
+        _warn_of_missing_states(each, sector)
     return objective
 
 
@@ -195,6 +196,17 @@ def _warn_of_missing_expectation(objective: Objective, sector: str) -> None:
                 "expectation inside: expect(v[1] ** a) ** (1 / a)."
             )
             return
+
+
+def _warn_of_missing_states(objective: Objective, sector: str) -> None:
+    """A static problem that dates a choice and a multiplier in the next period is a contract for each state."""
+    ahead = [choice for choice in objective.choices if symbols.lead(choice) == 1]
+    static = objective.discount is None and objective.value is None
+    if ahead and static and not objective.contingent and any(symbols.lead(x) for x, _ in objective.constraints):
+        warn(
+            f"{sector!r} chooses {text(ahead[0])}, whose condition then holds only in expectation. If it is chosen "
+            f"for each state of the next period, write in_each_state({text(ahead[0])})."
+        )
 
 
 def _curved(tree: Tree) -> Iterator[Tree]:

@@ -15,6 +15,7 @@ from framework.solution.diagnosis.zeros import settling_at_zero
 from framework.solution.perturbation.first_order import UNIT_MARGIN, FirstOrder
 from framework.solution.perturbation.moments import Process
 from framework.solution.perturbation.unit_roots import gathered
+from framework.solution.steady.degeneracy import degeneracies
 from framework.system.function import Array
 from framework.system.linear import Linearisation, dynamic_columns
 from framework.system.model import Model, shock_factor
@@ -23,12 +24,21 @@ from framework.system.system import System
 MAX_VARIABLES = 600  # beyond which the roots are only counted
 _ANYWHERE = 0.6 + 0.9j  # no root of a real model; if P is singular here, it is so everywhere
 _SHOWN = 4
+_AT_THE_EDGE = (
+    "No approximation around such a point decides the choices that this constraint limits. Change the parameters "
+    "so that it binds with a positive multiplier, or drop it."
+)
 
 
 def no_unique_solution(model: Model, point: Array, brief: str) -> Iterator[str]:
     """The verdict, the variables and equations behind it, and the nearest repair."""
     system = model.system
-    yield brief
+    degenerate = list(degeneracies(system, point))
+    if certain := [each.words for each in degenerate if each.certain]:
+        yield from (*certain[:_SHOWN], _AT_THE_EDGE)
+        return
+    yield from (each.words for each in degenerate[:_SHOWN])
+    yield f"That is the likely cause of what follows. {brief}" if degenerate else brief
     if undefined := list(_undefined_slopes(system, point)):
         yield from undefined[:_SHOWN]
         yield from settling_at_zero(model)

@@ -8,6 +8,7 @@ from framework.errors import listing
 from framework.modelling import symbols
 from framework.modelling.block import Equation
 from framework.modelling.symbols import Tree
+from framework.solution.steady.degeneracy import degeneracies
 from framework.solution.steady.residuals import loose_unknowns, scaled_jacobian
 from framework.system.function import Array
 from framework.system.static import Statics
@@ -17,12 +18,13 @@ _MAX_UNKNOWNS = 1000  # for a dense decomposition of all the steady-state equati
 
 
 def reservations(system: System, point: Array) -> list[str]:
-    """A sentence for each implausible calibrated value, and one if other steady states lie next to this one."""
+    """A sentence for each implausible calibrated value and degenerate constraint, and one for other steady states."""
     found = []
     for name, setter in system.calibrated.items():
         parameter, value = system.parameters[slot := system.parameter(name)], point[slot]
         if not parameter.hidden and np.isfinite(value) and not parameter.plausible.admits(value):
             found.append(f"{setter!r} sets {name} to {value:.4g}; a plausible value is {parameter.plausible}.")
+    found += [each.words for each in degeneracies(system, point) if each.certain]
     statics = system.derived(Statics)
     loose = _loose(statics, point)
     redundant = _redundant(statics, point) if loose else []

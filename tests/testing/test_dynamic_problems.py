@@ -2,7 +2,7 @@
 
 import pytest
 
-from framework import Eq, Problem, Staggered, WiringError, exp, expect, in_each_state, individual, log
+from framework import Eq, ModelWarning, Problem, Staggered, WiringError, exp, expect, in_each_state, individual, log
 from framework.testing import Bench
 from tests.sketch import model, positive, sketch
 
@@ -121,3 +121,11 @@ def test_a_staggered_choice():
 def test_slips_are_named(problem, words):
     with pytest.raises(WiringError, match=words):
         model("reset", reads="cost inflation", problem=problem)
+
+
+def test_a_contract_that_is_not_marked_as_one_draws_a_warning():
+    def problem(s):
+        return Problem(maximize=log(s.c[1]), choose=[s.c[1]], subject_to={s.mu[1]: Eq(s.c[1], 1)})
+
+    with pytest.warns(ModelWarning, match=r"write in_each_state\(c\[1\]\)"):
+        sketch("c mu", problem=problem).conditions()
