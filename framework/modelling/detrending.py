@@ -32,7 +32,8 @@ class _Detrending:
         self.blocks, self.trend, self.matches = blocks, trend, matches
         self.own = next(block for block in blocks if block.key == key)
         self.name = self.own.variables[0].name
-        self.growth = self.own.equations[1].right.args[0]  # the argument of its logarithm
+        pace = self.own.equations[1].right
+        self.growth = pace.args[0] if isinstance(pace, se.log) else se.exp(pace)
         self.owner = {name: block.key for block in blocks for name in block.owns()}
         self.values = {p.name: p.value for block in blocks for p in block.parameters}
         self.fixed = {shock.name for block in blocks for shock in block.shocks}

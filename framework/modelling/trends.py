@@ -60,7 +60,9 @@ class Trend(Component):
             growth = symbols.dated(self.growth) if isinstance(self.growth, str) else tree_of(self.growth)
         else:
             label = f"Gross growth of {self.name.replace('_', ' ')}"
-            parameters = (Parameter(f"{key}.growth", float(self.growth), Bounds(above=0), label, r"\gamma"),)
+            parameters = (
+                Parameter(f"{key}.growth", float(self.growth), Bounds(above=0), label, r"\gamma", period="factor"),
+            )
             growth = symbols.constant(f"{key}.growth")
         if symbols.lead(growth) > 0:
             raise WiringError(f"The growth of the trend {key!r} must be known in its own period, but has a lead.")

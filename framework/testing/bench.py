@@ -80,7 +80,8 @@ class Bench:
             if name in levels or system.parameter_index.matches(name)  # any other is at its default
         }
         bench = cls(sectors[key], inputs)
-        bench._guesses = {variable.name: levels[variable.name] for variable in block.variables}
+        names = {v.name: key + v.name.removeprefix(_KEY) if v.hidden else v.name for v in block.variables}
+        bench._guesses = {own: levels[name] for own, name in names.items() if name in levels}
         return bench
 
     @property

@@ -2,6 +2,7 @@
 
 import pytest
 
+import assemblies
 from framework import Eq, ModelWarning, Problem, Staggered, WiringError, exp, expect, in_each_state, individual, log
 from framework.testing import Bench
 from tests.sketch import model, positive, sketch
@@ -129,3 +130,10 @@ def test_a_contract_that_is_not_marked_as_one_draws_a_warning():
 
     with pytest.warns(ModelWarning, match=r"write in_each_state\(c\[1\]\)"):
         sketch("c mu", problem=problem).conditions()
+
+
+@pytest.mark.parametrize(
+    ("name", "key"), [("smets_wouters", "unions"), ("recursive_utility", "household"), ("gertler_karadi", "bank")]
+)
+def test_a_sector_with_hidden_variables_is_taken_from_its_economy(name, key):
+    assert Bench.within(getattr(assemblies, name)(), key).check_conditions().abs().max() < 1e-6

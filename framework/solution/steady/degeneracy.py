@@ -24,7 +24,7 @@ class Degeneracy(NamedTuple):
 def degeneracies(system: System, point: Array) -> Iterator[Degeneracy]:
     """The multipliers that vanish, and the positive choices that have all but reached zero."""
     problems, function = system.derived(_watched)
-    small = iter(function(point) if problems else ())
+    small = iter(function(point).tolist() if problems else [0.0])
     for block in problems:
         assert block.objective
         for price, limit in block.objective.constraints:
