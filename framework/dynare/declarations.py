@@ -7,6 +7,7 @@ from attrs import Factory, define, frozen
 
 from framework.dynare import limits
 from framework.dynare.keywords import DECLARATIONS
+from framework.dynare.occbin import Stated, read_constraints
 from framework.dynare.source import Fault, Passage, brief
 from framework.dynare.statements import Statement
 from framework.dynare.syntax import Node, parse
@@ -69,6 +70,8 @@ class Declarations:
     objective: Node | None = None  # the planner's payoff
     instruments: list[str] = Factory(list)  # of a Ramsey planner
     planner_bounds: list[Node] = Factory(list)  # of ramsey_constraints
+    discretion: bool = False  # whether the planner is that of discretionary_policy
+    constraints: Stated = Factory(dict)  # of occbin_constraints
     model_at: int | None = None
     linear: bool = False  # as the file says
 
@@ -120,11 +123,16 @@ class Declarations:
                 self.linear |= "linear" in statement.options()[0]
             case "ramsey_constraints":
                 self.planner_bounds += [parse(entry) for entry in statement.entries]
+            case "occbin_constraints":
+                read_constraints(statement.entries, self.constraints)
             case "steady_state_model":
                 self.recipe = (self.recipe or []) + [parse(entry, "assignment").parts for entry in statement.entries]
             case "planner_objective":
                 self.objective = parse(statement.rest)
-            case "ramsey_model" | "ramsey_policy":
+            case "ramsey_model" | "ramsey_policy" | "discretionary_policy":
+                if self.instruments and self.discretion != (statement.keyword == "discretionary_policy"):
+                    raise Fault(statement.at, "A file has a planner under commitment or under discretion, not both.")
+                self.discretion = statement.keyword == "discretionary_policy"
                 self._planner(statement)
                 return False  # it also sets the discount factor
             case _:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import symengine as se
 from attrs import evolve
 
-from framework.dynare import functions, limits
+from framework.dynare import functions, limits, occbin
 from framework.dynare.declarations import PARAMETER, SHOCK, TREND, VARIABLE, Declarations, Written
 from framework.dynare.expressions import Date, Translator
 from framework.dynare.source import Fault, Passage, brief
@@ -66,7 +66,7 @@ class ModelBlock(Translator):
         return [*self.declarations.names, *super().known()]
 
     def equations(self, label: Callable[[Written], str]) -> list[tuple[Written, Equation]]:
-        """The equations, with each OccBin constraint slack."""
+        """The equations, with each OccBin constraint slack. Those that it changes carry their other forms."""
         for name, node in self.declarations.locals.items():
             self._local(name, node, Date())
         slack = [written for written in self.declarations.equations if "bind" not in written.tags]
@@ -75,10 +75,12 @@ class ModelBlock(Translator):
         if len(statics) != len(dynamics) or any("dynamic" in written.tags for written in statics):
             raise Fault([*statics, *dynamics][-1].at, "Each [static] equation needs one [dynamic] equation.")
         twins = {id(dynamic): static for dynamic, static in zip(dynamics, statics, strict=True)}
-        found = []
+        found, constraints = [], occbin.conditions(self.declarations.constraints, self.tree)
         for written in (written for written in slack if "static" not in written.tags):
             twin = self._sides(twins[id(written)]) if id(written) in twins else None
             equation = Equation("model", label(written), *self._sides(written), static=twin and twin[0] - twin[1])
+            if constraints and "relax" in written.tags:
+                equation = occbin.switching(equation, self._versions(written), constraints, written.at)
             condition = self._condition(written)
             found.append((written, bounded(equation, self.bounds(condition, written.at)) if condition else equation))
         return found
@@ -102,6 +104,14 @@ class ModelBlock(Translator):
                     break
             if len(ratios) == 2 and abs(ratios[0] - ratios[1]) > 1e-6 * abs(ratios[0]):
                 raise Fault(written.at, "This equation has no balanced growth path with the deflators as declared.")
+
+    def _versions(self, written: Written) -> list[tuple[dict[str, str], Tree]]:
+        """The tags and residuals of an equation in all its regimes."""
+        name = written.tags.get("name")
+        alike = [
+            x for x in self.declarations.equations if x is written or ("bind" in x.tags and x.tags.get("name") == name)
+        ]
+        return [(x.tags, left - right) for x in alike for left, right in [self._sides(x)]]
 
     def _sides(self, written: Written) -> tuple[Tree, Tree]:
         return self.tree(written.lhs), self.tree(written.rhs) if written.rhs else symbols.ZERO

@@ -43,6 +43,7 @@ class Job:
         self.plan: Plan | None = None  # of the last perfect_foresight_setup
         self.path: DataFrame | None = None  # of the last perfect_foresight_solver
         self.solved: tuple[Economy, int] | None = None  # by the last stoch_simul, with its order
+        self.surprises: dict[str, dict[int, float]] | None = None  # of the last occbin_setup
         self.estimates: dict[str, dict[str, float]] = {}  # by Dynare's names for them, as in parameter_set
         self.smoothed: DataFrame | None = None  # variables and shocks in levels, by the last smoother
         self._built: tuple[Any, Economy] | None = None

@@ -41,6 +41,14 @@ _NEWTON = """ maxit tolf tolx noprint print stack_solve_algo robust_lin_solve no
     iter_tol iter_maxit gmres_restart check_jacobian_singularity """
 _PARTIAL = " linear_approximation homotopy_max_completion_share "
 _DATED = " datafile first_simulation_period last_simulation_period "
+_REGIMES = """ simul_maxit simul_check_ahead_periods simul_max_check_ahead_periods simul_reset_check_ahead_periods
+    simul_curb_retrench simul_debug simul_periodic_solution simul_periodic_solution_threshold
+    simul_periodic_solution_strict """
+_OCCBIN_FILTERS = """ smoother_periods smoother_maxit smoother_check_ahead_periods smoother_curb_retrench smoother_debug
+    smoother_periodic_solution smoother_inversion_filter smoother_piecewise_kalman_filter likelihood_periods
+    likelihood_maxit likelihood_check_ahead_periods likelihood_curb_retrench likelihood_periodic_solution
+    likelihood_inversion_filter likelihood_piecewise_kalman_filter likelihood_max_kalman_iterations
+    filter_use_relaxation """
 _MODEL = Entry(
     "linear",
     """use_dll block bytecode cutoff mfs static_mfs no_static differentiate_forward_vars parallel_local_files
@@ -131,9 +139,15 @@ FOLLOWED = {
     ),
     "ramsey_model": Entry(_PLANNER, "planner_discount_latex_name"),
     "ramsey_policy": Entry(_SIMULATES + _PLANNER, f"{_PRINTS} planner_discount_latex_name", _MORE),
+    "discretionary_policy": Entry(
+        _SIMULATES + _PLANNER, f"{_PRINTS} planner_discount_latex_name discretionary_tol maxit", _MORE
+    ),
+    "occbin_setup": Entry("simul_periods", _REGIMES + _OCCBIN_FILTERS),
+    "occbin_solver": Entry("simul_periods", _REGIMES),
     "evaluate_planner_objective": Entry(harmless="periods drop"),
     **dict.fromkeys(
         words("""
+            occbin_constraints
             predetermined_variables model_local_variable steady_state_model homotopy_setup periods varobs set_time
             estimated_params_bounds estimated_params_remove observation_trends unit_root_vars conditional_forecast_paths
             planner_objective ramsey_constraints osr_params osr_params_bounds optim_weights verbatim sigma_e
@@ -151,12 +165,14 @@ HARMLESS = words("""
     plot_shock_decomposition plot_conditional_forecast squeeze_shock_decomposition occbin_graph occbin_write_regimes
     save_params_and_steady_state compilation_setup external_function varexobs init2shocks epilogue matched_moments
     matched_irfs matched_irfs_weights irf_calibration moment_calibration svar_identification markov_switching svar
-    occbin_constraints
 """)
 
 ALL = words("*")
 _FILTERING = words("estimation calib_smoother shock_decomposition")
 _PATHS = words("simul perfect_foresight_solver perfect_foresight_with_expectation_errors_solver")
+
+# After these, Dynare's filters respect the constraints, which those of the commands here would not.
+SPOILING = {"occbin_setup": _FILTERING}
 
 # Each is a step that is refused, and so are the later commands whose numbers it could change.
 NOT_FOLLOWED = {
@@ -165,11 +181,9 @@ NOT_FOLLOWED = {
     **dict.fromkeys(words("heteroskedastic_shocks filter_initial_state deterministic_trends"), _FILTERING),
     **dict.fromkeys(words("shock_paths perfect_foresight_controlled_paths"), _PATHS),
     "histval_file": _PATHS | words("stoch_simul forecast conditional_forecast evaluate_planner_objective"),
-    "discretionary_policy": ALL,
-    "occbin_setup": _FILTERING,
     **dict.fromkeys(
         words("""
-            occbin_solver extended_path realtime_shock_decomposition initial_condition_decomposition model_comparison
+            extended_path realtime_shock_decomposition initial_condition_decomposition model_comparison
             dynare_sensitivity sensitivity prior_function posterior_function generate_irfs det_cond_forecast
             bvar_density bvar_forecast sbvar svar_global_identification_check ms_estimation ms_simulation
             ms_compute_mdd ms_compute_probabilities ms_irf ms_forecast ms_variance_decomposition

@@ -149,6 +149,9 @@ class Run(Iterator[Step]):
             for later in manual.NOT_FOLLOWED.get(name, manual.ALL):
                 self._spoilt.setdefault(later, Fault(statement.at, f"{name} is not followed, and this step needs it."))
             raise fault
+        for later in manual.SPOILING.get(name, ()):
+            advice = "Use estimate(occasionally_binding=True), or the invert of a piecewise-linear solution."
+            self._spoilt.setdefault(later, Fault(statement.at, f"{later} is not followed after {name}. {advice}"))
         if spoilt := self._spoilt.get("*") or self._spoilt.get(name):
             raise Fault(spoilt.at, spoilt.message)
         try:
@@ -170,7 +173,7 @@ class Run(Iterator[Step]):
             statement, options = Statement(name, statement.whole.cut(0, len(name))), Options(job.script.options)
         else:
             options = self._reader.take_options(statement)
-            if name == "ramsey_policy":
+            if name in ("ramsey_policy", "discretionary_policy"):
                 job.script.run(statement)
             rest = statement.options()[1]
             self._listed = list(dict.fromkeys(job.declarations.listed(rest, VARIABLE))) if rest.text else []

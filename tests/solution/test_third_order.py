@@ -9,10 +9,11 @@ from numpy.testing import assert_allclose
 
 import assemblies
 from framework import DeterminacyError, Economy, Eq, ModelError, ModelWarning, exp
+from framework.dynare import run_mod
 from framework.dynare.writing import mod_text
 from framework.economy import equilibrium_of
 from framework.solution.perturbation import third_order
-from tests.solution.toy_economies import Planner, growth, typed
+from tests.solution.toy_economies import GROWTH_MOD, Planner, growth, typed
 from tests.support import needs_dynare, run_dynare
 
 AXES = ("xxx", "xxu", "xuu", "uuu")
@@ -186,3 +187,22 @@ def errors_against_dynare(economy, folder):
 def test_rules_moments_and_simulations_are_those_of_dynare(make, tmp_path):
     errors = errors_against_dynare(make(), tmp_path)
     assert max(errors.values()) < 1e-6
+
+
+@pytest.mark.parametrize("pruning", ["", ", pruning"])
+def test_a_file_may_ask_for_third_order(pruning, tmp_path):
+    shocks = "shocks; var e; stderr 0.1; var u; stderr 0.05; end;\n"
+    commands = f"stoch_simul(order=3{pruning}); stoch_simul(order=3, periods=3, drop=0, nomoments);"
+    (tmp_path / "growth.mod").write_text(GROWTH_MOD + shocks + commands)
+    (*_, exact, simulated), solution = run_mod(tmp_path / "growth.mod"), growth().solve(order=3)
+    assert_allclose(exact.tables["irf"]["e"], solution.irf("e", units="level"), atol=1e-12)
+    if pruning:
+        assert_allclose(exact.tables["moments"]["std"], solution.std())
+        assert_allclose(simulated.tables["simulation"], solution.simulate(3))
+        return
+    rule, state = solution.decision_rule(), 0 * solution.steady_state
+    for e, u in np.random.default_rng(0).standard_normal((3, 2)) * [0.1, 0.05]:
+        values = {"k[-1]": state["k"], "z[-1]": state["z"], "e": e, "u": u, "(risk)": 1}
+        state = [np.prod([values[name] for name in term.split(" * ")]) for term in rule.index] @ rule
+    assert_allclose(simulated.tables["simulation"].loc[3], solution.steady_state + state)
+    assert "moments" not in exact.tables

@@ -5,7 +5,7 @@ To add one, write the function, name it here, and list its options in `manual.FO
 
 from collections.abc import Callable
 
-from framework.dynare.commands import estimation, forecasting, foresight, policy, smoothing, steady, stochastic
+from framework.dynare.commands import estimation, forecasting, foresight, occbin, policy, smoothing, steady, stochastic
 from framework.dynare.job import Command, Job, Tables
 
 COMMANDS: dict[str, Callable[[Job, Command], Tables]] = {
@@ -18,6 +18,8 @@ COMMANDS: dict[str, Callable[[Job, Command], Tables]] = {
     "simul": foresight.simul,
     "perfect_foresight_with_expectation_errors_setup": foresight.setup,
     "perfect_foresight_with_expectation_errors_solver": foresight.expectation_errors,
+    "occbin_setup": occbin.setup,
+    "occbin_solver": occbin.solver,
     "estimation": estimation.estimation,
     "identification": estimation.identification,
     "calib_smoother": smoothing.calib_smoother,
@@ -26,6 +28,7 @@ COMMANDS: dict[str, Callable[[Job, Command], Tables]] = {
     "forecast": forecasting.forecast,
     "conditional_forecast": forecasting.conditional_forecast,
     "osr": policy.osr,
+    "discretionary_policy": policy.discretionary_policy,
     "ramsey_policy": policy.ramsey_policy,
     "evaluate_planner_objective": policy.evaluate_planner_objective,
 }

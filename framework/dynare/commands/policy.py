@@ -91,12 +91,21 @@ def _descend(cost: Callable[[Array], float], start: Array, ends: Array) -> Array
     return np.asarray(best)
 
 
+def discretionary_policy(job: Job, command: Command) -> Tables:
+    if command.options.whole("order", 1) != 1:
+        raise command.refuse("discretionary_policy needs order=1, as in Dynare.")
+    first = Options(command.options, order=Passage("1", command.statement.at))
+    return stoch_simul(job, evolve(command, options=first))
+
+
 def ramsey_policy(job: Job, command: Command) -> Tables:
     return stoch_simul(job, command) | evaluate_planner_objective(job, command)
 
 
 def evaluate_planner_objective(job: Job, command: Command) -> Tables:
     """The discounted sum of the objective: along the last path, or else at the order of the last stoch_simul."""
+    if job.declarations.discretion:
+        raise command.refuse("Welfare under discretion is not followed. economy.loss gives the unconditional loss.")
     if not job.declarations.instruments or (job.path is None and job.solved is None):
         raise command.refuse("Welfare needs ramsey_model, and then a stoch_simul or a path that was not refused.")
     economy, order = (job.economy(command), 0) if job.path is not None or job.solved is None else job.solved

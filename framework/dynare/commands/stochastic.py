@@ -16,6 +16,7 @@ from framework.solution import labelled
 from framework.solution.paths.boundary import first_row, past_of
 from framework.solution.second_order_solution import SecondOrderSolution
 from framework.solution.solution import Solution
+from framework.solution.third_order_solution import ThirdOrderSolution
 from framework.system.function import Array
 from framework.system.model import shock_factor
 from framework.system.quadratic import Hessians
@@ -23,7 +24,7 @@ from framework.system.quadratic import Hessians
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-ORDERS = (1, 2)
+ORDERS = (1, 2, 3)
 _RULE_CELLS = 2_000_000  # beyond which a decision rule is not tabulated
 
 
@@ -48,12 +49,15 @@ def report(job: Job, command: Command, solution: Solution) -> Tables:
     shown = Shown.of(solution, job.variables(command), command)
     everything = Shown.of(solution, job.declarations.shown(), command)
     tables = {"steady_state": labelled.series(everything.steady, everything.names, "value").to_frame()}
-    if type(solution) is Solution or len(shown.names) * len(solution._arguments()) ** 2 < _RULE_CELLS:
+    third = isinstance(solution, ThirdOrderSolution)
+    if type(solution) is Solution or len(shown.names) * len(solution._arguments()) ** (2 + third) < _RULE_CELLS:
         tables["decision_rule"] = _decision_rule(solution, shown, options.on("loglinear"))
     if periods := options.whole("irf", 40):
         tables["irf"] = responses(job, command, solution, shown, periods)
     if options.whole("periods", 0):
         tables |= _simulated(job, command, solution, shown)
+    elif third and not options.on("pruning") and not options.on("nomoments"):
+        job.notes.append("At third order there are theoretical moments only with the option pruning, as in Dynare.")
     elif not options.on("nomoments"):
         tables |= moments.theoretical(command, solution, shown)
     return tables
@@ -100,8 +104,14 @@ def responses(job: Job, command: Command, solution: Solution, shown: Shown, peri
         shocks[0] = factor[:, column]
         if options.on("relative_irf") and factor[column, column]:
             shocks[0] *= (100 if type(solution) is Solution else 0.01) / factor[column, column]
+        solution._warn_of_volatility(name)
         found[:, number] = solution._response(shocks)[:, shown.rows] * shown.scale
-    if names and type(solution) is not Solution:
+    if names and isinstance(solution, ThirdOrderSolution):
+        job.notes.append(
+            "The responses are pruned, and start from the stochastic steady state. Dynare averages `replic` random "
+            "histories instead."
+        )
+    elif names and type(solution) is not Solution:
         job.notes.append(
             "The responses are the exact averages that Dynare approximates with `replic` random histories."
         )
@@ -164,7 +174,10 @@ def decay(solution: Solution, start: Array, periods: int) -> Array:
 def _unpruned(solution: SecondOrderSolution, shocks: Array, start: Array) -> Array:
     first, second = solution._rule, solution._second
     slopes, path = np.hstack([first.transition, first.impact]), np.empty((len(shocks), len(start)))
+    if third := solution._third if isinstance(solution, ThirdOrderSolution) else None:
+        slopes += third.risk_slopes / 2
     for period, now in enumerate(shocks):
         z = np.concatenate([start[first.states], now])
-        start = path[period] = (slopes + second.curvature @ z / 2) @ z + second.risk / 2
+        bends = second.curvature / 2 + (third.cubic @ z / 6 if third else 0)
+        start = path[period] = (slopes + bends @ z) @ z + second.risk / 2
     return path
