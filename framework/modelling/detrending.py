@@ -146,26 +146,25 @@ class _Detrending:
     def _objective(self, block: Block, objective: Objective, divided: Callable[[Tree], Tree]) -> Objective:
         """The same preferences over detrended variables, for welfare and for reports.
 
-        A payoff that grows like A^d gives the discount factor g'^d more. Power utility u has u(A x) = A^d u(x) + u(A),
-        and the present value of what the next period's growth adds to u(A) joins the payoff.
+        A payoff that grows like A^d gives the discount factor g'^d more. What does not grow like that is added to the
+        payoff at its present value: a constant, and the u(A) in power utility's u(A x) = A^d u(x) + u(A).
         """
         payoff, discount = divided(objective.payoff), objective.discount
         if discount is not None:
-            growth, exponent = shift(self.growth, 1), None
-            for term in symbols.terms(objective.payoff):
-                curved = [x for x in symbols.factors(term) if isinstance(x, se.log | se.FunctionSymbol)]
-                if len(curved) == 1 and is_constant(weight := self._resolved(block, term / curved[0])):
-                    x, curvature = (*curved[0].args, ONE)[:2]
-                    inner = self._of(block, objective.in_equilibrium(x))
-                    level = self._of(block, weight)
-                    exponent = level + inner * (1 - curvature) if exponent is None else exponent
-                    if inner != 0 and level == 0 and is_constant(self._resolved(block, discount)):
-                        gain = se.Function(symbols.ISOELASTIC)(growth**inner, curvature)
-                        payoff += term / curved[0] * discount / (1 - discount) * gain
-            if exponent is None:
-                varying = (term for term in symbols.terms(objective.payoff) if not is_constant(term))
-                exponent = self._of(block, objective.in_equilibrium(next(varying, ONE)))
-            discount = divided(discount) * growth**exponent
+            growth, exponents, lasting = shift(self.growth, 1), [], ZERO
+            terms = list(self._weighted(block, objective.in_equilibrium(objective.payoff)))
+            for weight, term in (pair for pair in terms if pair[1] != 1):
+                curved = isinstance(term, se.log | se.FunctionSymbol)
+                x, curvature = (*term.args, ONE)[:2] if curved else (term, ZERO)
+                inner, level = self._of(block, x), self._of(block, weight)
+                exponents.append(level + inner * (1 - curvature))
+                if curved and inner != 0 and level == 0:
+                    lasting += weight * se.Function(symbols.ISOELASTIC)(growth**inner, curvature)
+            factor = growth ** (exponents[0] if exponents else ZERO)
+            lasting += (1 - factor) * se.Add(*(x for x, term in terms if term == 1 and self._of(block, x) == 0))
+            if is_constant(self._resolved(block, discount)):
+                payoff += discount / (1 - discount) * lasting
+            discount = divided(discount) * factor
         return evolve(
             objective,
             payoff=payoff,
@@ -173,6 +172,13 @@ class _Detrending:
             constraints=tuple((divided(price), limit.rewritten(divided)) for price, limit in objective.constraints),
             expectations=tuple(each.rewritten(divided) for each in objective.expectations),
         )
+
+    def _weighted(self, block: Block, tree: Tree, weight: Tree = ONE) -> Iterator[tuple[Tree, Tree]]:
+        """The terms of a sum, each as a constant weight and the rest. Weights are multiplied out."""
+        for term in symbols.terms(tree):
+            rest = se.Mul(*(x for x in symbols.factors(term) if not is_constant(self._resolved(block, x))))
+            inner = weight * (term / rest)
+            yield from self._weighted(block, rest, inner) if rest.is_Add else [(inner, rest)]
 
     def _requirements(self) -> Iterator[Equation]:
         """What the parameters must go on satisfying when they are changed."""

@@ -5,7 +5,8 @@ import pytest
 from pytest import approx
 
 import assemblies
-from framework import Economy, Eq, Problem, SteadyStateError, Trend, Twin, WiringError, isoelastic, log, steady
+from framework import Economy, Eq, Problem, SteadyStateError, Trend, Twin, WiringError, exp, isoelastic, log, steady
+from framework.policy import Ramsey
 from sectors import AR1, Calvo, Definition, Labour, deviation, read
 from tests.sketch import positive, sketch
 
@@ -113,17 +114,24 @@ def test_a_steady_value_follows_the_trend_of_its_own_date():
     np.testing.assert_allclose(response["now"], response["c"], atol=1e-12)
 
 
-@pytest.mark.parametrize("sigma", [1.0, 2.0])
-def test_welfare_counts_the_growth(sigma):
+@pytest.mark.parametrize(
+    ("sigma", "utility"),
+    [
+        (1, lambda s: log(s.c)),
+        (1, lambda s: isoelastic(s.c, 1)),
+        (2, lambda s: isoelastic(s.c, 2)),
+        (2, lambda s: (s.c**-1 - 1) / -s.one),
+        (2, lambda s: s.one * (isoelastic(s.c, 2) + 3) - 3),
+    ],
+)
+def test_welfare_counts_the_growth(sigma, utility):
     def problem(s):
-        return Problem(
-            maximize=isoelastic(s.c, sigma), discount=BETA, choose=[s.c], subject_to={s.price: s.c <= 2 * s.a}
-        )
+        return Problem(maximize=utility(s), discount=BETA, choose=[s.c], subject_to={s.price: s.c <= 2 * s.a})
 
-    economy = growing(sketch({"c": positive(), "price": positive()}, reads="a g", problem=problem))
+    economy = growing(sketch({"c": positive(), "price": positive()}, reads="a g", problem=problem, one=1.0))
     path = 2 * GROWTH ** np.arange(900)
-    utility = np.log(path) if sigma == 1 else 1 - 1 / path
-    assert economy.welfare()["steady_state"].item() == approx(BETA ** np.arange(900) @ utility)
+    flow = np.log(path) if sigma == 1 else 1 - 1 / path
+    assert economy.welfare()["steady_state"].item() == approx(BETA ** np.arange(900) @ flow)
 
 
 @pytest.mark.parametrize(
@@ -152,6 +160,21 @@ def test_wages_that_are_not_reset_keep_up_with_the_trend():
     assert economy.steady_state()["wage_price_dispersion"] == approx(1)
 
 
+def test_a_planner_in_a_growing_economy_still_keeps_prices_stable():
+    trend = Trend("level", 1.005, follows={"output": 1, "hours": 0}, scales="as needed")
+    economy = assemblies.new_keynesian().with_parameters({"sigma": 2}).replace(trend=trend)
+    optimal = economy.replace(monetary=Ramsey("household", instrument="policy_rate")).steady_state()
+    assert optimal["inflation"] == approx(1)
+    assert optimal["discount_factor"] == approx(economy.parameters["household.beta"] / 1.005**2)
+
+
+def test_growth_may_be_an_expression_in_a_shock():
+    source = sketch("unused", lambda s: [Eq(s.unused, 0)], shocks="e")
+    direct = growing().replace(process=source, trend=Trend("a", exp(log(GROWTH) + read("e"))))
+    named = growing().with_parameters({"process.rho": 0}).solve().irf("e_growth", trend=True)
+    np.testing.assert_allclose(direct.solve().irf("e", trend=True)[list(OWNS)], named[list(OWNS)], atol=1e-10)
+
+
 def test_a_twin_grows_too():
     state = growing().replace(twin=Twin("_2", agent=planner())).steady_state()
     assert state["k_2"] == approx(state["k"])
@@ -161,6 +184,7 @@ def test_a_twin_grows_too():
     ("make", "words"),
     [
         (lambda: on_paper().replace(trend=Trend("a", GROWTH)), "Nothing grows"),
+        (lambda: growing().replace(old=AR1("a", rho=1)), "owned by both"),
         (lambda: growing(scales=["fixd"]), "names 'fixd'"),
         (lambda: growing(follows={"n": 1}), "no balanced growth path"),
         (lambda: growing(follows=["c"]), "dict from variables"),
