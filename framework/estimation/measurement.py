@@ -23,6 +23,7 @@ from framework.estimation.observables import RATES, Observable, as_observables, 
 from framework.estimation.preparation import prepare
 from framework.modelling.block import Block, Equation, Variable
 from framework.modelling.symbols import DATED, Tree, dated, resting, substitute
+from framework.modelling.trends import is_logarithm
 from framework.solution.steady.steady_state import find_steady_state
 from framework.system.model import Model
 from framework.system.system import System
@@ -126,16 +127,17 @@ def with_measurements(model: Model, observables: Sequence[Observable]) -> Model:
 def measured(observable: Observable, system: System) -> Tree:
     """The model's side. The growth of a variable that was detrended includes the growth of its trends."""
     name = observable.variable
-    trends = system.variables[system.index[name]].trends
+    variable = system.variables[system.index[name]]
+    trends, logarithm = variable.trends, is_logarithm(variable)
     if not (trends and observable.growth):
         return observable.measurement(partial(dated, name), resting(name), se.log, se.exp)
-    if not observable.log:
-        raise DataError(f"{name!r} grows with a declared trend, and so does its change. Observe it with log=True.")
+    if observable.log == logarithm:
+        raise DataError(f"{name!r} grows with a declared trend, so its change settles only with log={not logarithm}.")
 
     def level(date: int) -> Tree:
         """Over the trend at t."""
-        since = (exponent * dated(pace, step) for pace, exponent in trends for step in range(date + 1, 1))
-        return dated(name, date) * se.exp(-se.Add(*since))
+        since = se.Add(*(exponent * dated(pace, step) for pace, exponent in trends for step in range(date + 1, 1)))
+        return dated(name, date) - since if logarithm else dated(name, date) * se.exp(-since)
 
     growth = observable.measurement(level, resting(name), se.log, se.exp)
     if observable.demean or observable.hp:

@@ -7,13 +7,25 @@ from attrs import evolve
 
 from framework.errors import WiringError, listing, nearest
 from framework.modelling import symbols
-from framework.modelling.block import Block, Equation, Objective
+from framework.modelling.block import Block, Equation, Objective, Variable
 from framework.modelling.expressions import text, tree_of
-from framework.modelling.homogeneity import KNOWN, UNIT, Exponent, Exponents, Form, Reader, Rule, is_constant
+from framework.modelling.homogeneity import (
+    KNOWN,
+    UNIT,
+    Exponent,
+    Exponents,
+    Form,
+    Growth,
+    Reader,
+    Rule,
+    is_constant,
+    logarithms,
+)
 from framework.modelling.symbols import CONSTANT, DATED, ONE, PATH, ZERO, Atom, Tree, shift
-from framework.modelling.trends import AS_NEEDED, Trend
+from framework.modelling.trends import AS_NEEDED, Subtracted, Trend
 
 Matches = Callable[[str], list[str]]  # the full names of the parameters that a name can mean
+_LOG = "log of "  # before the name of a variable, the unknown multiple of log A that it carries
 
 
 def detrended(blocks: Sequence[Block], trends: Mapping[str, Trend], matches: Matches) -> list[Block]:
@@ -41,13 +53,22 @@ class _Detrending:
         self.scaled = list(self.values) if trend.scales == AS_NEEDED else [self._full(x) for x in trend.scales]
         self.zeros = [name for name, value in self.values.items() if value == 0 and name not in self.scaled]
         self.free = {*self.scaled, *self.zeros}
-        self.readers = {block.key: Reader(self._carried(block), self.values) for block in blocks}
+        self._infer(logs=set())
+
+    def _infer(self, logs: set[str]) -> None:
+        """Find the exponents, where the variables in `logs` may be logarithms of something that grows."""
+        self.logs = logs
+        self.readers = {block.key: Reader(self._carried(block), self.values) for block in self.blocks}
         self.exponents = Exponents(self._rules(), [*self.zeros, *self.scaled])
 
     def stationary(self) -> list[Block]:
         if self.exponents.broken:
-            raise WiringError(self._refusal(self.exponents.broken))
-        if all(self._exponent(name) == 0 for name in self.owner if name not in self.fixed):
+            refusal = self._refusal(self.exponents.broken)
+            trees = (self._resolved(block, e.residual) for block in self.blocks for e in block.equations)
+            self._infer(logarithms(trees) - self.fixed - self.free)
+            if self.exponents.broken or any(self._exponent(x) != 0 and self._addend(x) != 0 for x in self.logs):
+                raise WiringError(refusal)
+        if all(self._exponent(name) == self._addend(name) == 0 for name in self.owner if name not in self.fixed):
             raise WiringError(
                 f"Nothing grows with the trend {self.name!r}. Let a sector read it, or say what does, as in "
                 "follows={'output': 1}."
@@ -75,7 +96,7 @@ class _Detrending:
 
         return symbols.substitute(tree, rule)
 
-    def _carried(self, block: Block) -> Callable[[Atom], Form]:
+    def _carried(self, block: Block) -> Callable[[Atom], Growth]:
         def form(a: Atom) -> Form:
             if a.name == self.name:
                 return {KNOWN: UNIT}
@@ -84,7 +105,7 @@ class _Detrending:
             per_unit = a.name in self.free and self.owner.get(a.name) == block.key
             return {} if per_unit or a.name in self.fixed else {a.name: UNIT}
 
-        return form
+        return lambda a: Growth(form(a), {_LOG + a.name: UNIT} if a.name in self.logs else {})
 
     def _rules(self) -> Iterator[Rule]:
         for name, exponent in self.trend.follows.items():
@@ -105,6 +126,9 @@ class _Detrending:
     def _exponent(self, name: str) -> Tree:
         return ONE if name == self.name else self.exponents.of({name: UNIT}).tree
 
+    def _addend(self, name: str) -> Tree:
+        return self.exponents.of({_LOG + name: UNIT}).tree if name in self.logs else ZERO
+
     def _of(self, block: Block, tree: Tree) -> Tree:
         """The exponent of an expression in this block."""
         return self.exponents.of(self.readers[block.key].growth(self._resolved(block, tree)).power).tree
@@ -120,9 +144,12 @@ class _Detrending:
 
         def rule(a: Atom) -> Tree | None:
             exponent = self._of(block, own.get(a.name, a.symbol)) if a.date or a.offset else ZERO
-            if exponent == 0:
+            addend = self._addend(a.name) if a.date or a.offset else ZERO
+            if exponent == addend == 0:
                 return None
-            factors = symbols.factors(self._since(a.date) * (usual**a.offset if a.kind == PATH else ONE))
+            factors = symbols.factors(since := self._since(a.date) * (usual**a.offset if a.kind == PATH else ONE))
+            if addend != 0:
+                return a.symbol + addend * se.log(since)
             return a.symbol * se.Mul(
                 *(x.args[0] ** (x.args[1] * exponent) if x.is_Pow else x**exponent for x in factors)
             )
@@ -131,17 +158,20 @@ class _Detrending:
             return symbols.substitute(tree, rule)
 
         result = evolve(block, objective=None, formulas=()).rewritten(divided)
-        pace = self.own.variables[1].name
         return evolve(
             result,
             formulas=block.formulas,
             objective=block.objective and self._objective(block, block.objective, divided),
-            variables=tuple(
-                evolve(v, trends=(*v.trends, (pace, x))) if (x := self._exponent(v.name)) != 0 else v
-                for v in block.variables
-            ),
+            variables=tuple(map(self._marked, block.variables)),
             requirements=(*result.requirements, *(self._requirements() if block is self.own else ())),
         )
+
+    def _marked(self, variable: Variable) -> Variable:
+        pace, addend = self.own.variables[1].name, self._addend(variable.name)
+        if (exponent := self._exponent(variable.name) + addend) == 0:
+            return variable
+        entry = (pace, exponent) if addend == 0 else Subtracted(pace, addend)
+        return evolve(variable, trends=(*variable.trends, entry))
 
     def _objective(self, block: Block, objective: Objective, divided: Callable[[Tree], Tree]) -> Objective:
         """The same preferences over detrended variables, for welfare and for reports.

@@ -1,14 +1,14 @@
 """How fast everything grows: the exponent with which each variable carries a trend, found from the equations.
 
-If the trend is A and each x is A^d(x) times a stationary variable, then an equation can hold for ever only if its
-terms grow alike. The exponent of a product is the sum of its factors', the terms of a sum must share one, and the
-argument of any other function must have none. A logarithm turns an exponent d into the addend d log A, which a sum
-must cancel. These rules are linear in the exponents, with coefficients that are made of parameters, such as the
-capital share. They are solved by elimination. Each coefficient is carried as a formula and as a few numbers, which
-tell whether it is zero.
+If the trend is A and each x is A^d(x) times a stationary variable, then an equation can hold for ever only if its terms
+grow alike. The exponent of a product is the sum of its factors', the terms of a sum must share one, and the argument of
+any other function must have none. A logarithm turns an exponent d into the addend d log A, which a sum must cancel,
+unless a variable is itself a logarithm and carries it. These rules are linear in the exponents, with coefficients that
+are made of parameters, such as the capital share. They are solved by elimination. Each coefficient is carried as a
+formula and as a few numbers, which tell whether it is zero.
 """
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -96,7 +96,7 @@ class Growth(NamedTuple):
 class Reader:
     """Gives the growth of expressions, and gathers in `rules` what they need. `carried` gives that of a symbol."""
 
-    def __init__(self, carried: Callable[[Atom], Form], parameters: Mapping[str, float]) -> None:
+    def __init__(self, carried: Callable[[Atom], Growth], parameters: Mapping[str, float]) -> None:
         self._carried, self._parameters = carried, parameters
         self._seen: dict[Tree, Growth] = {}
         self.rules: list[Rule] = []
@@ -117,7 +117,7 @@ class Reader:
 
     def _read(self, tree: Tree) -> Growth:
         if tree.is_Symbol:
-            return Growth(self._carried(symbols.atom(tree)), {})
+            return self._carried(symbols.atom(tree))
         if not tree.free_symbols:
             return Growth({}, {})
         if tree.is_Add:
@@ -180,6 +180,28 @@ class Reader:
     def _require(self, left: Form, right: Form, *terms: Tree) -> None:
         if left or right:
             self.rules.append(Rule(left, right, (terms[0], terms[1]), self.place))
+
+
+def logarithms(equations: Iterable[Tree]) -> set[str]:
+    """The variables that could be logarithms: those that are added to one, or that stand in an exponential."""
+
+    def linear(tree: Tree) -> Iterator[Tree]:
+        for term in symbols.terms(tree):
+            varying = [factor for factor in symbols.factors(term) if not is_constant(factor)]
+            if len(varying) == 1:
+                yield from linear(varying[0]) if varying[0].is_Add else varying
+
+    equations = list(equations)
+    sums = [list(linear(tree)) for tree in equations]
+    powers = {power for tree in equations for power in tree.atoms(se.Pow) if power.args[0] == se.E}
+    sums += [[se.log(power), *linear(power.args[1])] for power in powers]
+    found: set[str] = set()
+    while True:
+        names = [({symbols.atom(x).name for x in terms if x.is_Symbol}, terms) for terms in sums]
+        more = [own for own, terms in names if own & found or any(isinstance(x, se.log) for x in terms)]
+        if found >= (wider := found.union(*more)):
+            return found
+        found = wider
 
 
 def is_constant(tree: Tree) -> bool:

@@ -7,7 +7,7 @@ marginal utility reaches the discount factor by the same rule.
 """
 
 from collections.abc import Mapping, Sequence
-from typing import Literal, Self
+from typing import Literal, NamedTuple, Self
 
 import symengine as se
 from attrs import evolve, field, frozen
@@ -20,6 +20,17 @@ from framework.modelling.expressions import Expression, tree_of
 from framework.numbers import is_finite
 
 AS_NEEDED = "as needed"
+
+
+class Subtracted(NamedTuple):
+    """An entry of `Variable.trends` for a logarithm, from which a multiple of the log trend is subtracted."""
+
+    pace: str
+    multiple: symbols.Tree
+
+
+def is_logarithm(variable: Variable) -> bool:
+    return any(isinstance(entry, Subtracted) for entry in variable.trends)
 
 
 def _scaled(names: Sequence[str] | str) -> tuple[str, ...] | str:

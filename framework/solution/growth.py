@@ -6,6 +6,7 @@ import numpy as np
 
 from framework.errors import ModelError
 from framework.modelling.symbols import ZERO
+from framework.modelling.trends import is_logarithm
 from framework.solution import labelled
 from framework.system.function import Array, Function
 from framework.system.system import System
@@ -15,12 +16,13 @@ if TYPE_CHECKING:
 
 
 class Trends:
-    """`paces` are the places in y of the trends' log growth rates."""
+    """`paces` are the places in y of the trends' log growth rates. `logs` marks the variables that are logarithms."""
 
     def __init__(self, system: System) -> None:
         carried = [dict(variable.trends) for variable in system.variables] + [{}] * len(system.helpers)
         names = list(dict.fromkeys(name for each in carried for name in each))
         self.system, self.paces = system, np.array([system.index[name] for name in names], dtype=np.intp)
+        self.logs = np.array([is_logarithm(x) for x in system.variables] + [False] * len(system.helpers))
         self._exponents = Function([each.get(name, ZERO) for name in names for each in carried], system.slots)
 
     def exponents(self, point: Array) -> Array:
@@ -28,26 +30,28 @@ class Trends:
         shape = len(self.paces), len(self.system.names)
         return self._exponents(point).reshape(shape) if len(self.paces) else np.zeros(shape)
 
-    def usual(self, point: Array, periods: int) -> Array:
-        """The factor by which each variable has grown on the balanced growth path, periods by variables."""
-        return self.factors(point, np.tile(point[self.system.offset :], (periods, 1)))
+    def usual(self, point: Array, periods: int) -> tuple[Array, Array]:
+        """`removed` along the balanced growth path."""
+        return self.removed(point, np.tile(point[self.system.offset :], (periods, 1)))
 
-    def factors(self, point: Array, levels: Array) -> Array:
-        """What each variable was divided by along a path of detrended levels."""
+    def removed(self, point: Array, levels: Array) -> tuple[Array, Array]:
+        """What each variable was divided by along a detrended path, and what was subtracted from a logarithm."""
+        grown = np.cumsum(levels[:, self.paces], axis=0) @ self.exponents(point)
         with np.errstate(over="ignore"):
-            factors = np.exp(np.cumsum(levels[:, self.paces], axis=0) @ self.exponents(point))
+            factors = np.exp(grown * ~self.logs)
         if not np.isfinite(factors).all():
             raise ModelError("With its trend, this path is too large to represent. Ask for fewer periods.")
-        return factors
+        return factors, grown * self.logs
 
     def loadings(self, point: Array) -> Array:
         """To first order, what a rise in each log trend adds to each variable, over its usual trend."""
-        return self.exponents(point) * point[self.system.offset :]
+        return self.exponents(point) * np.where(self.logs, 1, point[self.system.offset :])
 
 
 def path_with_trend(system: System, point: Array, levels: Array) -> Array:
     """A path of detrended levels, periods by variables, as it grows."""
-    return levels * system.derived(Trends).factors(point, levels)
+    factors, addends = system.derived(Trends).removed(point, levels)
+    return levels * factors + addends
 
 
 def response_with_trend(system: System, point: Array, response: Array, units: str) -> Array:
@@ -57,7 +61,7 @@ def response_with_trend(system: System, point: Array, response: Array, units: st
     """
     trends = system.derived(Trends)
     response = response + np.cumsum(response[:, trends.paces], axis=0) @ trends.loadings(point)
-    return response * trends.usual(point, len(response)) if units == "level" else response
+    return response * trends.usual(point, len(response))[0] if units == "level" else response
 
 
 def growth_table(system: System, point: Array) -> "DataFrame":
@@ -65,6 +69,7 @@ def growth_table(system: System, point: Array) -> "DataFrame":
     trends = system.derived(Trends)
     keys = (system.owner[system.names[pace]] for pace in trends.paces)
     names = [block.variables[0].name for key in keys for block in system.blocks if block.key == key]
-    values = np.vstack([trends.exponents(point), trends.usual(point, 1)]).T[system.shown] + 0.0
+    factors, addends = trends.usual(point, 1)
+    values = np.vstack([trends.exponents(point), factors * np.exp(addends)]).T[system.shown] + 0.0
     shown = [system.names[position] for position in system.shown]
     return labelled.table(values, shown, [*names, "gross growth"], ("variable", "exponent on"))

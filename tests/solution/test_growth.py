@@ -5,9 +5,9 @@ import pandas as pd
 import pytest
 from pytest import approx
 
-from framework import DataError, Economy, Eq, ModelWarning, Problem, Trend, log
+from framework import DataError, Economy, Eq, ModelWarning, Problem, Trend, exp, expect, log
 from framework.estimation import Observable
-from sectors import AR1
+from sectors import AR1, Definition, read
 from tests.sketch import positive, sketch
 
 ALPHA, BETA, GROWTH, RHO = 0.3, 0.95, 1.01, 0.5
@@ -81,3 +81,29 @@ def test_an_observable_that_would_miss_the_trend_is_named():
         growing().smooth(data, observables=[Observable("c", growth=True)])
     with pytest.warns(ModelWarning, match="compared with its detrended value"):
         growing().smooth(data, observables=[Observable("c", log=True)])
+
+
+def test_a_logarithm_carries_the_trend_too():
+    economy = growing().replace(logged=Definition("log_c", log(read("c"))))
+    path = economy.transition({"e_growth": SHOCKS}, periods=60, trend=True)
+    np.testing.assert_allclose(path["log_c"], np.log(exact(SHOCKS, 60)), rtol=1e-8)
+    response = economy.solve().irf("e_growth", 1e-7, 20, "level", trend=True)["log_c"]
+    np.testing.assert_allclose(response, np.log(exact([1e-7], 20) / exact([0], 20)), rtol=1e-5)
+    levels = np.log(exact(np.random.default_rng(0).normal(0, 0.002, 40), 48))
+    observed = [Observable("log_c", growth=True)]
+    forecast = economy.forecast(pd.DataFrame({"log_c": levels[:40]}), 8, observables=observed)
+    np.testing.assert_allclose(forecast["log_c", "mean"], levels[40:], atol=1e-7)
+
+
+def test_risk_sensitive_utility_of_a_random_walk():
+    """V = log c - β/θ log E exp(-θV') is log c/(1-β) + β/(1-β)² (μ - θσ²/(2(1-β))), as in Tallarini's model."""
+
+    def problem(s):
+        payoff = log(s.c) - BETA / 3 * log(expect(exp(-3 * s.v[1])))
+        return Problem(maximize=payoff, value=s.v, choose=[s.c], subject_to={s.price: s.c <= s.a})
+
+    agent = sketch({"c": positive(), "v": 3.0, "price": positive()}, reads="a", problem=problem)
+    economy = Economy(agent=agent, trend=Trend("a", "growth"), process=AR1("growth", mean=GROWTH, rho=0))
+    value = BETA / (1 - BETA) ** 2 * (np.log(GROWTH) - 3 * 0.01**2 / (2 * (1 - BETA)))
+    assert economy.solve(order=2).mean()["v"] == approx(value)
+    assert economy.trends().loc["v", "a"] == approx(1 / (1 - BETA))

@@ -46,6 +46,7 @@ class _Growth(NamedTuple):
     """What declared trends add to a forecast: their usual growth, and the lasting effect of unusual growth."""
 
     usual: np.ndarray  # periods x variables
+    drift: np.ndarray  # the same for variables that are logarithms, to which it is added
     paces: np.ndarray
     loadings: np.ndarray  # variables x trends
 
@@ -55,13 +56,15 @@ class _Growth(NamedTuple):
         system = likelihood.model.system
         trends = system.derived(Trends)
         if not len(trends.paces) or space.point is None:
-            return cls(np.ones((periods, len(space.steady))), trends.paces[:0], np.zeros((len(space.steady), 0)))
-        usual, loadings = trends.usual(space.point, periods), trends.loadings(space.point).T
-        usual[:, space.observed], loadings[space.observed] = 1, 0
+            usual = np.ones((periods, len(space.steady)))
+            return cls(usual, 0 * usual, trends.paces[:0], np.zeros((len(space.steady), 0)))
+        (usual, drift), loadings = trends.usual(space.point, periods), trends.loadings(space.point).T
+        kept = np.ones(len(space.steady), dtype=bool)
+        kept[space.observed] = loadings[space.observed] = False
         for each in {x.observable.variable: x.observable for x in reversed(likelihood._readings)}.values():
             loadings[system.index[each.variable]] *= each.growth
-            usual[:, system.index[each.variable]] **= each.growth and not (each.demean or each.hp)
-        return cls(usual, trends.paces, loadings)
+            kept[system.index[each.variable]] &= each.growth and not (each.demean or each.hp)
+        return cls(usual**kept, drift * kept, trends.paces, loadings)
 
     def added(self, deviations: Iterable[np.ndarray]) -> Iterator[np.ndarray]:
         total: Any = 0
@@ -107,7 +110,7 @@ def forecast_bands(
             )
             for period, row, value in conditions
         ]
-        foreseen = np.array(list(growth.added(_foreseen(system, space, known, periods))))
+        foreseen = growth.drift + np.array(list(growth.added(_foreseen(system, space, known, periods))))
         mean, std = _moments(space, smoothed, foreseen, future, targets, steering, growth)
         mean, factor = units.linear(mean, len(data)), np.where(units.logged, 1, usual)
         mean = mean * factor + np.log(usual / factor)
