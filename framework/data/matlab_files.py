@@ -76,6 +76,11 @@ def _series(variables: Mapping[str, Value], wanted: Sequence[str] | None) -> dic
             if name not in vectors:
                 raise DataError(f"{name!r} is not a vector of numbers.")
         vectors = {name: vectors[name] for name in names}
+    lost = {name: str(held.error) for name, held in variables.items() if isinstance(held, Unavailable)}
+    if lost and wanted is None:
+        if not vectors:
+            raise DataError(next(iter(lost.values())))
+        warn(f"{listing(lost)} cannot be read. {next(iter(lost.values()))}")
     if not vectors:
         raise DataError(f"It holds no vector of numbers{f', only {listing(variables)}' * bool(variables)}.")
     (usual, most), *others = Counter(map(len, vectors.values())).most_common()

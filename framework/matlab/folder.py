@@ -2,16 +2,18 @@
 
 import os
 from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 
 from framework.matlab import limits
 from framework.matlab.errors import Exhausted, MatlabError
+from framework.matlab.limits import spend
 
 
 class Folder:
     """Each file is read once and kept, so that later runs and other processes see the same content.
 
-    Files go by their path from `home`. `path` lists the folders in which a bare name is sought.
+    Files go by their path from `home`. `path` lists the folders in which a name is sought, the current one first.
     """
 
     def __init__(self, home: Path, others: Iterable[str | os.PathLike[str]] = ()) -> None:
@@ -25,17 +27,25 @@ class Folder:
     def allow(self, folders: Iterable[str | os.PathLike[str]]) -> None:
         for folder in folders:
             self.roots.append(Path(os.path.realpath(Path(folder).expanduser())))
-            self.add(str(self.roots[-1]), last=True)
+            self.path, self._found = [*self.path, str(self.roots[-1])], {}
 
     def add(self, folder: str, *, last: bool = False) -> None:
         """As `addpath`. What lies there is still read only if it is allowed."""
-        if folder not in self.path:
-            self.path.insert(len(self.path) if last else 1, folder)
-            self._found = {name: file for name, file in self._found.items() if file in (name, f"./{name}")}
+        here, *others = self.path
+        if (place := self.place(folder)) not in others:
+            self.path, self._found = [here, *others, place] if last else [here, place, *others], {}
 
-    def place(self, name: str) -> str:
+    def enter(self, folder: str) -> None:
+        """As `cd`. This and `add` make new objects, so that a copy of the folder is not affected."""
+        self.path, self._found = [self.place(folder), *self.path[1:]], {}
+
+    def place(self, name: str, folder: str | None = None) -> str:
         """The path from `home`, however it was spelt."""
-        return os.path.relpath(self.home / name.replace("\\", "/"), self.home)
+        spend(300 + len(name))
+        path = os.path.normpath(self.home / (folder or self.path[0]) / name.replace("\\", "/"))
+        with suppress(ValueError):  # it may be on another drive
+            path = os.path.relpath(path, self.home)
+        return path
 
     def function(self, name: str) -> str | None:
         return self.find(f"{name}.m")
@@ -43,8 +53,7 @@ class Folder:
     def find(self, name: str) -> str | None:
         """Where a file is, if it exists. As on Windows, the case of a name matters only if it tells two files apart."""
         if name not in self._found:
-            limits.spend(1000 * len(self.path))
-            places = (self.place(f"{folder}/{name}" if folder != "." else name) for folder in self.path)
+            places = (self.place(name, folder) for folder in self.path)
             self._found[name] = next(filter(None, map(self._existing, places)), None)
         return self._found[name]
 
@@ -53,6 +62,7 @@ class Folder:
         return any(real.is_relative_to(root) for root in self.roots)
 
     def _existing(self, place: str) -> str | None:
+        spend(1000)
         path = self.home / place
         try:
             if not self.is_allowed(place):
@@ -67,7 +77,7 @@ class Folder:
             if path.suffix == ".m":  # MATLAB's names of functions heed case everywhere
                 return None
             names = os.listdir(path.parent)  # noqa: PTH208 (names are quicker than paths)
-            limits.spend(2 * len(names))
+            spend(2 * len(names))
             alike = [self.place(str(path.with_name(name))) for name in names if name.lower() == path.name.lower()]
             return self._existing(alike[0]) if len(alike) == 1 and alike[0] != place else None
         except (OSError, ValueError):

@@ -1,5 +1,6 @@
 """Reading and writing parts of arrays, cell arrays and structures. Writing gives a new value."""
 
+import copy
 import math
 from collections.abc import Sequence
 
@@ -109,7 +110,7 @@ def contents(value: Value, indices: list[Value]) -> list[Value]:
 
 def available(value: Value) -> Value:
     if type(value) is Unavailable:
-        raise value.error.with_traceback(None)
+        raise copy.copy(value.error)
     return value
 
 

@@ -29,7 +29,7 @@ class Interpreter:
         self.saved: dict[str, Value] = {}  # what `save` would have written, by path, for `load` to find
         self.doubts: list[str] = []  # searches that failed, which may explain a later error
         self.base = Workspace(self)
-        self._depth = 0
+        self.trying = self._depth = 0  # how many `try` blocks are open, and how many calls
         self._met: set[object] = set()
 
     @contextmanager
@@ -61,6 +61,11 @@ class Interpreter:
         if name not in self.globals and name in self.providers:
             self.globals[name] = self.providers[name]()
         return self.globals.get(name)
+
+    def distrust(self, name: str | None, cause: str) -> None:
+        """MATLAB would no longer read what this file holds here. Without a name, that goes for every file of data."""
+        for place in (self.folder.place(name), self.folder.place(f"{name}.mat")) if name else ("*",):
+            self.saved[place] = Unavailable(MatlabError(f"{name or 'The file'} is not read, since {cause}."))
 
     def first_call(self, *key: object) -> bool:
         new = repr(key) not in self._met
@@ -115,6 +120,7 @@ class Interpreter:
             return file, function
         if (found := self.folder.function(name)) is None:
             return None
+        available(self.saved.get(found))
         code = self.code(found)
         return found, None if code.script else next(iter(code.functions.values()))
 
@@ -145,7 +151,9 @@ class Interpreter:
             with suppress(*MISFITS):
                 arguments()
         except MatlabError as error:
-            if isinstance(error, Exhausted) or error.line:  # a function that stops half way may have set something
+            if (
+                isinstance(error, Exhausted) or error.interrupts
+            ):  # a function that stops half way may have set something
                 raise
         limits.spend(50)
 

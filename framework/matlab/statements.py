@@ -1,19 +1,19 @@
 """Statements as closures. Each gives None, or the "break", "continue" or "return" that leaves its block."""
 
-import math
 from collections.abc import Callable, Iterator
+from contextlib import nullcontext
 from functools import lru_cache, partial
-from itertools import count as count_up
 from typing import NamedTuple
 
 import numpy as np
 
+from framework.matlab import limits
 from framework.matlab.errors import MatlabError, Raised
 from framework.matlab.expressions import Many, One, listed, many, one
 from framework.matlab.indexing import Subscript, assigned, contents, extents, field, part, without
 from framework.matlab.operators import count, span
 from framework.matlab.parser import Node, Parser, Statement
-from framework.matlab.values import EMPTY, Value, is_cell, is_true, items, number, shape, text
+from framework.matlab.values import EMPTY, Partial, Unavailable, Value, is_cell, is_true, items, number, shape, text
 from framework.matlab.workspace import Workspace
 
 Action = Callable[[Workspace], str | None]
@@ -51,7 +51,7 @@ def compiled_expression(code: str) -> tuple[list[str], Many, int]:
 
 
 def block(statements: list[Statement]) -> Action:
-    steps = [(_action(node), line, cost) for node, line, cost in statements]
+    steps = [(_action(node, line), line, cost) for node, line, cost in statements]
 
     def run(space: Workspace) -> str | None:
         for action, line, cost in steps:
@@ -60,27 +60,28 @@ def block(statements: list[Statement]) -> Action:
                 if jump := action(space):
                     return jump
             except MatlabError as error:
+                error.interrupts = True
                 if not error.line:
                     error.line, error.file = line, space.file
                 raise
             except MISFITS as error:
-                raise MatlabError(f"This is not followed for such values ({error}).", line, space.file) from None
+                (
+                    misfit := MatlabError(f"This is not followed for such values ({error}).", line, space.file)
+                ).interrupts = True
+                raise misfit from None
         return None
 
     return run
 
 
-def _action(node: Node) -> Action:
+def _action(node: Node, line: int) -> Action:
     match node:
         case ("show", expression):
             return partial(_show, many(expression), expression[1] if expression[0] == "index" else "")
         case ("assign", [("index", name, [*path, ("(", indices)])], ("matrix", [])):
             return partial(_delete, name, _subscripts([*path, ("(", indices)]))
-        case ("assign", [target], value):
-            store, single = _store(target), one(value)
-            return lambda space: store(space, single(space))
         case ("assign", targets, value):
-            return partial(_assign_all, [_store(target) for target in targets], many(value))
+            return _assignment(targets, value, line)
         case ("if", branches, otherwise):
             return partial(_if, [(_paid(test), block(body)) for test, body in branches], block(otherwise))
         case ("switch", subject, cases, otherwise):
@@ -166,6 +167,27 @@ def _delete(name: str, subscripts: Callable[[Workspace, Value], list[Subscript]]
     space.set(name, assigned(old, path, without(_reached(old, path), indices)))
 
 
+def _assignment(targets: list[Node], value: Node, line: int) -> Action:
+    """In a file, a value that cannot be followed stops nothing until it is read: it may be meant only for a message."""
+    stores = [_store(target) for target in targets]
+    store, single, several = stores[0], one(value) if len(stores) == 1 else None, len(stores) > 1 and many(value)
+
+    def assign(space: Workspace) -> None:
+        try:
+            store(space, single(space)) if single else _assign_all(stores, several, space)  # type: ignore[arg-type]
+        except MatlabError as error:
+            if type(error) is not MatlabError or error.interrupts or not space.file or space.interpreter.trying:
+                raise
+            missing = Unavailable(error.at(line, space.file))
+            for target, each in zip(targets, stores, strict=True):
+                try:
+                    each(space, missing)
+                except MatlabError:
+                    space.set(target[1], missing)
+
+    return assign
+
+
 def _assign_all(stores: list[Callable[[Workspace, Value], None]], values: Many, space: Workspace) -> None:
     if len(found := values(space, len(stores))) < len(stores):
         raise MatlabError(f"{len(stores)} results are asked for, and {len(found)} can be given.")
@@ -193,46 +215,51 @@ def _switch(subject: One, cases: list[tuple[One, Action]], otherwise: Action, sp
     return next((body for case, body in cases if is_case(value, case(space))), otherwise)(space)
 
 
-def loop_values(head: Statement) -> Callable[[Workspace], Iterator[Value]]:
-    """The columns that a `for` runs through. A long range is never made whole, since `break` may leave it early."""
+def loop_values(head: Statement) -> Callable[[Workspace], tuple[float, Iterator[Value]]]:
+    """How many columns a `for` runs through, and these. A long range is not made whole: `break` may leave it early."""
     parts = [_paid(head._replace(node=node)) for node in (head.node[1] if head.node[0] == ":" else [head.node])]
 
-    def values(space: Workspace) -> Iterator[Value]:
+    def values(space: Workspace) -> tuple[float, Iterator[Value]]:
         array, *more = (each(space) for each in parts)
         if more:
             first, step, last = map(number, [array, *more] if len(more) > 1 else [array, 1.0, *more])
-            if (length := count(first, step, last)) > 10_000:
-                return (first + step * n for n in (count_up() if length == math.inf else range(int(length))))
+            if (length := count(first, step, last)) > 10_000 or first % 1 == step % 1 == 0:
+                return length, (first + step * n for n in range(int(min(length, limits.STEPS))))
             array = span(array, *more)
         rows, columns = extents(shape(array), 2)
-        if rows == 1:
-            return (part(array, [n + 1.0]) for n in range(columns))
-        return (part(array, [":", n + 1.0]) for n in range(columns if rows else 0))
+        return columns, (part(array, [":", n + 1.0][rows == 1 :]) for n in range(columns if rows else 0))
 
     return values
 
 
-def _for(name: str, values: Callable[[Workspace], Iterator[Value]], body: Action, space: Workspace) -> str | None:
-    for value in values(space):
-        space.budget.spend(12)
-        space.set(name, value)
-        if (jump := body(space)) in ("break", "return"):
-            return jump if jump == "return" else None
+def _for(name: str, values: Callable[..., tuple[float, Iterator[Value]]], body: Action, space: Workspace) -> str | None:
+    rounds, columns = values(space)
+    with space.budget.looping() if rounds > limits.FEW_ROUNDS else nullcontext():
+        for value in columns:
+            space.budget.spend(6)
+            space.set(name, value)
+            if (jump := body(space)) in ("break", "return"):
+                return jump if jump == "return" else None
     return None
 
 
 def _while(test: One, body: Action, space: Workspace) -> str | None:
-    while is_true(test(space)):
-        if (jump := body(space)) in ("break", "return"):
-            return jump if jump == "return" else None
+    with space.budget.looping():
+        space.budget.spend(10)
+        while is_true(test(space)):
+            if (jump := body(space)) in ("break", "return"):
+                return jump if jump == "return" else None
     return None
 
 
 def _try(body: Action, name: str | None, rescue: Action, space: Workspace) -> str | None:
+    space.interpreter.trying += 1
     try:
         return body(space)
     except Raised as error:
         space.budget.spend(50)
         if name:
-            space.set(name, {"message": error.message, "identifier": ""})
+            space.set(name, Partial(message=error.message))
+    finally:
+        space.interpreter.trying -= 1
     return rescue(space)

@@ -10,7 +10,7 @@ import numpy as np
 from framework.matlab.errors import MatlabError, Raised
 from framework.matlab.library.registry import command, function, functions
 from framework.matlab.limits import reserve, spend
-from framework.matlab.operators import finite, for_algebra
+from framework.matlab.operators import finite, for_algebra, operate
 from framework.matlab.values import Matrix, Value, numbers, plain, whole
 from framework.matlab.workspace import Workspace
 
@@ -92,6 +92,60 @@ def detrend(value: Value, degree: Value = 1.0) -> Value:
     return plain((series - time @ np.linalg.lstsq(time, series)[0]).reshape(array.shape))
 
 
+@function("cov", 300)
+def cov(*values: Value) -> Value:
+    """Of the columns of a matrix, or of two vectors."""
+    if len(values) > 2 or (len(values) == 2 and type(values[1]) is float):
+        raise TypeError
+    arrays = [numbers(value) for value in values]
+    table = arrays[0] if len(arrays) == 1 and len(arrays[0]) > 1 else np.column_stack([x.ravel() for x in arrays])
+    reserve(table.shape[1] ** 2)
+    centred = for_algebra(table - table.mean(axis=0))
+    return plain(centred.conj().T @ centred / max(len(table) - 1, 1))
+
+
+@function("corrcoef", 400)
+def corrcoef(*values: Value) -> Value:
+    sizes = np.sqrt(np.diag(covariance := numbers(cov(*values))))
+    return plain(covariance / np.outer(sizes, sizes))
+
+
+@function("polyfit", 500)
+def polyfit(x: Value, y: Value, degree: Value) -> Value:
+    points = finite(numbers(x)).ravel()
+    reserve(points.size * (whole(degree) + 1))
+    return plain(numbers(operate("\\", np.vander(points, whole(degree) + 1), numbers(y).reshape(-1, 1))).T)
+
+
+@function("interp1", 200)
+def interp1(x: Value, y: Value, at: Value, method: Value = "linear") -> Value:
+    known, values = numbers(x).ravel(), numbers(y).ravel()
+    if method != "linear" or known.size != values.size:
+        raise TypeError
+    spend(2 * known.size)
+    order = np.argsort(known)
+    return plain(np.interp(numbers(at), known[order], values[order], math.nan, math.nan))
+
+
+@function("blkdiag", 300)
+def blkdiag(*values: Value) -> Value:
+    from scipy.linalg import block_diag
+
+    blocks = [numbers(value) for value in values]
+    reserve(sum(len(each) for each in blocks) * sum(each.shape[1] for each in blocks))
+    return plain(block_diag(*blocks))
+
+
+def _reciprocal_condition(array: Matrix) -> float:
+    return float(1 / np.linalg.cond(array, 1)) if np.isfinite(array).all() else math.nan
+
+
+def _from_scipy(name: str, array: Matrix) -> Matrix:
+    from scipy import linalg
+
+    return getattr(linalg, name)(array)
+
+
 @function("dot", 60)
 def dot(first: Value, second: Value) -> Value:
     a, b = numbers(first), numbers(second)
@@ -104,6 +158,10 @@ functions(
         "det": partial(_of_matrix, np.linalg.det, 1),
         "trace": partial(_of_matrix, np.trace, 1),
         "chol": partial(_of_matrix, _cholesky, 1),
+        "rcond": partial(_of_matrix, _reciprocal_condition, 1),
+        "cond": partial(_of_matrix, np.linalg.cond, 10),
+        "svd": partial(_of_matrix, lambda array: np.linalg.svdvals(array)[:, None], 10),
+        "expm": partial(_of_matrix, partial(_from_scipy, "expm"), 100),
         "pinv": partial(_of_matrix, np.linalg.pinv, 10),
         "rank": partial(_of_matrix, np.linalg.matrix_rank, 10),
         "tril": lambda x, offset=0.0: plain(np.tril(numbers(x), whole(offset))),

@@ -18,6 +18,7 @@ from framework.matlab.values import (
     Value,
     cell,
     filled,
+    is_cell,
     joined,
     kind_of,
     matrix,
@@ -25,6 +26,7 @@ from framework.matlab.values import (
     numbers,
     plain,
     shape,
+    texts,
     whole,
 )
 from framework.matlab.workspace import Workspace
@@ -101,6 +103,8 @@ def _extreme(sign: int, first: Value, second: Value = EMPTY, dimension: Value = 
     """max and min pass over NaN, and compare complex numbers by their size."""
     if type(first) is float and type(second) is float:
         return first if sign * first >= sign * second or second != second else second
+    if type(first) is float and second is EMPTY:
+        return first, 1.0
     spend(100)
     if 0 not in shape(second):
         array, axis = np.stack(np.broadcast_arrays(*paired(first, second))), 0
@@ -166,6 +170,21 @@ def diff(value: Value, order: Value = 1.0, dimension: Value = None) -> Value:
     return _along(partial(np.diff, n=times), value, dimension)
 
 
+@function("unique", 150)
+def unique(value: Value) -> Value:
+    if is_cell(value):
+        found = sorted(set(texts(value)))
+        return cell(found, (1, len(found)) if len(value) == 1 else None)
+    spend(2 * (array := numbers(value)).size)
+    return plain(np.unique(array.real, equal_nan=False).reshape((1, -1) if len(array) == 1 else (-1, 1)))
+
+
+@function("meshgrid", 200)
+def meshgrid(x: Value, y: Value = None) -> Value:
+    across, down = numbers(x).reshape(1, -1), numbers(x if y is None else y).reshape(-1, 1)
+    return tuple(plain(each.copy()) for each in np.broadcast_arrays(*paired(across, down)))
+
+
 def _turned(body: Callable[[Matrix], Matrix], value: Value) -> Value:
     reserve(matrix(value).size)
     return plain(body(matrix(value)))
@@ -190,10 +209,15 @@ functions(
 )
 functions(
     {
-        "eye": lambda *size: plain(np.eye(*_size(size)[:2])),
+        "eye speye": lambda *size: plain(np.eye(*_size(size)[:2])),
         "cell": lambda *size: filled(_size(size), cell([])),
         "horzcat": lambda *parts: joined(parts, 1),
         "vertcat": lambda *parts: joined(parts, 0),
+        "cat": lambda dimension, *parts: joined(parts, {1: 0, 2: 1}[dimension]),
+        "vec": lambda x: reshape(x, EMPTY, 1.0),
+        "permute": lambda x, order: _turned(
+            lambda a: a.reshape(extents(a.shape, order.size)).transpose(order.ravel().astype(int) - 1), x
+        ),
         "transpose": lambda x: operate(".'", x, x),
         "flipud": partial(_turned, np.flipud),
         "fliplr": partial(_turned, np.fliplr),

@@ -2,7 +2,9 @@
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -30,18 +32,26 @@ def _elementwise(on_arrays: Callable[..., Any], quick: Callable[[float], float] 
 
 for _name in words("exp log log10 log2 log1p expm1 sqrt sin cos tan sinh cosh tanh asin acos atan asinh acosh atanh"):
     function(_name, 3)(partial(_elementwise, getattr(np, _name), getattr(math, _name)))
-for _name in words("sign floor ceil real imag conj angle isnan isinf isfinite"):
+for _name in words("isnan isinf isfinite"):
+    function(_name, 3)(partial(_elementwise, getattr(np, _name), getattr(math, _name)))
+for _name in words("real imag"):
+    function(_name, 3)(partial(_elementwise, getattr(np, _name), attrgetter(_name)))
+for _name in words("sign floor ceil conj angle"):
     function(_name, 3)(partial(_elementwise, getattr(np, _name), None))
 function("abs", 3)(partial(_elementwise, np.abs, abs))
 function("fix", 3)(partial(_elementwise, np.trunc, None))
 
 
-def _real(body: Callable[..., Any], cost: int = 1) -> Callable[..., Value]:
+def _real(body: Callable[..., Any], cost: int = 1, quick: Callable[..., float] | None = None) -> Callable[..., Value]:
     """A function of real arrays, which takes SciPy's special functions first."""
 
     def call(*values: Value) -> Value:
+        if quick and all(type(value) is float for value in values):
+            with suppress(ArithmeticError, ValueError):
+                return quick(*values)
         from scipy import special
 
+        spend(80)
         arrays = paired(*values)
         if any(array.dtype.kind == "c" for array in arrays):
             return plain(sum(arrays) * complex(math.nan, math.nan))  # a solver must step back from here
@@ -104,7 +114,22 @@ _SLOW: dict[str, Callable[..., Any]] = {
     "gamcdf": lambda s, x, a, b=1: s.gammainc(a, np.maximum(x, 0) / b),
     "betainc betacdf": lambda s, x, a, b: s.betainc(a, b, np.clip(x, 0, 1)),
 }
-functions({names: _real(body) for names, body in _REAL.items()}, 60)
+
+
+# The same for single numbers, since models of default risk call these in their innermost searches.
+def _score(x: float, mean: float = 0.0, std: float = 1.0) -> float:
+    return (x - mean) / std if std > 0 else math.nan
+
+
+_QUICK: dict[str, Callable[..., float]] = {
+    "erf": math.erf,
+    "erfc": math.erfc,
+    "normcdf": lambda *given: math.erfc(-_score(*given) / math.sqrt(2)) / 2,
+    "normpdf": lambda x, mean=0.0, std=1.0: math.exp(-(_score(x, mean, std) ** 2) / 2) / (std * math.sqrt(2 * math.pi)),
+    "logncdf": lambda x, *moments: _QUICK["normcdf"](math.log(x), *moments),
+    "lognpdf": lambda x, *moments: _QUICK["normpdf"](math.log(x), *moments) / x,
+}
+functions({names: _real(body, 1, _QUICK.get(names)) for names, body in _REAL.items()}, 15)
 functions({names: _real(body, 50) for names, body in _SLOW.items()})
 
 _SIGNS = "plus + minus - times .* rdivide ./ mtimes * mrdivide / mldivide \\ power .^ mpower ^ eq == ne ~= lt < le <= "
@@ -114,7 +139,7 @@ functions(
     {
         "not": partial(unary, "~"),
         "xor": lambda a, b: operate("~=", logical(a), logical(b)),
-        "double full": lambda x: plain(numbers(x)),
+        "double full sparse": lambda x: plain(numbers(x)),
         "logical": lambda x: plain(logical(x)),
         "pi": lambda: math.pi,
         "e": lambda: math.e,

@@ -1,6 +1,7 @@
 """Reading files. `save` writes nothing: it keeps the variables for a later `load` of the same run."""
 
 import math
+import os
 import re
 from pathlib import PurePosixPath
 
@@ -21,6 +22,7 @@ from framework.matlab.workspace import Workspace
 def located(space: Workspace, *names: str) -> str:
     """The first of these files that exists, or that this run has saved."""
     interpreter = space.interpreter
+    available(interpreter.saved.get("*"))
     for name in names:
         if (place := interpreter.folder.place(name)) in interpreter.saved:
             return place
@@ -105,8 +107,32 @@ def save(space: Workspace, wanted: int, *given: Value) -> None:
 @command("csvwrite dlmwrite xlswrite delete", 200)
 def change(space: Workspace, wanted: int, name: Value = "", *_: Value) -> None:
     """The file stays as it is, so what it holds is no longer what MATLAB would read."""
-    place = space.interpreter.folder.place(text(name))
-    space.interpreter.saved[place] = Unavailable(MatlabError(f"{place} is changed by this run, which writes no file."))
+    space.interpreter.distrust(text(name), "this run would have changed it")
+
+
+@command("fopen", 200)
+def fopen(space: Workspace, wanted: int, name: Value, mode: Value = "r") -> float:
+    """For a log, which `fprintf` then does not write."""
+    if text(mode)[:1] not in ("w", "a"):
+        raise MatlabError("A file is not read with fopen. Use load, csvread or xlsread.")
+    change(space, 0, name)
+    return 3.0
+
+
+@command("cd chdir pwd", 1000)
+def cd(space: Workspace, wanted: int, target: Value = None) -> Value:
+    folder = space.interpreter.folder
+    before = os.path.normpath(folder.home / folder.path[0])
+    if target is not None:
+        folder.enter(text(target))
+    return before
+
+
+@command("importdata readmatrix", 200)
+def importdata(space: Workspace, wanted: int, name: Value) -> Value:
+    """A text file of numbers alone."""
+    place = located(space, text(name))
+    return plain(_table(content_of(space, place), place))
 
 
 @command("csvread", 200)

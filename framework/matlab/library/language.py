@@ -81,6 +81,13 @@ def error(message: Value = "", *values: Value) -> None:
         raise Raised(f"It stops with the error {' '.join(message[:300].split())!r}.")
 
 
+def _mfilename(space: Workspace, wanted: int, whole_path: Value = None) -> str:
+    path = (space.interpreter.folder.home / space.file).with_suffix("")
+    if not space.file:
+        raise TypeError
+    return str(path) if whole_path else path.name
+
+
 @command("evalc")
 def evalc(space: Workspace, wanted: int, code: Value) -> Value:
     evaluate(space, 0, code)
@@ -91,6 +98,11 @@ for _names, _body in {
     "evalin": lambda space, wanted, which, *code: evaluate(_other(space, which), wanted, *code),
     "assignin": lambda space, wanted, which, name, value: _other(space, which).set(text(name), value),
     "feval": lambda space, wanted, body, *given: tuple(space.interpreter.call(space, body, list(given), wanted)),
+    "bsxfun": lambda space, wanted, body, a, b: tuple(space.interpreter.call(space, body, [a, b])),
+    "mfilename": _mfilename,
+    "inline": lambda space, wanted, code, x, *more: Handle(
+        f"@({','.join(map(text, (x, *more)))}) {text(code)}", "", {}
+    ),
     "str2func": lambda space, wanted, name: Handle(text(name).strip(), space.file, {}),
     "str2num": lambda space, wanted, code: evaluate(Workspace(space.interpreter), 1, f"[{text(code)}]"),
     "nargin": lambda space, wanted: float(space.counts[0]),
@@ -106,6 +118,6 @@ functions(
         # Files ask these to choose between solvers. The answers are those of a recent MATLAB with its toolboxes.
         "isoctave matlab_ver_less_than verLessThan": partial(lambda answer, *_: answer, False),
         "user_has_matlab_license user_has_octave_forge_package": partial(lambda answer, *_: answer, True),
-        "pwd": lambda: ".",
+        "narginchk nargoutchk": lambda *_: None,
     }
 )

@@ -1,4 +1,4 @@
-"""Root finders, minimisers and integrals, by SciPy's methods that are nearest to MATLAB's.
+"""Root finders, minimisers and integrals.
 
 A root is found to full precision, whatever the options ask for. A point at which a function is complex counts as one
 at which it is undefined, so a search steps back from it.
@@ -11,13 +11,12 @@ from functools import partial
 import numpy as np
 
 from framework.matlab.errors import MatlabError, Raised
+from framework.matlab.library.dogleg import Residuals, dogleg
 from framework.matlab.library.registry import command, function
 from framework.matlab.limits import spend
 from framework.matlab.values import EMPTY, Matrix, Partial, Value, number, numbers, plain, shape, text
 from framework.matlab.workspace import Workspace
 
-Residuals = Callable[[Matrix], Matrix]
-_FAR = 1e100  # stands for an undefined residual
 _OUTPUT = Partial(message="")  # counts of iterations would differ from MATLAB's
 
 
@@ -29,6 +28,11 @@ def optimset(*given: Value) -> Value:
         options |= given[0] if isinstance(given[0], dict) else {}
         given = given[1:]
     return options | {text(name): value for name, value in zip(given[::2], given[1::2], strict=True)}
+
+
+@function("optimget")
+def optimget(options: Value, name: Value, default: Value = EMPTY) -> Value:
+    return next((x for key, x in options.items() if key.lower() == text(name).lower()), default)
 
 
 def _option(options: Value, names: str, default: float) -> float:
@@ -52,13 +56,17 @@ class Problem:
         return self.space.interpreter.call(self.space, self.body, [self.shaped(x), *self.extra])[0]
 
     def __call__(self, x: Matrix) -> Matrix:
-        found = numbers(self.value(x)).ravel("F")
-        return np.where(found.imag == 0, found.real, math.nan) if found.dtype.kind == "c" else found
+        return _real(self.value(x))
 
     def single(self, x: Matrix | float) -> float:
         if len(found := self(np.asarray(x))) != 1:
             raise Raised(f"The function must give one number, not {len(found)}.")
         return float(found[0])
+
+
+def _real(value: Value) -> Matrix:
+    found = numbers(value).ravel("F")
+    return np.where(found.imag == 0, found.real, math.nan) if found.dtype.kind == "c" else found
 
 
 def _start(value: Value) -> Matrix:
@@ -69,29 +77,15 @@ def _start(value: Value) -> Matrix:
     return start
 
 
-def _size(residuals: Matrix) -> float:
-    return float(np.abs(residuals).max(initial=0)) if np.isfinite(residuals).all() else math.inf
-
-
-def _root(problem: Residuals, start: Matrix, reach: float, tolerance: float) -> tuple[Matrix, bool]:
-    """Powell's dogleg method, whose first step is at most `reach` times the start. Then least squares, if it fails."""
-    from scipy.optimize import root
-
-    first = problem(start)
-    if _size(first) in (0, math.inf):
-        return start, not _size(first)
-    best = start
-    if len(first) == len(start):
-
-        def bounded(x: Matrix) -> Matrix:
-            found = problem(x)
-            return found if _size(found) < _FAR else np.full(len(x), _FAR)
-
-        best = root(bounded, start, options={"xtol": 1e-14, "factor": reach, "diag": np.ones(len(start))}).x
-        if _size(problem(best)) <= min(tolerance, 1e-9):
-            return best, True
-    best = min(best, _least_squares(problem, start), key=lambda x: _size(problem(x)))
-    return best, _size(problem(best)) <= tolerance
+def _root(problem: Residuals, start: Matrix, radii: tuple[float, ...], tolerance: float) -> tuple[Matrix, bool]:
+    """A search that fails is made again with another first step, as Octave or another solver would take it."""
+    ends = []
+    for radius in radii:
+        x, gap = dogleg(problem, start, radius)
+        ends.append((float(np.abs(gap).max(initial=0)) if np.isfinite(gap).all() else math.inf, x))
+        if ends[-1][0] <= tolerance:
+            return x, True
+    return min(ends, key=lambda end: end[0])[1], False
 
 
 def _least_squares(problem: Residuals, start: Matrix, low: Value = -math.inf, high: Value = math.inf) -> Matrix:
@@ -110,7 +104,7 @@ def _least_squares(problem: Residuals, start: Matrix, low: Value = -math.inf, hi
 @command("fsolve")
 def fsolve(space: Workspace, wanted: int, body: Value, start: Value, options: Value = EMPTY, *extra: Value) -> Value:
     problem = Problem(space, body, shape(start), extra)
-    x, solved = _root(problem, _start(start), 1, max(_option(options, "tolfun functiontolerance", 0), 1e-6))
+    x, solved = _root(problem, _start(start), (1, 0.03), max(_option(options, "tolfun functiontolerance", 0), 1e-6))
     if not solved and wanted < 2:
         space.interpreter.doubts.append("fsolve found no solution")
     return problem.shaped(x), problem.value(x), 1.0 if solved else -2.0, _OUTPUT
@@ -120,7 +114,7 @@ def fsolve(space: Workspace, wanted: int, body: Value, start: Value, options: Va
 def csolve(space: Workspace, wanted: int, body: Value, start: Value, *more: Value) -> Value:
     """Sims's solver: csolve(f, x, gradient, tolerance, iterations, ...). Its code of success is 0."""
     problem = Problem(space, body, shape(start), more[3:])
-    x, solved = _root(problem, _start(start), 100, max(number(more[1]) if len(more) > 1 else 0, 1e-9))
+    x, solved = _root(problem, _start(start), (math.inf, 0.1), max(number(more[1]) if len(more) > 1 else 0, 1e-9))
     if not solved and wanted < 2:
         space.interpreter.doubts.append("csolve found no solution")
     return problem.shaped(x), 0.0 if solved else 4.0
@@ -188,6 +182,43 @@ def fminsearch(
 def _paid(problem: Problem, x: Matrix) -> float:
     spend(200 + np.size(x) ** 2 // 20)
     return problem.single(x)
+
+
+@command("fmincon", 2000)
+def fmincon(space: Workspace, wanted: int, body: Value, start: Value, *more: Value) -> Value:
+    """fmincon(f, x, A, b, Aeq, beq, low, high, constraints, options, ...), by sequential quadratic programming."""
+    from scipy.optimize import Bounds, minimize
+
+    given = (*more, *[EMPTY] * 7)
+    a, b, a_equal, b_equal, low, high = map(numbers, given[:6])
+    problem, first = Problem(space, body, shape(start), more[8:]), _start(start)
+
+    def margins(x: Matrix, which: int) -> Matrix:
+        """The inequalities (0) or the equalities (1), as SciPy signs them."""
+        left, right = ((a, b), (a_equal, b_equal))[which]
+        own = EMPTY
+        if 0 not in shape(given[6]):
+            own = space.interpreter.call(space, given[6], [problem.shaped(x), *problem.extra], 2)[which]
+        return np.r_[right.ravel() - left.reshape(-1, len(x)) @ x, -_real(own)]
+
+    kinds = [{"type": kind, "fun": margins, "args": (which,)} for which, kind in enumerate(("ineq", "eq"))]
+    found = minimize(
+        partial(_paid, problem),
+        first,
+        method="SLSQP",
+        jac="3-point",
+        bounds=Bounds(low.ravel("F") if low.size else -math.inf, high.ravel("F") if high.size else math.inf),
+        constraints=[each for which, each in enumerate(kinds) if margins(first, which).size],
+        options={"ftol": 1e-14, "maxiter": 500},
+    )
+    if found.status not in (0, 8) or max([*-margins(found.x, 0), *np.abs(margins(found.x, 1)), 0]) > 1e-7:
+        raise Raised(f"fmincon finds no minimum ({found.message}).")
+    return problem.shaped(found.x), float(found.fun), 1.0, _OUTPUT
+
+
+@command("fminunc", 2000)
+def fminunc(space: Workspace, wanted: int, body: Value, start: Value, *more: Value) -> Value:
+    return fmincon(space, wanted, body, start, *[EMPTY] * 7, *more)
 
 
 @command("fminbnd")

@@ -94,6 +94,11 @@ def _is(kinds: str, value: Value) -> bool:
     return kind_of(available(value)) in kinds.split()
 
 
+@command("structfun", 100)
+def structfun(space: Workspace, wanted: int, body: Value, value: Value) -> Value:
+    return _mapped(True, space, wanted, body, cell(list(fields_of(value).values())))
+
+
 command("cellfun", 100)(partial(_mapped, True))
 command("arrayfun", 100)(partial(_mapped, False))
 functions(
@@ -115,7 +120,7 @@ functions(
         "isa": lambda x, kind: _is({"numeric": "double", "float": "double"}.get(text(kind), kind), x),
         "isnumeric isfloat": partial(_is, "double"),
         "islogical": partial(_is, "logical"),
-        "ischar": partial(_is, "char"),
+        "ischar isstr": partial(_is, "char"),
         "iscell": partial(_is, "cell"),
         "isstruct": partial(_is, "struct"),
         "iscellstr": lambda value: is_cell(value) and all(_is("char", each) for each in items(value)),

@@ -170,6 +170,12 @@ def _split(value: Value, mark: Value = " ") -> Value:
     return cell(found, (1, len(found)))
 
 
+def _fileparts(path: Value) -> Value:
+    folder, _, name = text(path).replace("\\", "/").rpartition("/")
+    stem, dot, ending = name.rpartition(".")
+    return (folder, stem, dot + ending) if dot else (folder, name, "")
+
+
 def _str2double(value: Value) -> Value:
     plain_number = re.compile(r"\s*+[-+]?((\d++\.?\d*+|\.\d++)(e[-+]?\d++)?|inf|nan)\s*", re.IGNORECASE)
     rows = [each.replace(",", "") for each in texts(value)]
@@ -198,7 +204,7 @@ functions(
 )
 functions(
     {
-        "char": lambda *values: padded(_rows(values)),
+        "char setstr": lambda *values: padded(_rows(values)),
         "strvcat": lambda *values: padded([row for row in _rows(values) if row]),
         "cellstr": lambda value: value if is_cell(value) else cell([row.rstrip() for row in texts(value)]),
         "contains": partial(_test, str.__contains__),
@@ -207,6 +213,7 @@ functions(
         "strjoin": _join,
         "strsplit": _split,
         "str2double": _str2double,
+        "fileparts": _fileparts,
         "fullfile": lambda *parts: _join(cell([each for each in map(text, parts) if each]), "/"),
     },
     60,
