@@ -36,6 +36,8 @@ def assemble(declarations: Declarations, script: Script, line: Callable[[int], i
     def label(written: Written) -> str:
         return f"equation {numbers[id(written)]}, line {line(written.at)}"
 
+    file = script.matlab.steady_state_file(values)
+    procedure = file and file.procedure([constant(level_of(name)) for name in shocks], declarations.instruments)
     model, recipe = ModelBlock(declarations, levelled), Recipe(declarations, levelled)
     stated = model.equations(label)
     payoff = model.tree(declarations.objective) if declarations.objective and declarations.instruments else None
@@ -45,6 +47,7 @@ def assemble(declarations: Declarations, script: Script, line: Callable[[int], i
     inputs |= {level_of(name): values[name] for name in levelled}
     inputs |= {earlier_value_of(name): values[name] for name in recipe.reread}
     unset = {constant(name) for name, value in inputs.items() if isinstance(value, Unknown) or math.isnan(value)}
+    unset -= set(procedure.sets if procedure else ())
     hidden = {constant(name) for name in (*recipe.steps, *model.constants)}
     formulas, needed = _worth_running(
         [*recipe.formulas, *((constant(name), value) for name, value in model.constants.items())]
@@ -98,9 +101,13 @@ def assemble(declarations: Declarations, script: Script, line: Callable[[int], i
         formulas=tuple(formulas),
         yields=True,
         from_file=True,
-        start=None if declarations.recipe else linear_start if declarations.linear else nonlinear_start,
+        start=None if declarations.recipe or procedure else linear_start if declarations.linear else nonlinear_start,
+        procedure=procedure,
     )
-    members: dict[str, Member] = {"model": FileModel(block, script.unchecked), **_tagged(stated)}
+    members: dict[str, Member] = {
+        "model": FileModel(block, script.unchecked, linear=declarations.linear),
+        **_tagged(stated),
+    }
     if payoff is not None:
         steered = declarations.steered()
         instruments = tuple(variable for variable in block.variables if variable.name in steered)

@@ -90,4 +90,13 @@ class Job:
 
     def _state(self) -> Any:
         shocks = self.script.shocks
-        return repr((self.script.values, shocks.stds, shocks.covariances, shocks.unknown, self.script.unchecked))
+        return repr(
+            (
+                self.script.values,
+                shocks.stds,
+                shocks.covariances,
+                shocks.unknown,
+                self.script.unchecked,
+                self.script.matlab.revision,
+            )
+        )

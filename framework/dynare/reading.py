@@ -75,8 +75,9 @@ class Reader:
         self.statements = self._declare(text)
         if any(option.text == "nostrict" for option in first_line_options(sources.files[0])):
             self.skipped += self.declarations.loosen()
-        self.script = Script(self.declarations, self.path.parent, self._steady_state)
+        self.script = Script(self.declarations, self.path, self._steady_state)
         self.script.folders += folders
+        self.script.matlab.allow(folders)
         self.estimated, self.simple_rule = priors.Estimated(self.declarations), SimpleRule(self.declarations)
 
     @classmethod
@@ -155,7 +156,6 @@ class Reader:
 
     def economy_at(self, command: Statement | None, later: Sequence[Statement] = ()) -> Economy:
         """The economy as the script stands. To learn its priors, the script goes on through the `later` statements."""
-        self._refuse_steady_state_file()
         self._require_square(command)
         script, shocks = self.script, self.script.shocks
         if shocks.unknown:
@@ -271,16 +271,6 @@ class Reader:
             unused = "".join(f" No equation has {name}." for name in [x for x in variables if x not in used][:3])
             raise Fault(
                 self.declarations.model_at, f"There are {equations} equations for {len(variables)} variables.{unused}"
-            )
-
-    def _refuse_steady_state_file(self) -> None:
-        name = f"{self.path.stem}_steadystate.m"
-        if os.path.isfile(self.path.parent / name):  # noqa: PTH113 (Path.is_file raises for a name that is too long)
-            raise Fault(
-                self.declarations.model_at or 0,
-                f"Dynare takes this model's steady state, and perhaps parameters, from {name}, and MATLAB is not run. "
-                "Move its formulas into a steady_state_model block, or give the parameters that it sets and "
-                "guesses in initval; then remove or rename that file.",
             )
 
     def starting_values(self) -> dict[str, float]:

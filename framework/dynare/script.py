@@ -32,15 +32,17 @@ Levels = dict[str, float | Unknown]
 class Script:
     """`values` holds parameters, and the levels of variables and shocks. `solve` finds the steady state they imply."""
 
-    def __init__(self, declarations: Declarations, folder: Path, solve: Callable[[], Mapping[str, float]]) -> None:
+    def __init__(self, declarations: Declarations, path: Path, solve: Callable[[], Mapping[str, float]]) -> None:
         self.declarations, self._solve = declarations, solve
         self.values: dict[str, float | Unknown] = {
             name: math.nan if declared.kind == PARAMETER else 0.0 for name, declared in declarations.names.items()
         }
-        self.matlab = Matlab(folder, self._is_parameter, self.lookup, self._set_parameter)
+        self.matlab = Matlab(path, declarations, self.lookup, self._set_parameter)
+        if self.matlab.has_steady_state_file:  # as in Dynare, it takes the place of steady_state_model
+            declarations.recipe = []
         self.shocks = Shocks(declarations, self.value)
         self.skipped: list[tuple[Passage, str]] = []
-        self.folder, self.options, self.unchecked = folder, Options(), False
+        self.folder, self.options, self.unchecked = path.parent, Options(), False
         self.folders: list[Path] = []  # that may be read besides the model's own
         self.rests = False  # whether the variables are at the steady state of the present parameters and shocks
         self.before: Levels | None = None  # the levels when the last endval was reached
@@ -100,6 +102,8 @@ class Script:
     def run(self, statement: Statement) -> bool:
         """Follow one statement, unless it is a computing command: then give True."""
         keyword = statement.keyword
+        if keyword != "matlab":
+            self.matlab.interrupt()
         if keyword == "matlab":
             reason = self._matlab(statement.whole)
         elif self.matlab.runs is False:
@@ -124,7 +128,7 @@ class Script:
         if size := SETS_SIZE.fullmatch(line.text):
             self.matlab.require_certainty(f"`{line}`")
             shock = self.declarations.expect(Node("name", (size[1],), (), line.position(size.start(1)), 1), SHOCK)
-            self.shocks.stds[shock] = abs(self.value(parse(line.cut(*size.span(2)), language="matlab")))
+            self.shocks.stds[shock] = abs(self.matlab.number(line.cut(*size.span(2))))
             return None
         reason = self.matlab.follow(line)
         if opening_word(line)[0] == "resid" and self.matlab.runs:  # it too runs the formulas
@@ -132,7 +136,7 @@ class Script:
         if option := SETS_OPTION.match(line.text):
             name, value = FIELDS.get(option[1].lower(), option[1].lower()), line.cut(option.end())
             with suppress(Fault):
-                value = Passage(f"{self.value(parse(value, language='matlab')):.17g}", value.position())
+                value = Passage(f"{self.matlab.number(value):.17g}", value.position())
             self.options[name] = value if self.matlab.runs else Passage("?", line.position())
             if name == "nocheck":
                 self.matlab.require_certainty(f"`{line}`")
@@ -303,6 +307,8 @@ class Script:
     def follow_recipe(self) -> None:
         """Run the formulas of steady_state_model, as each command that needs the steady state does."""
         self.rests |= self.declarations.recipe is not None and not self.declarations.instruments
+        if self.matlab.has_steady_state_file:
+            self.values.update(self.matlab.steady_state(self.values))
         temporaries: dict[str, float | Unknown] = {}
 
         def lookup(node: Node) -> Held:

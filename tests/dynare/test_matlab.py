@@ -34,6 +34,24 @@ from framework.dynare import ModFileError
         ("where = 'EA'\nswitch where, case 'US', h = 1; otherwise h = 2; end\na = h;", 2),
         ("a = 1;\ndatestr(now)\neig(eye(2))\nsettings.eval = 1;", 1),
         ("a = 1;\nresid; steady; check;", 1),
+        ("a = 1;\nfor i = 1:3, a = a/2; end", 1),
+        ("h = 1;\nwhile h > 0.1\nh = h/2;\nend\na = h;", 1 / 16),
+        ("i = 1;\nfor i = 1:3\nend\na = i;", 3),
+        ("h = 0;\nfor i = 1:9\nif i > 5, break, else if i > 2, h = h + i; end, end\nend\na = h;", 12),
+        ("a = 1;\nif ~exist('x', 'var')\nset_param_value('a', 2)\nend", 2),
+        ("h = 1;\nswitch h\ncase {1, 2}\nh = 2;\nend\na = h;", 2),
+        ("a = 1;\nif abs(sqrt(-4)) > 1\na = 2;\nend", 2),
+        ("h = 1;\nif (h) h(2) = 5; end\na = sum(h);", 6),
+        ("[h, g] = deal(2, 3); h += g;\na = h;", 5),
+        ("m = [1:2 3]; n = inv([2 0; 0 4]) * m(2:end)';\na = n(2) + max(m);", 3.75),
+        ("f = @(x) x^2 - 2; s.roots = [fzero(f, 1), fsolve(f, -1)];\na = s.roots(1) - s.roots(2) + f(2);", 2 + 8**0.5),
+        ("a = 1; b = 2;\nM_.params(1) = 5;\nh = a + M_.params(1)\na = h;", 6),
+        ("a = 1;\nfor i = 1:3\nset_param_value('a', 2*a)\nend", 8),
+        ("a = 1;\ndisp(1), eval('set_param_value(''a'', 2)')", 2),
+        ("a = 3;\nsteady;\nh = oo_.steady_state(strmatch('y', M_.endo_names, 'exact'))\na = h;", 6),
+        ("h = 4; save mine h; clear h; load mine\na = h;", 4),
+        ("try\nload absent\ncatch\nh = 7;\nend\na = h;", 7),
+        ("s.x = 1; s.y = mine(2);\na = s.x;", 1),
     ],
 )
 def test_what_is_followed(calibrated, lines, value):
@@ -43,51 +61,42 @@ def test_what_is_followed(calibrated, lines, value):
 @pytest.mark.parametrize(
     ("lines", "line", "cause"),
     [
-        ("a = 1;\nload values", 4, "reads values from another file"),
-        ("a = 1;\nclc; load('values.mat');", 4, "reads values from another file"),
-        ("s = load('values.mat');\nh = s.a;\na = h;", 3, "load"),
-        ("a = 1;\nmy_calibration", 4, "could change the answer"),
+        ("a = 1;\nload values", 4, "no file values.mat"),
+        ("s = load('values.mat');\nh = s.a;\na = h;", 3, "no file values.mat"),
+        ("a = 1;\nmy_calibration", 4, "my_calibration is neither"),
         ("a = 1;\nfor i = 1:3\na = a/2;\nend", 4, "`for` loop"),
-        ("a = 1;\nfor i = 1:3, a = a/2; end", 4, "`for` loop"),
-        ("h = 1;\nwhile h > 0.1\nh = h/2;\nend\na = h;", 5, "`while`"),
-        ("i = 1;\nfor i = 1:3\nend\na = i;", 4, "`for`"),
-        ("a = 1;\nif exist('x')\nset_param_value('a', 2)\nend", 4, "`if`"),
-        ("a = 1;\nif exist('x')\nelse\nshocks; var e = 1; end;\nend", 4, "`if`"),
-        ("h = 1;\nswitch h\ncase {1, 2}\nh = 2;\nend\na = h;", 6, "`switch`"),
+        ("a = 1;\nfor i = 1:3\nsteady;\nset_param_value('a', oo_.steady_state(1))\nend", 4, "`for` loop"),
+        ("h = 1;\nwhile h > 0.1\nh = mine(h);\nend\na = h;", 4, "mine is neither"),
+        ("a = 1;\nif mine\nset_param_value('a', 2)\nend", 4, "`if`"),
+        ("a = 1;\nif mine\nelse\nshocks; var e = 1; end;\nend", 4, "`if`"),
         ("h = 1;\nswitch mine(h)\ncase 1\nh = 2;\nend\na = h;", 6, "`switch`"),
-        ("a = 1;\nif abs(sqrt(-4)) > 1\na = 2;\nend", 4, "`if`"),
-        ("h = 1;\nh(1) = 2;\na = h;", 4, "more than arithmetic"),
-        ("h = 1;\nh(((1))) = 2;\na = h;", 4, "more than arithmetic"),
-        ("h = 1;\nif (x) h(1) = 2; end\na = h;", 4, "`if`"),
-        ("h = 1;\nh += 2;\na = h;", 4, "more than arithmetic"),
-        ("h = 1;\nh++;\na = h;", 4, "more than arithmetic"),
-        ("h = 1;\n[h, g] = deal(2, 3);\na = h;", 4, "more than arithmetic"),
-        ("gamma = 5:6;\na = gamma(2);", 3, "more than arithmetic"),
-        ("m = [1 2];\nm(2) = 3;\na = m(2);", 4, "more than arithmetic"),
-        ("m = [1 2];\nn = [m 3];\na = n(2);", 4, "more than arithmetic"),
-        ("m = [1:2 3];\na = m(2);", 3, "more than arithmetic"),
+        ("h = 1;\nif (x) h(1) = 2; end\na = h;", 4, "x is neither"),
+        ("try\nh = mine(1);\ncatch\nh = 7;\nend\na = h;", 3, "mine is neither"),
+        ("h = 1;\nh++;\na = h;", 4, "Syntax error"),
+        ("h = rand;\na = h;", 3, "rand is neither"),
         ("m = [1 2];\na = m(3);", 4, "no such element"),
-        ("m = [1 2];\nh = 2*m;\na = h;", 4, "no number"),
-        ("a = mine(2);", 3, "external function"),
-        ("a = 1;\nh = mine(2);\ninitval; y = h; end;", 4, "external function"),
-        ("a = 1;\nh = mine(2);\nshocks; var e = h; end;", 4, "external function"),
-        ("a = 1;\nM_.params(1) = 2;", 4, "Dynare's own M_.params"),
+        ("m = [1 2];\nh = 2*m;\na = h;", 5, "no number"),
+        ("a = mine(2);", 3, "mine is neither"),
+        ("a = 1;\nh = mine(2);\ninitval; y = h; end;", 4, "mine is neither"),
+        ("a = 1;\nh = mine(2);\nshocks; var e = h; end;", 4, "mine is neither"),
+        ("a = mine(2);\nh = M_.params(1);\na = h;", 3, "mine is neither"),
+        ("a = 1;\nM_.params(1) = mine(2);", 4, "Dynare's own M_.params"),
         ("a = 1;\nverbatim;\nM_.Sigma_e = 1;\nend;", 5, "Dynare's own M_.Sigma_e"),
-        ("a = 1;\ndisp(eval('1'))", 4, "eval could set any value"),
+        ("a = 1;\neval('options_.order = 1')", 4, "Dynare's own options_.order"),
+        ("a = 1;\neval(mine)", 4, "eval could set any value"),
         ("a = 1;\nh = setter(2);", 4, "setter could set any value"),
+        ("a = 1;\nh = caller(2);", 4, "caller could set any value"),
         ("global h\nh = 1; g = sharer(2);\na = h;", 4, "sharer could set any value"),
+        ("h = 1; save mine h\nif mine, h = 2; save mine h, end\nload mine\na = h;", 5, "may have written it"),
+        ("a = 1;\nwhile true, h = 1; end", 4, "Does it have no end"),
     ],
 )
 def test_what_could_change_the_answer_is_refused(calibrated, lines, line, cause):
-    beside = {"setter.m": "function y = setter(x)\nglobal M_\nM_.params(1) = x;"}
-    beside["sharer.m"] = "function y = sharer(x)\nglobal h\nh = x; y = x;"
+    beside = {"setter.m": "function y = setter(x)\nglobal M_\nM_.params(1) = mine(x);"}
+    beside["caller.m"] = "function y = caller(x)\nmine(x);\ny = setter(x);"
+    beside["sharer.m"] = "function y = sharer(x)\nglobal h\nh = mine(x); mine(h)"
     with pytest.raises(ModFileError, match=rf"model.mod, line {line}, .*{cause}.*with_parameters"):
         calibrated(lines, beside)
-
-
-def test_a_steady_state_file_is_refused(calibrated):
-    with pytest.raises(ModFileError, match=r"model_steadystate.m.*steady_state_model block"):
-        calibrated("a = 1;", {"model_steadystate.m": ""})
 
 
 def test_nothing_is_executed(calibrated, tmp_path):

@@ -29,7 +29,7 @@ from framework.dynare.syntax import Node
 from framework.matlab import MatlabError
 from framework.matlab.parser import Parser
 from framework.matlab.statements import is_case, loop_values
-from framework.matlab.values import is_true
+from framework.matlab.values import Partial, is_true
 
 COLLECTED = words("for parfor while try")
 OPENERS = COLLECTED | words("if switch function do unwind_protect")
@@ -72,6 +72,7 @@ class Matlab:
         self.controls: list[Control] = []
         self._loop: list[Passage] = []  # the statements of the loop that is being collected
         self._depth = 0
+        self.revision = 0  # rises whenever something may change that a steady-state file reads
         self._near: set[str] = set()  # functions that set nothing but their results
 
     @cached_property
@@ -121,6 +122,16 @@ class Matlab:
             self._refuse_far_reaching(expression, error)
             return error
 
+    def number(self, expression: Passage) -> float:
+        if isinstance(value := self.value(expression), float):
+            return value
+        raise value if isinstance(value, Unknown) else unknown(expression.position(), f"`{expression}` is no number")
+
+    def publish(self, results: Mapping[str, Held]) -> None:
+        """Put a command's results into oo_, by field. None takes one away."""
+        fields = self.session.added["oo_"] | results
+        self.session.added["oo_"] = Partial({name: value for name, value in fields.items() if value is not None})
+
     def loop_values(self, statement: Passage) -> tuple[str, list[Held]] | None:
         """The name and the values of a `for` line, for a loop that holds Dynare's statements."""
         if (loop := LOOP.fullmatch(statement.text)) and self.runs:
@@ -148,14 +159,17 @@ class Matlab:
         if doubt or not self.runs:
             self._pass_over(word, statement, doubt)
             return "MATLAB"
-        if named := [name for name in assigned if name in self.session.parameters]:
+        idle = (word in HARMLESS and not assigned) or (word in STRUCTURES and "M_.params" not in assigned)
+        return "MATLAB" if idle else self._in_vain(statement.text)
+
+    def _in_vain(self, code: str) -> str | None:
+        if named := [name for name in targets(without_texts(code)) if name in self.session.parameters]:
             return f"on a MATLAB line, so that, as in Dynare, it does not set the parameter {named[0]}"
-        idle = word in HARMLESS and not assigned
-        return "MATLAB" if idle or (word in STRUCTURES and "M_.params" not in assigned) else None
+        return None
 
     def _run(self, at: int, code: str) -> Unknown | None:
         """Gives the reason if it fails. Code for an older Dynare gets a second try, with names as that had them."""
-        doubts = []
+        doubts, self.revision = [], self.revision + self.has_steady_state_file
         for as_rows in (False, True) if reads_rows(code) or WORD.fullmatch(code) else (False,):
             try:
                 with self.session.following(at, code, as_rows=as_rows) as interpreter:
@@ -171,10 +185,11 @@ class Matlab:
         self._depth += word in ("else", "otherwise", "try") and _first_word(rest)[0] in OPENERS
         if self._depth:
             return None
-        if doubt := self._run(self._loop[0].position(), "\n".join(each.text for each in self._loop)):
+        code = "\n".join(each.text for each in self._loop)
+        if doubt := self._run(self._loop[0].position(), code):
             self.interrupt(doubt)
         self._loop = []
-        return "MATLAB" if doubt else None
+        return "MATLAB" if doubt else self._in_vain(code)
 
     def _pass_over(self, word: str, statement: Passage, doubt: Unknown | None) -> None:
         """A statement that failed, or that may or may not run."""

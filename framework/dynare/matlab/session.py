@@ -8,9 +8,10 @@ from pathlib import Path
 
 import numpy as np
 
+from framework.dynare import manual
 from framework.dynare.arithmetic import FUNCTIONS as ARITHMETIC
 from framework.dynare.arithmetic import function_name
-from framework.dynare.matlab.effects import DYNARES_OWN
+from framework.dynare.matlab.effects import DYNARES_OWN, without_texts
 from framework.dynare.matlab.evaluation import WAY_ROUND, Held, Unknown, as_number, unknown
 from framework.dynare.matlab.structures import FUNCTIONS, STRUCTURES, Names, changed, column, default_options
 from framework.dynare.source import Fault, brief
@@ -102,9 +103,9 @@ class Session:
                 target = f"{name}.{key}".rstrip(".")
                 if target == "M_.params":
                     self._take_parameters(at, before[key], field(after, key))
-                elif DYNARES_OWN.match(target) or not key or (name != "M_" and not code.startswith(name)):
+                elif DYNARES_OWN.match(target) or not key or _is_hidden(name, key, code):
                     raise Fault(at, f"`{brief(code)}` writes into Dynare's own {target}. {WAY_ROUND}")
-                elif key in after:
+                elif key in after and (name != "options_" or key not in manual.OPTIONS):  # commands change those
                     self.added[name][key] = after[key]
 
     def _take_parameters(self, at: int, before: Value, after: Value) -> None:
@@ -148,3 +149,9 @@ class Session:
             if self.base.held(name) is None or isinstance(held, Handle):
                 return interpreter.call(self.base, held, arguments)[0]
             return part(held, arguments)
+
+
+def _is_hidden(name: str, key: str, code: str) -> bool:
+    """Whether a script or an eval has set what matters to a command. The reader sees only the file's own lines."""
+    quiet = name == "M_" or (name == "options_" and manual.QUIET.search(key))
+    return not quiet and f"{name}.{key}" not in without_texts(code)
