@@ -28,10 +28,6 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
-def is_matlab(path: Path, content: bytes) -> bool:
-    return is_matfile(content) or path.suffix.lower() in (".m", ".mat")
-
-
 def matlab_table(path: Path, content: bytes, wanted: Sequence[str] | None) -> pd.DataFrame:
     """The vectors by name, on periods 1, 2, 3, or from the first period that Dynare's INIT__ gives."""
     import pandas as pd

@@ -12,7 +12,6 @@ from framework.data.filters import check_consecutive
 from framework.data.grid import Grid
 from framework.data.labels import part_of_year, read_label, spell_out
 from framework.data.layout import Layout, find_layout
-from framework.data.matlab_files import is_matlab, matlab_table
 from framework.data.numbers import DECIMALS, PERCENTS, read_numbers
 from framework.data.periods import FREQUENCIES, arrange, periods_per_year
 from framework.data.sources import read_bytes, read_grids
@@ -70,7 +69,10 @@ def read_table(
 
     file = Path(path).expanduser()
     try:
-        if is_matlab(file, content := read_bytes(file)):
+        content = read_bytes(file)
+        if content.startswith(b"MATLAB") or file.suffix.lower() in (".m", ".mat"):
+            from framework.data.matlab_files import matlab_table  # it loads the interpreter
+
             _check_no_layout(sheet=sheet, period=period, header=header, frequency=frequency)
             found = matlab_table(file, content, columns)
             return found.mask(found.isin([marker for marker in missing if not isinstance(marker, str)]))

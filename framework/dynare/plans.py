@@ -12,7 +12,6 @@ from framework.dynare.equations import level_of
 from framework.dynare.matlab import Unknown
 from framework.dynare.script import Script
 from framework.dynare.source import Fault, Passage
-from framework.dynare.syntax import parse
 from framework.modelling import symbols
 from framework.modelling.block import Block
 from framework.modelling.symbols import CONSTANT, DATED, Tree
@@ -87,7 +86,7 @@ class Plan:
         try:
             parts = (which, statement.cut(match.end()), when.cut(0, (when.text + ":").index(":")))
             parts += (when.cut(when.text.find(":") + 1),)
-            number, value, first, last = (script.value(parse(part, language="matlab")) for part in parts)
+            number, value, first, last = map(script.matlab.number, parts)
         except Fault:
             raise fault from None
         if not (number in range(1, len(names) + 1) and 1 <= first <= last <= lags + self.periods):

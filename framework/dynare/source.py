@@ -5,12 +5,14 @@ Every file gets a range of one shared scale, so a *position* is a single integer
 
 import codecs
 from bisect import bisect_right
+from contextlib import suppress
 from pathlib import Path
 
 from attrs import Factory, define, frozen
 
+from framework.data.encodings import legacy_code_page
 from framework.dynare import limits
-from framework.errors import ModelError
+from framework.errors import DataError, ModelError
 
 
 class ModFileError(ModelError):
@@ -26,12 +28,15 @@ class Fault(Exception):
 
 
 def decode(content: bytes) -> str:
-    """UTF-8 or UTF-16 where the bytes are that, otherwise Windows' Western code page; any line ends."""
+    """UTF-8 or UTF-16 where the bytes are that, otherwise Windows' Western or Arabic code page; any line ends."""
     wide = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     try:
         text = content.decode("utf-16" if wide else "utf-8-sig")
     except UnicodeDecodeError:
-        text = content.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
+        page = "cp1252"
+        with suppress(DataError):  # in a third code page, only comments and labels are garbled
+            page = legacy_code_page(content)
+        text = content.removeprefix(codecs.BOM_UTF8).decode(page, errors="replace")
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 

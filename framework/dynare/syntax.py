@@ -1,4 +1,4 @@
-"""Text to syntax trees, for the three languages of a .mod file: Dynare's, its macros' and MATLAB's."""
+"""Text to syntax trees, for Dynare's statements and for its macros."""
 
 from collections.abc import Callable, Iterator
 from functools import cache, partial
@@ -12,7 +12,6 @@ from framework.dynare.source import Fault, Passage, brief
 STARTS = {
     "dynare": "expression assignment equation declarations fields variance periods values matrix",
     "macro": "expression definition loop",
-    "matlab": "expression",
 }
 
 

@@ -43,7 +43,7 @@ from framework.dynare import ModFileError
         ("a = 1;\nif abs(sqrt(-4)) > 1\na = 2;\nend", 2),
         ("h = 1;\nif (h) h(2) = 5; end\na = sum(h);", 6),
         ("[h, g] = deal(2, 3); h += g;\na = h;", 5),
-        ("m = [1:2 3]; n = inv([2 0; 0 4]) * m(2:end)';\na = n(2) + max(m);", 3.75),
+        ("m = [1:2 3]; n = inv([2 0; 0 4]) * m(2:end)';\na = n(2) + numel(m);", 3.75),
         ("f = @(x) x^2 - 2; s.roots = [fzero(f, 1), fsolve(f, -1)];\na = s.roots(1) - s.roots(2) + f(2);", 2 + 8**0.5),
         ("a = 1; b = 2;\nM_.params(1) = 5;\nh = a + M_.params(1)\na = h;", 6),
         ("a = 1;\nfor i = 1:3\nset_param_value('a', 2*a)\nend", 8),
@@ -51,7 +51,7 @@ from framework.dynare import ModFileError
         ("a = 3;\nsteady;\nh = oo_.steady_state(strmatch('y', M_.endo_names, 'exact'))\na = h;", 6),
         ("h = 4; save mine h; clear h; load mine\na = h;", 4),
         ("try\nload absent\ncatch\nh = 7;\nend\na = h;", 7),
-        ("s.x = 1; s.y = mine(2);\na = s.x;", 1),
+        ("s.x = 1; s.y = mine(2); h = s.x\na = h;", 1),
     ],
 )
 def test_what_is_followed(calibrated, lines, value):
