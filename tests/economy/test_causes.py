@@ -51,8 +51,26 @@ def test_textbook_dating_in_one_equation_or_in_a_sector(read):
     assert "write debt for debt[1], and debt[-1] for debt, everywhere" in text
 
 
-def test_a_passive_rule_is_not_blamed_on_dating(read):
-    text = str(read("p x i", NEW_KEYNESIAN.format(rule="i = 0.5*p;")).check())
+def test_textbook_dating_under_full_depreciation(read):
+    equations = "1/c = 0.99/c(+1)*0.33*y(+1)/k(+1); y = exp(e)*k^0.33; c + k(+1) = y;"
+    assert "`predetermined_variables k;`" in str(read("c k y", equations, "initval; c=0.4; k=0.2; y=0.6; end;").check())
+
+
+def test_a_stock_that_is_both_declared_predetermined_and_lagged(read):
+    economy = read("c k y; predetermined_variables k", MODERN.format(tfp="exp(e)", process=""), GUESSES.format(""))
+    assert "The timing of k is one period too early" in str(economy.check())
+
+
+@pytest.mark.parametrize(
+    ("variables", "equations"),
+    [
+        ("p x i", NEW_KEYNESIAN.format(rule="i = 0.5*p;")),
+        ("p i", "i = p(+1) + e; i = 0.5*p;"),
+        ("p i", "i = p(+1)*exp(e)/0.99; i = p^0.5/0.99;"),
+    ],
+)
+def test_a_passive_rule_is_not_blamed_on_dating(read, variables, equations):
+    text = str(read(variables, equations, "initval; p=1; i=1; end;").check())
     assert "indeterminate" in text and "timing" not in text
 
 

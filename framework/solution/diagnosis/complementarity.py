@@ -11,6 +11,7 @@ from framework.system.model import Model
 from framework.system.system import System
 
 _TRIALS = 4  # conditions that are reversed one at a time, before all are together
+_RULE = "Where the lower bound of an mcp tag binds, the left side must be the greater; at an upper bound, the right."
 
 
 def reversed_sides(model: Model, attempt: Callable[[Model], object], brief: str) -> Iterator[str]:
@@ -27,11 +28,10 @@ def reversed_sides(model: Model, attempt: Callable[[Model], object], brief: str)
             attempt(evolve(model, system=_swapped(system, chosen)))
         except ModelError:
             continue
-        yield (
-            f"The two sides of {quoted(chosen)} seem to be reversed: with them swapped, a path was found. Where a "
-            "lower bound such as mcp='x > 0' binds, the left side must be the greater; at an upper bound, the right."
-        )
+        yield f"The two sides of {quoted(chosen)} seem to be reversed: with them swapped, a path was found. {_RULE}"
         return
+    if limits and repr(str(limits[0])) in brief:
+        yield f"The order of its two sides matters, though swapping them does not give a path either. {_RULE}"
 
 
 def _swapped(system: System, chosen: list[Equation]) -> System:

@@ -7,7 +7,7 @@ import numpy as np
 from framework.errors import listing
 from framework.modelling import symbols
 from framework.modelling.wiring_checks import misdated_stocks
-from framework.solution.diagnosis.dating import textbook_dating
+from framework.solution.diagnosis.dating import dated_twice, textbook_dating
 from framework.solution.diagnosis.repair import Search
 from framework.solution.diagnosis.roots import Polynomial, Root
 from framework.solution.diagnosis.wording import leading, quoted, stated_names, with_owners
@@ -63,6 +63,7 @@ def no_unique_solution(model: Model, point: Array, brief: str) -> Iterator[str]:
         if roots[_SHOWN:]:
             yield f"{len(roots) - _SHOWN} more roots are on the wrong side."
     yield from list(misdated_stocks(system.blocks)) or textbook_dating(system, point)
+    yield from dated_twice(system, point)
     scope = "" if search.complete else " among those tried"
     if not repairs:
         yield f"No change of a single parameter{scope} was found to restore uniqueness."
