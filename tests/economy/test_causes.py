@@ -5,6 +5,7 @@ import warnings
 import pytest
 
 import sectors
+from assemblies import new_keynesian
 from framework import Economy, Eq, ModelWarning, PathError
 from framework.dynare import read_mod
 from tests.sketch import model
@@ -114,6 +115,13 @@ def test_reversed_sides_of_a_complementarity_are_named(read, wrong, right, shock
         path(wrong)
 
 
+@pytest.mark.parametrize("pricing", [sectors.Calvo(), sectors.Rotemberg()])
+def test_a_twins_closed_forms_do_not_hide_that_inflation_is_free(pricing):
+    rule = sectors.TaylorRule(phi_inflation=0, responds=[sectors.Response("inflation", coefficient=1.5)])
+    with pytest.warns(ModelWarning, match="Nothing pins down the steady state of .*inflation.*Taylor rule"):
+        new_keynesian().replace(monetary=rule, pricing=pricing).steady_state()
+
+
 def calvo_economy(rule, **members):
     household = sectors.Household(holds=[sectors.Ownership(), sectors.NominalBond()])
     members = {"technology": sectors.AR1("productivity"), "output_gap": 0.0, "inflation_ss": 1.0} | members
@@ -129,3 +137,17 @@ def test_steady_inflation_that_nothing_pins_down_under_calvo(members):
     assert "walk" not in names and "'monetary: " in equations
     with warnings.catch_warnings(action="error"):
         calvo_economy(sectors.TaylorRule(), **members).steady_state()
+
+
+@pytest.mark.parametrize("term", ["x*x(-1)", "x^2", "exp(x) - 1", "x*e", "2*(x + x/(1 + y(+1)))", "max(x, -1)"])
+def test_a_linear_model_that_is_not_linear_says_so(read, term):
+    for tag in ("", "[name='rule']"):
+        with pytest.warns(ModelWarning, match=r"says model\(linear\), but .* equation 2"):
+            economy = read("x y", f"x = 0.5*x(-1) + e; {tag} y = x + {term};", options="(linear)")
+        assert "model(linear)" in str(economy.check())
+
+
+@pytest.mark.filterwarnings("error")
+def test_coefficients_of_a_linear_model_may_be_anything(read):
+    equations = "# b = exp(a)/(1 + a^2); x = a^2*x(-1) + e; y = b*(x - a*(x(+1) + 1))/a + exp(steady_state(x))*x;"
+    assert read("x y; parameters a; a = 0.5", equations, options="(linear)").check().ok

@@ -43,10 +43,12 @@ def reservations(system: System, point: Array) -> list[str]:
 
 
 def _loose(statics: Statics, point: Array) -> list[Tree]:
-    """The unknowns that could move at no cost, unless closed forms give the whole steady state."""
-    if statics.mostly_given and not statics.system.targets:
+    """The unknowns that could move at no cost, unless closed forms give them, or a file most of its steady state."""
+    system, given = statics.system, {x for x, _ in statics.assignments}
+    if statics.mostly_given and not system.targets and any(block.from_file for block in system.blocks):
         return []
-    loose = [x for block in statics.blocks for x in loose_unknowns(block, point)]
+    blocks = (block for block in statics.blocks if not given.issuperset(block.unknowns))
+    loose = [x for block in blocks for x in loose_unknowns(block, point)]
     if loose and len(statics.blocks) > 1:  # what depends on them moves too
         loose = loose_unknowns(statics.whole, point) or loose
     return loose
