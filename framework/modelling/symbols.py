@@ -31,12 +31,17 @@ class Atom(NamedTuple):
 
     @property
     def symbol(self) -> Tree:
-        return se.Symbol(f"{self.kind}{self.date}{f',{self.offset}' if self.offset else ''}:{self.name}")
+        return _symbol(self)
 
     def __str__(self) -> str:
         if self.kind in (RESTING, PATH):
             return f"steady({self.name})"
         return f"{self.name}[{self.date}]" if self.date and self.kind != CONSTANT else self.name
+
+
+@lru_cache(maxsize=1 << 16)
+def _symbol(a: Atom) -> Tree:
+    return se.Symbol(f"{a.kind}{a.date}{f',{a.offset}' if a.offset else ''}:{a.name}")
 
 
 def dated(name: str, date: int = 0) -> Tree:
@@ -57,14 +62,20 @@ def atom(symbol: Tree) -> Atom:
     return Atom(head[0], name, *map(int, head[1:].split(",")))
 
 
+@lru_cache(maxsize=1 << 12)
+def _inside(tree: Tree) -> dict[Tree, Atom]:
+    """Its symbols with their atoms. Composing asks this of each expression many times."""
+    return {symbol: atom(symbol) for symbol in tree.free_symbols}
+
+
 def atoms(*trees: Tree) -> list[Atom]:
     """The atoms of some trees, in a fixed order."""
-    return sorted({atom(symbol) for tree in trees for symbol in tree.free_symbols})
+    return sorted({a for tree in trees for a in _inside(tree).values()})
 
 
 def substitute(tree: Tree, rule: Callable[[Atom], Tree | None]) -> Tree:
     """Replace each symbol by what `rule` gives for it; None leaves it."""
-    changes = {symbol: new for symbol in tree.free_symbols if (new := rule(atom(symbol))) is not None}
+    changes = {symbol: new for symbol, a in _inside(tree).items() if (new := rule(a)) is not None}
     return tree.xreplace(changes) if changes else tree
 
 
@@ -126,7 +137,7 @@ def internal(tree: Tree) -> Tree:
 
 def lead(tree: Tree) -> int:
     """The latest date of a variable or a shock in it."""
-    return max((a.date for a in map(atom, tree.free_symbols) if a.kind in (DATED, EXTERNAL)), default=0)
+    return max((a.date for a in _inside(tree).values() if a.kind in (DATED, EXTERNAL)), default=0)
 
 
 def by_sign(total: Tree) -> tuple[Tree, Tree]:
