@@ -162,8 +162,8 @@ class Declarations:
             self.instruments = list(dict.fromkeys(self.listed(inside, VARIABLE)))
         elif self.recipe is None and not self.instruments:
             self.instruments = self._left_over()
-        if not self.instruments or self.objective is None:
-            raise Fault(statement.at, f"{statement.keyword} needs instruments=(...), and planner_objective before it.")
+        if not self.instruments:
+            raise Fault(statement.at, f"{statement.keyword} needs instruments=(...), and a model block before it.")
         self._declare(PLANNER_DISCOUNT, PARAMETER, statement.at)
 
     def steered(self) -> list[str]:

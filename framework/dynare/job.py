@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from attrs import frozen
 
-from framework.dynare.declarations import PARAMETER, SHOCK, VARIABLE
+from framework.dynare.declarations import PARAMETER, SHOCK
 from framework.dynare.matlab import Unknown
 from framework.dynare.options import Options
 from framework.dynare.plans import Plan
@@ -66,7 +67,7 @@ class Job:
             self._built = self._state(), self._built[1]
 
     def variables(self, command: Command) -> list[str]:
-        return command.listed or self.declarations.of_kind(VARIABLE)
+        return command.listed or self.declarations.shown()
 
     def assign(self, values: Mapping[str, float | Unknown], at: int) -> None:
         """Set parameters by an economy's names for them. Sizes of shocks change with their correlations held."""
@@ -87,6 +88,21 @@ class Job:
                 first, second = sorted(name[5:-1].split(","))
                 correlations[first, second] = value
         shocks.correlate(correlations, at)
+
+    @contextmanager
+    def trying(self, values: Mapping[str, float], at: int) -> Iterator[None]:
+        """With these values for the parameters, and afterwards those from before."""
+        script, shocks = self.script, self.script.shocks
+        kept = [(each, each.copy()) for each in (script.values, shocks.stds, shocks.covariances, shocks.stated)]
+        rests = script.rests
+        try:
+            self.assign(values, at)
+            yield
+        finally:
+            for each, earlier in kept:
+                each.clear()
+                each.update(earlier)
+            script.rests = rests
 
     def _state(self) -> Any:
         shocks = self.script.shocks

@@ -5,6 +5,7 @@ NESTING = 150  # operators and calls within one another, in an expression with i
 TERMS = 2_000_000  # names and operators in the model block, with its model-local variables put in
 SHIFT = 1_000  # periods of a lead or lag
 PERIODS = 1_000_000  # that the known paths of all shocks span together
+UNROLLED = 10_000  # statements that such loops run in all
 ROUNDS = 1_000  # of a MATLAB loop that holds statements of Dynare's
 NAMES = 50_000  # declared
 VARIABLES = 20_000  # counting one more for each period of a variable's longest lead and lag

@@ -167,6 +167,12 @@ HARMLESS = words("""
     matched_irfs matched_irfs_weights irf_calibration moment_calibration svar_identification markov_switching svar
 """)
 
+# Functions of the manual that a MATLAB line may call. None is followed, so what it assigns is unknown.
+MATLAB = words("""
+    get_mean get_irf get_smooth get_update get_shock_stderr_by_name var_expectation.initialize var_expectation.update
+    pac.initialize pac.update pac.estimate.nls pac.estimate.iterative_ols
+""")
+
 ALL = words("*")
 _FILTERING = words("estimation calib_smoother shock_decomposition")
 _PATHS = words("simul perfect_foresight_solver perfect_foresight_with_expectation_errors_solver")
@@ -218,4 +224,10 @@ def page() -> str:
     for spoilt in dict.fromkeys(NOT_FOLLOWED.values()):
         names = frozenset(name for name, each in NOT_FOLLOWED.items() if each == spoilt)
         lines.append(f"| {code(names)} | {'All' if spoilt == ALL else code(spoilt) or 'None'} |")
+    lines += [
+        f"| {code(names)} (itself followed) | {code(spoilt)} |"
+        for name, spoilt in SPOILING.items()
+        for names in [words(name)]
+    ]
+    lines += ["", f"What these MATLAB functions give is unknown, and a step that needs it is refused: {code(MATLAB)}."]
     return "\n".join(lines) + "\n"

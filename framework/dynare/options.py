@@ -21,12 +21,15 @@ FIELDS = {
     "steady.maxit": "maxit",
     "impulse_responses.plot_threshold": "irf_plot_threshold",
 }
+UNKNOWN = "?"
 
 
 class Options(dict[str, Passage]):
     """Each option's value as it is written, by lower-case name. That of a bare option is empty."""
 
     def on(self, name: str) -> bool:
+        if self.text(name) == UNKNOWN:
+            raise Fault(self[name].position(), f"The value that MATLAB gives the option {name} is not known.")
         return name in self and self[name].text.lower() not in ("0", "false", "[]", "''")
 
     def text(self, name: str, default: str = "") -> str:

@@ -7,10 +7,11 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Self
 
-from framework.dynare import manual, plans, priors, simple_rules
+from framework.dynare import manual, priors, simple_rules
 from framework.dynare.assembly import assemble
 from framework.dynare.declarations import PARAMETER, SHOCK, VARIABLE, Declarations
 from framework.dynare.keywords import COMPUTING, FORESIGHT, REFUSED
+from framework.dynare.look_ahead import FILTERING, FOR_ESTIMATION, look_ahead
 from framework.dynare.macros import expand, first_line_options
 from framework.dynare.matlab import Held, Unknown, evaluate
 from framework.dynare.members import FileModel, ModFile, Skipped, TaggedEquation
@@ -38,8 +39,6 @@ OPTIONS = {
 }
 # The options of these commands do not stay in force.
 PASSING = ("identification", "conditional_forecast", "smoother2histval")
-FILTERING = ("estimation", "calib_smoother")
-FOR_ESTIMATION = (*priors.BLOCKS, "observation_trends", "heteroskedastic_shocks", "filter_initial_state")
 SILENT = ("matlab", *FOR_ESTIMATION)  # not listed as skipped after the first computing command
 
 Folders = Iterable[str | os.PathLike[str]]
@@ -122,7 +121,7 @@ class Reader:
         elif keyword in ("heteroskedastic_shocks", "filter_initial_state") and runs:
             self.estimated.obstruct(statement.whole, "it would change the likelihood, and is not supported")
         elif keyword in priors.BLOCKS:
-            self._read_priors(statement, late=False)
+            self.read_priors(statement, late=False)
         elif keyword in simple_rules.STATEMENTS and runs:
             try:
                 self.simple_rule.read(statement, self.script.value)
@@ -168,7 +167,7 @@ class Reader:
         if command and (command.keyword in FILTERING or self.estimated.running):
             self.estimated.read_command(command, script.options)
         if command and later:
-            plan = self._look_ahead(command, later, plan)
+            plan = look_ahead(self, command, later, plan)
         members |= self._estimation(correlations, calibrated)
         located = self.located([*self.skipped, *notes, *self.estimated.skipped])
         known = (None, plan.message) if isinstance(plan, Fault) else (plan.shocks(), plan.conditions())
@@ -195,44 +194,7 @@ class Reader:
             return Fault(0, "Some of it is learnt later, which run_mod follows.")
         return plan
 
-    def _look_ahead(self, command: Statement, later: Sequence[Statement], plan: Plan | Fault) -> Plan | Fault:
-        """Go on as far as the solver of a path, the first estimation and the last priors or weights."""
-        keywords = [statement.keyword for statement in later]
-        estimating = command.keyword == "estimation"
-        wanted = [] if estimating else [n for n, word in enumerate(keywords) if word in FOR_ESTIMATION]
-        using = next((word for word in FILTERING if word in (command.keyword, *keywords)), None)
-        if using in keywords and using != command.keyword:
-            wanted = [keywords.index(using), *wanted * (using != "estimation")]
-        wanted += [keywords.index(word) for word in ("optim_weights", "perfect_foresight_solver") if word in keywords]
-        planning, lost = command.keyword == "perfect_foresight_setup", None
-        for statement in later[: max(wanted, default=-1) + 1]:
-            planning &= statement.keyword != "perfect_foresight_solver"
-            try:
-                if statement.keyword in FOR_ESTIMATION and estimating:
-                    continue
-                if planning and isinstance(plan, Plan) and plans.WRITES.match(statement.whole.text):
-                    plan.write(statement.whole, self.script)
-                elif planning and (statement.keyword == "=" or "set_param_value" in statement.whole.text):
-                    raise Fault(statement.at, "A parameter changes between the setup and the solver: use run_mod.")
-                elif lost and statement.keyword in priors.BLOCKS:
-                    self._read_priors(statement, late=True)
-                elif statement.keyword in COMPUTING or (not lost and self.follow(statement)):
-                    self.take_options(statement)
-                elif lost and statement.keyword in FOR_ESTIMATION:
-                    self.follow(statement)
-                if statement.keyword == using != command.keyword and not estimating:
-                    self.estimated.read_command(statement, self.script.options)
-                    estimating = using == "estimation"
-            except Fault as fault:
-                plan, lost = fault if planning else plan, lost or fault
-        if lost and "estimation" in keywords:
-            line = self.line(lost.at)
-            self.estimated.caveats.append(
-                f"Values that the file sets from line {line} on are not followed. {lost.message}"
-            )
-        return plan
-
-    def _read_priors(self, block: Statement, *, late: bool) -> None:
+    def read_priors(self, block: Statement, *, late: bool) -> None:
         def constants_only(node: Node) -> Held:
             if node.kind == "name" and node.word.lower() not in ("inf", "nan"):
                 raise Unknown(node.at, f"{node.word} is not followed past the first computing command.")
@@ -262,6 +224,8 @@ class Reader:
                 "Policy under discretion is not supported. Write its first-order condition into the model block, or "
                 "use ramsey_model for policy under commitment.",
             )
+        if self.declarations.instruments and self.declarations.objective is None:
+            raise Fault(command.at if command else 0, "The planner needs a planner_objective.")
         if self.declarations.model_at is None:
             raise Fault(command.at if command else 0, "The file has no model block.")
         equations = sum(not {"static", "bind"} & written.tags.keys() for written in self.declarations.equations)

@@ -5,16 +5,17 @@ from __future__ import annotations
 import os
 import re
 import warnings
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING
 
 from attrs import field, frozen
 
-from framework.dynare import manual, plans
+from framework.dynare import loops, manual, plans
 from framework.dynare.commands import BLOCKS, COMMANDS
 from framework.dynare.declarations import VARIABLE
 from framework.dynare.job import Command, Job, Tables
 from framework.dynare.keywords import COMPUTING
+from framework.dynare.matlab import Unknown
 from framework.dynare.members import Skipped
 from framework.dynare.options import Options
 from framework.dynare.reading import Reader
@@ -27,8 +28,6 @@ from framework.solution.labelled import count
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-# A command that is called as the MATLAB function behind it, as people do in loops.
-CALL = re.compile(r"(?:(?:\[[\w\s,~.]*\]|[\w.]+)\s*=\s*)?(stoch_simul|perfect_foresight_s\w+)\s*\([\w\s,]*\)")
 SEED = re.compile(r"set_dynare_seed\s*\(.*?([0-9]{1,18})\s*\)")
 
 
@@ -70,7 +69,8 @@ class Run(Iterator[Step]):
     def __init__(self, reader: Reader, parameters: Mapping[str, float], seed: int) -> None:
         self._reader, self._job, self._parameters = reader, Job(reader, seed), parameters
         self._spoilt: dict[str, Fault] = {}  # by command, or "*" for all
-        self._listed: list[str] = []
+        self._listed: list[str] = []  # the variables after the last command that takes any
+        self._in_order = True  # whether those are the ones in Dynare's own var_list_
         self._steps = self._run()
 
     def __next__(self) -> Step:
@@ -87,19 +87,19 @@ class Run(Iterator[Step]):
                 self._spoilt.setdefault("*", fault)
         statements = reader.statements
         end = max((number + 1 for number, each in enumerate(statements) if _command(each)), default=0)
-        end = max([end, *(close + 1 for start, close in _loops(statements).items() if start < end)])
-        yield from self._follow(statements[:end])
+        end = max([end, *(close + 1 for start, close in loops.closing(statements).items() if start < end)])
+        ours, matlab = [each.keyword != "matlab" or bool(_command(each)) for each in statements], reader.script.matlab
+        try:
+            for statement in loops.Unrolled(statements, ours, matlab).between(0, end):
+                if (name := _command(statement)) and matlab.runs is not False:
+                    yield self._step(name, statement)
+                else:
+                    self._take(statement)
+        except Fault as fault:
+            reader.unread.insert(0, fault)
         reader.skipped += [(statement.whole, "after the last command") for statement in statements[end:]]
         for fault in reader.unread:
             yield self._refused(Statement("the rest", Passage("", fault.at)), reader.sources.error(fault))
-
-    def _follow(self, statements: Sequence[Statement]) -> Iterator[Step]:
-        matlab = self._job.script.matlab
-        for statement in statements:
-            if (name := _command(statement)) and matlab.runs is not False:
-                yield self._step(name, statement)
-            else:
-                self._take(statement)
 
     def _take(self, statement: Statement) -> None:
         """Follow a statement that computes nothing. What cannot be followed spoils the steps after it."""
@@ -107,6 +107,8 @@ class Run(Iterator[Step]):
         try:
             if runs and (fault := _unfollowed(statement, Options())):
                 raise fault
+            if runs and statement.keyword != "matlab" and statement.keyword not in manual.HARMLESS:
+                job.script.matlab.require_certainty(f"`{statement.whole}`")
             if runs and statement.keyword in BLOCKS:
                 job.blocks.append(statement)
             elif runs and (seed := SEED.fullmatch(statement.whole.text)):
@@ -117,6 +119,8 @@ class Run(Iterator[Step]):
                 self._reader.follow(statement)
         except Fault as fault:
             self._spoilt.setdefault("*", fault)
+        except ModelError as error:
+            self._spoilt.setdefault("*", Fault(statement.at, str(error)))
 
     def _step(self, name: str, statement: Statement) -> Step:
         job = self._job
@@ -133,9 +137,19 @@ class Run(Iterator[Step]):
         for note in (notes := tuple(dict.fromkeys([*doubts, *job.notes]))):
             if note in doubts:
                 warn(note)
+        if name in ("stoch_simul", "osr", "ramsey_policy", "discretionary_policy"):
+            self._publish(statement, tables)
         if error:
             return self._refused(Statement(name, statement.whole), error)
         return Step(name, self._reader.line(statement.at), job.used, tables, notes)
+
+    def _publish(self, statement: Statement, tables: Tables) -> None:
+        matlab, call = self._job.script.matlab, loops.called(statement)
+        targets = re.findall(r"[\w.]+", call[1] or "") if call else []
+        for target in set(targets) - {"M_", "oo_", "options_"}:
+            matlab.store(target.partition(".")[0], Unknown(statement.at, f"{target} is not followed."))
+        kept = not call or "oo_" in targets or "M_" not in call[3]
+        loops.publish(matlab, tables if kept else {}, statement.at, in_order=self._in_order)
 
     def _refused(self, statement: Statement, error: ModelError) -> Step:
         line = self._reader.line(statement.at)
@@ -169,14 +183,22 @@ class Run(Iterator[Step]):
 
     def _read(self, name: str, statement: Statement) -> Command:
         job, entry = self._job, manual.FOLLOWED[name]
-        if statement.keyword == "matlab" or (CALL.fullmatch(statement.whole.text) and "_" in statement.rest.text[-3:]):
+        if statement.keyword == "matlab" or loops.called(statement):
+            call = loops.called(statement)
+            if call and not loops.ARGUMENTS.fullmatch("".join(call[3].split())):
+                raise Fault(statement.at, f"As a function, {name} is followed only on M_, options_ and oo_ themselves.")
+            if call and name == "stoch_simul":
+                same = "var_list_" in call[3] and job.script.matlab.session.base.held("var_list_") is None
+                self._listed, self._in_order = self._listed * same, self._in_order and same
             statement, options = Statement(name, statement.whole.cut(0, len(name))), Options(job.script.options)
         else:
             options = self._reader.take_options(statement)
             if name in ("ramsey_policy", "discretionary_policy"):
                 job.script.run(statement)
             rest = statement.options()[1]
-            self._listed = list(dict.fromkeys(job.declarations.listed(rest, VARIABLE))) if rest.text else []
+            if name not in ("steady", "check") and not name.startswith(("simul", "perfect_foresight")):
+                self._listed = list(dict.fromkeys(job.declarations.listed(rest, VARIABLE))) if rest.text else []
+                self._in_order = True
         if fault := _unfollowed(statement, options):
             raise fault
         for option, value in options.items():
@@ -202,8 +224,8 @@ def _command(statement: Statement) -> str | None:
     """The name of the step that a statement asks for, if it asks for one."""
     if statement.keyword != "matlab":
         return statement.keyword if statement.keyword in COMMANDS or statement.keyword in manual.NOT_FOLLOWED else None
-    if (call := CALL.fullmatch(statement.whole.text)) and call[1] in COMMANDS:
-        return call[1]
+    if call := loops.called(statement):
+        return call[2]
     word, rest = opening_word(statement.whole)
     return word if word in ("resid", "steady") and re.fullmatch(r"(\([^()]*\))?", rest.text) else None
 
@@ -222,7 +244,3 @@ def _unfollowed(statement: Statement, in_force: Options) -> Fault | None:
                 hint = nearest(name, entry.known)
                 return Fault(value.position(), f"The option {name} of {statement.keyword} is not followed.{hint}")
     return None
-
-
-def _loops(statements: Sequence[Statement]) -> dict[int, int]:
-    return {}

@@ -13,7 +13,7 @@ from framework.dynare import limits
 from framework.dynare.declarations import PARAMETER, PLANNER_DISCOUNT, SHOCK, VARIABLE, Declarations
 from framework.dynare.keywords import BARE, COMPUTING, REFUSED, SETTING
 from framework.dynare.matlab import Held, Matlab, Unknown, evaluate
-from framework.dynare.options import FIELDS, Options
+from framework.dynare.options import FIELDS, UNKNOWN, Options
 from framework.dynare.shocks import Shocks
 from framework.dynare.source import Fault, ModFileError, Passage, brief, read_text
 from framework.dynare.statements import Statement, opening_word
@@ -135,13 +135,19 @@ class Script:
             self.follow_recipe()
         if option := SETS_OPTION.match(line.text):
             name, value = FIELDS.get(option[1].lower(), option[1].lower()), line.cut(option.end())
-            with suppress(Fault):
-                value = Passage(f"{self.matlab.number(value):.17g}", value.position())
-            self.options[name] = value if self.matlab.runs else Passage("?", line.position())
+            self.options[name] = Passage(self._option(value) if self.matlab.runs else UNKNOWN, value.position())
             if name == "nocheck":
                 self.matlab.require_certainty(f"`{line}`")
                 self.unchecked, reason = self.options.on(name) and self.declarations.recipe is not None, None
         return reason
+
+    def _option(self, value: Passage) -> str:
+        """What a MATLAB expression comes to, as it would be written in a command."""
+        held = self.matlab.value(value)
+        if isinstance(held, float | np.ndarray) and np.asarray(held).dtype.kind in "fb":
+            numbers = " ".join(f"{x:.17g}" for x in np.ravel(held))
+            return numbers if np.size(held) == 1 else f"[{numbers}]"
+        return held if isinstance(held, str) else value.text if re.fullmatch(r"{[\w\s',;]*}", value.text) else UNKNOWN
 
     def _dynare(self, statement: Statement) -> str | None:
         keyword = statement.keyword

@@ -1,19 +1,29 @@
 import pytest
 
-from framework.dynare import read_mod
+from framework.dynare import read_mod, run_mod
 
 
 @pytest.fixture
-def read(tmp_path):
-    """Read a text as model.mod, with other files beside it."""
+def written(tmp_path):
+    """Write a text as model.mod, with other files beside it."""
 
-    def read(text, beside=(), **options):
+    def written(text, beside):
         for name, content in {"model.mod": text, **dict(beside)}.items():
             (tmp_path / name).parent.mkdir(exist_ok=True)
             (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
-        return read_mod(tmp_path / "model.mod", **options)
+        return tmp_path / "model.mod"
 
-    return read
+    return written
+
+
+@pytest.fixture
+def read(written):
+    return lambda text, beside=(), **options: read_mod(written(text, beside), **options)
+
+
+@pytest.fixture
+def steps(written):
+    return lambda text, beside=(), **options: list(run_mod(written(text, beside), **options))
 
 
 @pytest.fixture

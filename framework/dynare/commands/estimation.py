@@ -61,6 +61,9 @@ def _estimated(job: Job, command: Command, earlier: dict[str, dict[str, float]])
     priors = {name: _starting(prior, x) for (name, prior), x in zip(asked.priors.items(), start.values(), strict=True)}
     searching, bayesian = options.text("mode_compute") != "0", asked.priors.proper
     replications = options.whole("mh_replic", 20_000) * bayesian
+    if replications and not (searching or options.on("mode_file")):
+        job.notes.append("With mode_compute=0 and no mode_file nothing is sampled, as in Dynare 5.3.")
+        replications = 0
     posterior = _posterior(job, command, economy, data, priors, replications) if searching or replications else None
     point = np.array(list(start.values()))
     covariance = np.full((len(point),) * 2, np.nan) if curvature is None else np.linalg.pinv(curvature)
@@ -182,7 +185,6 @@ def _afterwards(job: Job, command: Command, sampled: list[dict[str, float]]) -> 
         tables["forecast"] = after_sample(job, command, histories, horizon)
     if sampled and (options.on("bayesian_irf") or options.on("moments_varendo")):
         tables |= _over_draws(job, command, sampled)
-    job.solved = job.economy(command), 1
     return tables
 
 

@@ -38,6 +38,10 @@ def forecast(job: Job, command: Command) -> Tables:
     job.used, order = job.solved
     solution, periods = job.used.solve(), _horizon(command, command.options.whole("periods", 0) or 5)
     shown, rule = Shown.of(solution, job.variables(command), command), solution._rule
+    if job.script.history is None and job.smoothed is not None:
+        job.notes.append(
+            "As in Dynare, this starts from the steady state. After smoother2histval it starts from the data."
+        )
     news = _announced(job, solution, periods)
     if news.any() and order > 1 and not job.declarations.linear:
         raise command.refuse("A forecast with varexo_det is followed at order=1 only.")

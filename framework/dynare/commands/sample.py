@@ -34,10 +34,12 @@ def observing(job: Job, command: Command) -> tuple[Economy, Estimation]:
         raise command.refuse("The option order is followed only as order=1: there is no particle filter.")
     if command.options.whole("lik_init", 1) > 3:
         raise command.refuse("The option lik_init is followed only as 1, 2 or 3.")
+    if command.options.text("lik_init") == "2" and command.options.on("loglinear"):
+        raise command.refuse("lik_init=2 is not followed together with loglinear. Use diffuse_filter.")
     if not job.declarations.observed:
         raise command.refuse("Name the observed variables with varobs.")
     economy = job.economy(command, anew=True)
-    if command.options.on("diffuse_filter") and job.declarations.recipe and not job.script.unchecked:
+    if command.options.on("diffuse_filter") and job.declarations.recipe is not None and not job.script.unchecked:
         try:
             economy.steady_state()
         except SteadyStateError:  # under a drift there is none, and Dynare takes the formulas unchecked
@@ -108,9 +110,9 @@ def _cells(path: Path, names: list[str], sheet: int | str, area: str) -> DataFra
     """The names stand in the first row of the range, and every later row with a number is an observation."""
     import pandas as pd
 
-    from framework.data.grid import read_grids
+    from framework.data.sources import read_bytes, read_grids
 
-    rows = [list(row) for row in read_grids(path, sheet=sheet, encoding=None, separator=None)[0].rows]
+    rows = [list(row) for row in read_grids(read_bytes(path), sheet=sheet)[0].rows]
     if area:
         if not (corners := _RANGE.fullmatch(area.replace(" ", ""))):
             raise DataError(f"xls_range reads like B2:D200, not {area!r}.")

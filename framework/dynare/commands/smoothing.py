@@ -108,6 +108,7 @@ def smoothed(job: Job, command: Command, draws: Sequence[dict[str, float]] = ())
             each.space.steady[each.rows(names)] * np.exp(each.deviations[:, each.rows(names)] * each.scale(names))
             for each in histories
         ]
+    job.solved, job.path = (economy, 1), None
     job.smoothed = table(levels, names).join(tables["smoothed_shocks"])
     return tables, histories
 
@@ -169,8 +170,8 @@ def shock_decomposition(job: Job, command: Command) -> Tables:
     """Each shock's part in the deviations from the steady state. With the initial state's, they sum to the whole."""
     import pandas as pd
 
-    job.assign(parameter_set(job, command, "posterior_mean", "mle_mode", "posterior_mode"), command.statement.at)
-    tables, (history,) = smoothed(job, command)
+    with job.trying(parameter_set(job, command, "posterior_mean", "mle_mode", "posterior_mode"), command.statement.at):
+        tables, (history,) = smoothed(job, command)
     space, names, late = history.space, job.variables(command), command.options.whole("init_state", 0)
     groups = _groups(job, command) if "use_shock_groups" in command.options else {x: [x] for x in space.shocks}
     members = np.array([[shock in group for group in groups.values()] for shock in space.shocks], dtype=float)

@@ -7,6 +7,8 @@ import numpy as np
 from framework.dynare.job import Command, Job, Tables
 from framework.economy.economy import Economy, equilibrium_of
 from framework.errors import warn
+from framework.modelling.block import Equation
+from framework.modelling.symbols import DATED, atoms
 from framework.solution import labelled
 from framework.solution.perturbation.first_order import NoUniqueSolution, equilibrate, pencil, solve_first_order
 from framework.system.function import Function
@@ -51,10 +53,16 @@ def resid(job: Job, command: Command) -> Tables:
     rows = {}
     for equation, residual in zip(statics.equations, residuals, strict=True):
         if number := re.match(r"equation (\d+),", equation.label):
-            rows[int(number[1])] = residual
+            rows[int(number[1])] = -residual if _is_turned(equation) else residual
     return {
         "residuals": labelled.series([rows[n] for n in sorted(rows)], sorted(rows), "residual", "equation").to_frame()
     }
+
+
+def _is_turned(equation: Equation) -> bool:
+    """An equation that goes with a floor is held with its sides exchanged."""
+    distance = equation.multiplier
+    return distance is not None and any(distance.diff(a.symbol) == 1 for a in atoms(distance) if a.kind == DATED)
 
 
 def check(job: Job, command: Command) -> Tables:

@@ -66,7 +66,12 @@ def report(job: Job, command: Command, solution: Solution) -> Tables:
 def _effective_order(job: Job, command: Command, economy: Economy, order: int) -> int:
     """A linear model has the same solution at every order."""
     found = equilibrium_of(economy)
-    if order == 1 or job.declarations.linear or not len(found.system.derived(Hessians).rows):
+    if (
+        order == 1
+        or job.declarations.linear
+        or command.options.on("linear")
+        or not len(found.system.derived(Hessians).rows)
+    ):
         return 1
     if order not in ORDERS:
         raise command.refuse(f"The option order={order} is not followed: the orders are {listing(ORDERS)}.")
