@@ -1,9 +1,10 @@
 """Each race checks that both sides give the same numbers, and records the best CPU time of each.
 
-A ratio below its goal is printed as such but fails nothing, since it also depends on what else the machine is doing.
+Only a disagreement in the numbers fails, since a ratio also depends on what else the machine is doing.
 """
 
 import json
+import os
 import re
 import resource
 import subprocess
@@ -15,11 +16,12 @@ import numpy as np
 import pytest
 from scipy.io import loadmat, savemat
 
-from assemblies import oil_banking
+from assemblies import oil_banking, open_oil
 from examples.regions import regions
+from framework.data import read_table
 from framework.dynare import write_mod
 from tests.estimation.cases import CONTEXT, LOG_LIKELIHOOD, LOG_POSTERIOR, oil, smets_wouters, smets_wouters_reference
-from tests.support import ROOT, needs_dynare, reference_mod, run_dynare
+from tests.support import ROOT, needs_dynare, outside, reference_mod, run_dynare
 
 
 def cpu():
@@ -37,12 +39,11 @@ def in_words(seconds):
 
 @pytest.fixture
 def record(benchmark, show):
-    def record(work, dynare, goal, *, per=1):
+    def record(work, dynare, *, per=1):
         ours = benchmark.stats.stats.min / per
         benchmark.extra_info.update(dynare=dynare, ours=ours)
-        ratio = f"{dynare / ours:.3g}" + ("" if dynare / ours >= goal else " (short)")
-        cells = {"Dynare": in_words(dynare), "sectorwise": in_words(ours), "Times as fast": ratio}
-        show({"Work": work, **cells, "Goal": f"{goal:.2g}"})
+        ratio = f"{dynare / ours:.3g}"
+        show({"Work": work, "Dynare": in_words(dynare), "sectorwise": in_words(ours), "Times as fast": ratio})
 
     return record
 
@@ -57,22 +58,22 @@ def best_of(rounds, statement, before=""):
 
 def timed(command, folder):
     """The CPU time of a new process, and what it printed."""
-    started = cpu()
-    run = subprocess.run(command, cwd=folder, capture_output=True, text=True)
+    started, environment = cpu(), os.environ | {"PYTHONDONTWRITEBYTECODE": ""}  # an installed package has its bytecode
+    run = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
     assert run.returncode == 0, run.stdout[-2000:] + run.stderr[-2000:]
     return cpu() - started, run.stdout
 
 
 @pytest.mark.parametrize(
-    ("make", "work", "goal"),
+    ("make", "work"),
     [
-        (smets_wouters, "Smets-Wouters likelihood with re-solve, 230 quarters", 50),
-        (lambda: smets_wouters().with_gaps(), "The same with 5% of the data missing", 20),
-        (oil, "oil_banking likelihood with new steady state and re-solve, 100 quarters with gaps", 10),
+        (smets_wouters, "Smets-Wouters likelihood with re-solve, 230 quarters"),
+        (lambda: smets_wouters().with_gaps(), "The same with 5% of the data missing"),
+        (oil, "oil_banking likelihood with new steady state and re-solve, 100 quarters with gaps"),
     ],
     ids=["smets_wouters", "with_gaps", "oil_banking"],
 )
-def test_likelihood(benchmark, record, tmp_path, make, work, goal):
+def test_likelihood(benchmark, record, tmp_path, make, work):
     case = make()
     likelihood = case.economy.likelihood(case.data, case.names)
     vectors = likelihood.values * (1 + 0.01 * np.random.default_rng(0).uniform(-1, 1, (10, len(case.names))))
@@ -87,7 +88,43 @@ def test_likelihood(benchmark, record, tmp_path, make, work, goal):
 
     values = benchmark.pedantic(lambda: [likelihood(vector) for vector in vectors], rounds=200, warmup_rounds=1)
     assert values == pytest.approx(dynare["values"], abs=1e-6)
-    record(work, dynare["best"] / len(vectors), goal, per=len(vectors))
+    record(work, dynare["best"] / len(vectors), per=len(vectors))
+
+
+def _likelihood_of(case):
+    return case.economy.likelihood(case.data, case.names)
+
+
+def _open_oil():
+    economy, data = open_oil(), read_table(outside("data/iran_annual.csv")).loc["1974":"2016"]
+    return economy.likelihood(data, economy.estimation.priors.names, observables=economy.estimation.observables)
+
+
+@pytest.mark.parametrize(
+    ("make", "title"),
+    [
+        (lambda: _likelihood_of(smets_wouters()), "Smets-Wouters"),
+        (lambda: _likelihood_of(smets_wouters().with_gaps()), "The same with gaps"),
+        (lambda: _likelihood_of(oil()), "oil_banking"),
+        (_open_oil, "open_oil on Iran's data"),
+    ],
+    ids=["smets_wouters", "with_gaps", "oil_banking", "open_oil"],
+)
+def test_gradient(show, make, title):
+    """The two calls take turns, so that both meet the same machine."""
+    likelihood = make()
+    vectors = likelihood.values * (1 - 0.01 * np.random.default_rng(0).random((10, len(likelihood.names))))
+    assert likelihood.value_and_gradient(vectors[0])[0] == pytest.approx(likelihood(vectors[0]), abs=1e-8)
+
+    def seconds(call):
+        started = time.process_time()
+        for vector in vectors:
+            call(vector)
+        return (time.process_time() - started) / len(vectors)
+
+    value, both = np.min([(seconds(likelihood), seconds(likelihood.value_and_gradient)) for _ in range(60)], axis=0)
+    cells = {"Value": in_words(value), "Value and gradient": in_words(both), "Ratio": f"{both / value:.2f}"}
+    show({"Likelihood": title, "Parameters": str(len(likelihood.names)), **cells})
 
 
 def test_metropolis_hastings(benchmark, record, show, tmp_path):
@@ -112,7 +149,14 @@ def test_metropolis_hastings(benchmark, record, show, tmp_path):
 
     def run(chains):
         started, folder = time.perf_counter(), tmp_path / f"{chains} chains"
-        options = {"chains": chains, "workers": chains, "warmup": warmup, "draws": draws, "out": folder}
+        options = {
+            "sampler": "metropolis",
+            "chains": chains,
+            "workers": chains,
+            "warmup": warmup,
+            "draws": draws,
+            "out": folder,
+        }
         case.economy.estimate(case.data, mode=peak.mode, **options, **settings)
         return chains * (warmup + draws) / (time.perf_counter() - started)
 
@@ -120,12 +164,10 @@ def test_metropolis_hastings(benchmark, record, show, tmp_path):
     record(
         "Smets-Wouters Metropolis-Hastings draw, priors and saving included",
         dynare["best"] / theirs,
-        40,
         per=warmup + draws,
     )
     two = run(2)
-    ratio = f"{two / one:.2f}" + ("" if two / one >= 1.7 else " (short)")
-    show({"Draws a second, one chain": f"{one:,.0f}", "Two chains": f"{two:,.0f}", "Ratio": ratio, "Goal": "1.7"})
+    show({"Draws a second, one chain": f"{one:,.0f}", "Two chains": f"{two:,.0f}", "Ratio": f"{two / one:.2f}"})
 
 
 def by_name(dynare, key, names):
@@ -146,7 +188,7 @@ def test_second_order(benchmark, record, tmp_path):
     solution = benchmark.pedantic(lambda: economy.with_parameters({"alpha": 0.41}).solve(2), rounds=20, warmup_rounds=1)
     expected, names = by_name(dynare, "mean", economy.variables)
     assert solution.mean()[names].to_numpy() == pytest.approx(expected, rel=1e-6, abs=1e-8)
-    record("oil_banking at second order, with new steady state", dynare["best"], 1)
+    record("oil_banking at second order, with new steady state", dynare["best"])
 
 
 def test_nonlinear_path(benchmark, record, tmp_path):
@@ -162,7 +204,7 @@ def test_nonlinear_path(benchmark, record, tmp_path):
     expected, names = by_name(dynare, "path", economy.variables)
     levels = path[names].to_numpy().T
     assert levels == pytest.approx(expected, abs=1e-5)  # Dynare's own tolerance
-    record("oil_banking nonlinear path, 300 periods, against `model(bytecode)`", dynare["best"], 1)
+    record("oil_banking nonlinear path, 300 periods, against `model(bytecode)`", dynare["best"])
 
 
 def test_new_process(benchmark, record, tmp_path):
@@ -177,7 +219,7 @@ def test_new_process(benchmark, record, tmp_path):
     ours = json.loads(timed([*command, "--shock", "e_oil", "--units", "level", "--json"], tmp_path)[1])
     for name in ("output", "inflation", "deposits"):
         assert ours[name] == pytest.approx(responses[f"{name}_e_oil"], rel=1e-6, abs=1e-10)
-    record("New process to printed responses, `sectorwise irf oil_banking`", best, 1 / 1.5)
+    record("New process to printed responses, `sectorwise irf oil_banking`", best)
 
 
 STAGES = """
@@ -220,7 +262,7 @@ def test_regions(benchmark, record, show, tmp_path):
     runs = {count: [solved(count) for _ in range(3)] for count in (4, 12)} | {40: []}
     benchmark.pedantic(lambda: runs[40].append(solved(40)), rounds=3)
     assert runs[40][0]["output"] == pytest.approx(responses["output_2_e_productivity_1"], rel=1e-6, abs=1e-12)
-    record("New process to responses, 1,001 equations in 40 regions", best, 1)
+    record("New process to responses, 1,001 equations in 40 regions", best)
     for count, each in runs.items():
         seconds = np.min([run["seconds"] for run in each], axis=0)
         stages = dict(zip(("Compose", "Derive", "Steady state", "Solve"), map(in_words, seconds), strict=True))

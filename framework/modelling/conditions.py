@@ -14,6 +14,8 @@ Bellman equation V = W(x, V'). Its multiplier, the weight of the payoff W, is 1 
 factor is ∂L/∂V'.
 """
 
+from functools import lru_cache
+
 import symengine as se
 from attrs import evolve
 
@@ -124,6 +126,12 @@ def _dates(variable: Atom, pieces: Pieces) -> set[int]:
 
 def _marginal(variable: Atom, pieces: Pieces, discount: Tree | None) -> Tree:
     """Σ_j D(t, j) ∂L(t + j)/∂x."""
+    return _summed(variable, tuple(pieces), discount, symbols.GROWING.get())
+
+
+@lru_cache(maxsize=1024)
+def _summed(variable: Atom, pieces: tuple[tuple[Tree, Tree], ...], discount: Tree | None, _growing: bool) -> Tree:
+    """Kept, since many regions or types state one problem. How parameters are dated is part of the key."""
     total = symbols.ZERO
     for weight, piece in pieces:
         for a in symbols.atoms(piece):
