@@ -7,7 +7,7 @@ import symengine as se
 from framework.errors import WiringError
 from framework.modelling import symbols
 from framework.modelling.expressions import text
-from framework.modelling.symbols import CONSTANT, ONE, ZERO, Tree
+from framework.modelling.symbols import CONSTANT, ONE, PATH, ZERO, Tree
 
 Powers = list[tuple[Tree, Tree]]  # exponents with their coefficients
 
@@ -37,7 +37,9 @@ def powers(tree: Tree, x: Tree) -> Powers:
         for factor in (powers(factor, x) for factor in tree.args):
             product = _collected([(e + f, a * b) for e, a in product for f, b in factor])
         return product
-    if tree.is_Pow and all(a.kind == CONSTANT for a in symbols.atoms(tree.args[1])):
+    if isinstance(tree, se.FunctionSymbol) and (spelt := symbols.smooth(tree)).is_Mul:
+        return powers(spelt, x)
+    if tree.is_Pow and all(a.kind in (CONSTANT, PATH) for a in symbols.atoms(tree.args[1])):
         base, exponent = tree.args
         inner = powers(base, x)
         if len(inner) == 1:
@@ -49,7 +51,8 @@ def powers(tree: Tree, x: Tree) -> Powers:
             return product
     raise WiringError(
         f"A staggered choice has exact recursions only for sums of its powers with constant exponents, as under CES or "
-        f"Kimball demand, but {text(tree)} is no such sum in {text(x)}."
+        f"Kimball demand, but {text(tree)} is no such sum in {text(x)}. If an exponent is an input that is a "
+        "parameter, write it as steady(...)."
     )
 
 

@@ -28,13 +28,26 @@ def expectation(tree: Tree) -> Tree:
     """
     if not _looks_ahead(tree):
         return tree
-    if tree.is_Pow and tree.args[0] == se.E:
-        return se.exp(_node("expectation", _HELD + se.exp(tree.args[1] - _HELD) - 1, tree.args[1]))
-    if tree.is_Pow and not _looks_ahead(tree.args[1]) and not (tree.args[1].is_Integer and tree.args[1] > -2):
-        x, exponent = tree.args
-        excess = se.Function(symbols.ISOELASTIC)(x / _HELD, 1 - exponent)
-        return _node("certainty_equivalent", _HELD * (1 + excess), x) ** exponent
-    return _node("expectation", tree, tree)
+    known = se.Mul(*(x for x in symbols.factors(tree) if not _looks_ahead(x)))
+    unknown = [x for x in symbols.factors(tree) if _looks_ahead(x)]
+    if len(unknown) == 1 and (whole := _of_power(unknown[0])) is not None:
+        return known * whole
+    # In a product, each power is measured against its own expectation, which is known and so can stand outside.
+    scale = se.Mul(*(size for x in unknown if (size := _of_power(x)) is not None))
+    rest = se.Mul(*unknown) / scale
+    return known * scale * _node("expectation", rest, rest)
+
+
+def _of_power(tree: Tree) -> Tree | None:
+    if not tree.is_Pow:
+        return None
+    x, exponent = tree.args
+    if x == se.E:
+        return se.exp(_node("expectation", _HELD + se.exp(exponent - _HELD) - 1, exponent))
+    if _looks_ahead(exponent) or (exponent.is_Integer and exponent > -3):
+        return None
+    excess = se.Function(symbols.ISOELASTIC)(x / _HELD, 1 - exponent)
+    return _node("certainty_equivalent", _HELD * (1 + excess), x) ** exponent
 
 
 def recursion(definition: Tree) -> Tree:

@@ -39,6 +39,13 @@ def test_risk_aversion_prices_a_safe_bond(gamma, mean):
     assert means["factor"] == pytest.approx(right, abs=1e-10)
 
 
+@pytest.mark.parametrize("mean", [0.3, 5])
+def test_a_high_power_inside_a_product_loses_no_accuracy(mean):
+    agent = saver(lambda s: (expect(2 * s.v[1] ** -39 * (1 + s.bonds[1] ** 2)) / 2) ** (-1 / 39))
+    means = Economy(saver=agent, income=AR1("y", rho=0.0, std=STD, mean=mean)).solve(order=2).mean()
+    assert means["q"] == pytest.approx(0.96253392, abs=1e-10)
+
+
 def test_risk_sensitive_preferences_price_a_safe_bond():
     """V = log c - β/θ log E exp(-θ V'), which gives a mean q of β (1 + (1 + θ) σ²) for income without persistence."""
 

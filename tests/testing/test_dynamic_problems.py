@@ -3,7 +3,20 @@
 import pytest
 
 import assemblies
-from framework import Eq, ModelWarning, Problem, Staggered, WiringError, exp, expect, in_each_state, individual, log
+from framework import (
+    Eq,
+    ModelWarning,
+    Problem,
+    Staggered,
+    WiringError,
+    exp,
+    expect,
+    in_each_state,
+    individual,
+    isoelastic,
+    log,
+    steady,
+)
 from framework.testing import Bench
 from tests.sketch import model, positive, sketch
 
@@ -106,6 +119,36 @@ def test_a_staggered_choice():
         typed(3)
 
 
+def test_a_staggered_wage_with_rising_disutility_and_a_shared_elasticity():
+    def problem(s):
+        w = individual("wage")
+        hours = w ** -steady(s.theta)
+        wages = Staggered(w, reset=s.wage, keeps=s.stay, drift=1 / s.inflation)
+        return Problem(maximize=w * hours - isoelastic(hours, -s.phi), discount=0.99, choose=[wages])
+
+    union = sketch({"wage": positive()}, reads="theta stay inflation", problem=problem, phi=2.0)
+    bench = Bench(union, {"theta": 4, "stay": 0.7, "inflation": 1.0})
+    assert bench.check_conditions().abs().max() < 1e-7
+    assert bench.steady_state()["wage"] == pytest.approx((4 / 3) ** (1 / 9))
+
+
+@pytest.mark.parametrize(
+    "payoff",
+    [
+        lambda s: log(s.c - 0.3 * expect(s.c[1])[-1]),
+        lambda s: log(s.c) + 0.1 * log(expect(s.c[1] * expect(s.c[1] ** -3)[1] ** -0.2)),
+        lambda s: log(s.c) - 0.01 * log(expect(s.c[1] ** -5 * exp(s.a[1] * s.k))),
+    ],
+)
+def test_expectations_that_are_dated_nested_or_of_products(payoff):
+    def problem(s):
+        budget = {s.price: Eq(s.c + s.k, s.a * s.k[-1] ** 0.3)}
+        return Problem(maximize=payoff(s), discount=0.9, choose=[s.c, s.k], subject_to=budget)
+
+    owns = {"c": positive(0.4), "k": positive(0.15), "price": positive(2)}
+    assert Bench(sketch(owns, reads="a", problem=problem), {"a": 1.0}).check_conditions().abs().max() < 1e-7
+
+
 @pytest.mark.parametrize(
     ("problem", "words"),
     [
@@ -113,7 +156,7 @@ def test_a_staggered_choice():
         (lambda s: seller(s, lambda p, s: (p - 1) * p**-s.cost), "constant exponents"),
         (lambda s: seller(s, lambda p, s: p**2), "nothing decides it"),
         (lambda s: seller(s, lambda p, s: p - p[-1] * p), "without a lead or a lag"),
-        (lambda s: seller(s, lambda p, s: p - expect(p**2 * s.cost[1])), "inside expect"),
+        (lambda s: seller(s, lambda p, s: p - expect((p + s.cost[1]) ** 2)), "inside expect"),
         (lambda s: seller(s, discount=None), "has a discount"),
         (lambda s: Problem(maximize=log(s.reset), choose=[in_each_state(s.reset)]), "of the next period"),
         (lambda s: Problem(maximize=log(s.reset) + s.reset**3, choose=[s.reset]).solution(), "in one place"),
