@@ -24,7 +24,7 @@ from framework.estimation.observables import Observable
 from framework.estimation.posterior import judged
 from framework.estimation.postestimation.bands import chosen_variables
 from framework.estimation.postestimation.forecasts import check_horizon
-from framework.estimation.samplers import SAMPLERS
+from framework.estimation.samplers import SAMPLERS, chosen_sampler
 from framework.estimation.starts import STARTS
 
 FAMILIES: dict[str, Any] = {
@@ -34,8 +34,9 @@ FAMILIES: dict[str, Any] = {
 }
 RUN = {
     "draws": "steps of each chain after its warm-up",
+    "effective_draws": "in place of --draws: go on until the chains are worth N independent draws",
     "chains": "",
-    "warmup": "steps in which each chain tunes itself",
+    "warmup": "steps in which the sampler tunes itself",
     "thin": "keep every Nth draw",
     "particles": "of the smc sampler",
     "starts": "of the search for the mode",
@@ -65,11 +66,11 @@ def configure(parser: ArgumentParser) -> None:
     what.add_argument("--initial", choices=STARTS, help="the filter's start; diffuse suits a unit root")
 
     how = parser.add_argument_group("the run")
-    how.add_argument("--sampler", choices=SAMPLERS, help="(default: metropolis)")
+    how.add_argument("--sampler", choices=SAMPLERS, help="(default: mixture, or that of the chains in --out)")
     defaults = inspect.signature(Economy.estimate).parameters
     for name, about in RUN.items():
         default = "" if defaults[name].default is None else f" (default: {defaults[name].default})"
-        how.add_argument(f"--{name}", metavar="N", type=int, help=about + default)
+        how.add_argument(f"--{name.replace('_', '-')}", metavar="N", type=int, help=about + default)
     how.add_argument("--workers", metavar="N|ADDRESS", type=_whole_or_text, help="local processes, or a Dask scheduler")
 
     report = parser.add_argument_group("the report")
@@ -105,8 +106,11 @@ def run(args: Namespace) -> None:
 
     summary = posterior.summary()
     converged, verdict = judged(posterior)
+    peaks = None if posterior._shares is None else posterior.peaks
     if not args.json:
         print_frame(summary)
+        if peaks is not None and len(peaks) > 1:
+            print_frame(peaks)
         for method, value in posterior.log_data_density.items():
             print(f"Log data density ({method.replace('_', ' ')}): {value:.2f}")
         print(verdict or "", flush=True)
@@ -122,6 +126,7 @@ def run(args: Namespace) -> None:
     finally:  # a report that fails does not cost the estimates
         if args.json:
             found = {"parameters": summary.T, "log_data_density": posterior.log_data_density}
+            found["peaks"] = None if peaks is None else peaks.to_dict("records")
             print_json(found | {"converged": converged, "verdict": verdict, "notes": posterior.notes, "report": report})
 
 
@@ -156,10 +161,10 @@ def _estimation(args: Namespace, economy: Economy) -> Estimation:
 
 def _check_run(args: Namespace) -> None:
     """Warn of arguments that the sampler does not read, and refuse a report that could replace its own data."""
-    sampler = args.sampler or "metropolis"
-    read = ("seed", *SAMPLERS[sampler]._decisive, *SAMPLERS[sampler]._counts)
+    sampler = chosen_sampler(args.sampler, args.out)
+    read = ("seed", "effective_draws", *sampler._decisive, *sampler._counts)  # the run refuses the second if it is idle
     if idle := [f"--{name}" for name in RUN if name not in read and getattr(args, name) is not None]:
-        warnings.warn(f"--sampler {sampler} makes no use of {listing(idle)}.", ModelWarning, stacklevel=1)
+        warnings.warn(f"--sampler {sampler.name} makes no use of {listing(idle)}.", ModelWarning, stacklevel=1)
     for path in args.data:
         if args.out is not None and path.expanduser().resolve().parent == (args.out / "tables").resolve():
             raise ModelError(f"The report's tables would go where {path} is. Move that file, or give another --out.")

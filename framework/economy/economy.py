@@ -39,6 +39,7 @@ if TYPE_CHECKING:
     from framework.estimation.postestimation.identification import Identification
     from framework.estimation.postestimation.sensitivity import Sensitivity
     from framework.estimation.postestimation.smoothing import History
+    from framework.estimation.samplers import Sampler
     from framework.estimation.sampling.mode import Mode
     from framework.modelling.typeset import Conditions
 
@@ -301,8 +302,9 @@ class Economy:
         presample: int | None = None,
         initial: str | None = None,
         occasionally_binding: bool | None = None,
-        sampler: str = "metropolis",
+        sampler: str | Sampler | None = None,
         draws: int = 20_000,
+        effective_draws: int | None = None,
         chains: int = 2,
         warmup: int | None = None,
         thin: int = 1,
@@ -319,8 +321,10 @@ class Economy:
         `priors`, `observables`, `presample`, `initial` and `occasionally_binding` replace those of the economy's
         `Estimation`.
 
-        - "metropolis" finds the mode from several `starts`, unless it is given an earlier result's `mode`. Each of
-          its `chains` then tunes itself for `warmup` steps and takes `draws` more, keeping every `thin`th.
+        - "mixture", the default `sampler`, searches for the posterior's peaks from several `starts`, unless it is given
+          an earlier result's `mode`. It fits itself to them for `warmup` steps. Each of its `chains` then takes `draws`
+          steps within and between the peaks, keeping every `thin`th; or goes on until all are worth `effective_draws`.
+        - "metropolis" takes the same options. Its chains tune themselves around the mode.
         - "smc" moves `particles` from the prior to the posterior, and needs no mode.
         - "mode" stops at the mode.
 
@@ -333,6 +337,7 @@ class Economy:
         options = Options(
             sampler=sampler,
             draws=draws,
+            effective_draws=effective_draws,
             chains=chains,
             warmup=warmup,
             thin=thin,

@@ -92,6 +92,10 @@ class Custom(Prior):
             return cumulative_trapezoid(np.exp(self.log_density(x)) * slope, z, initial=0)
 
     @cached_property
+    def _width(self) -> float:
+        return float(np.ptp(self.quantile([0.25, 0.75]))) if self.proper else 1.0
+
+    @cached_property
     def _moments(self) -> tuple[float, float]:
         """As the source states them, if they are its own; else those of the density."""
         stated = [getattr(self.source, name, None) for name in ("mean", "std")]

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from attrs import asdict, field, frozen
@@ -15,8 +16,10 @@ from framework.estimation.priors import Priors
 from framework.estimation.sampling import manifest
 from framework.estimation.sampling.density import Density
 from framework.estimation.sampling.mode import Mode, find_mode
+from framework.estimation.sampling.peaks import Peak
 from framework.estimation.sampling.progress import Bars
 from framework.estimation.sampling.storage import RunFolder, Sample, plain
+from framework.estimation.sampling.warmup import Fit, fit_mixture
 from framework.estimation.sampling.workers import Workers
 
 
@@ -42,16 +45,36 @@ class Job:
     @cached_property
     def mode(self) -> Mode:
         """The stored mode, or else the given one, or else a new one."""
-        stored, given, options = stored_mode(self.folder), self.options.mode, self.options
+        stored, given = stored_mode(self.folder), self.options.mode
         if given is not None:
             if not math.isclose(self.log_posterior(given.point), given.log_posterior, rel_tol=1e-8, abs_tol=1e-6):
                 raise ModelError("The given mode belongs to other data, other priors or another economy.")
-            if stored is not None and plain(asdict(stored)) != plain(asdict(given)):
+            if stored is not None and _record(stored) != _record(given):
                 raise manifest.another_run(self.folder, "mode")
         if stored is None:
-            stored = given or find_mode(self.density, self.pool, self.first, options.starts, options.seed, self.bars)
-            self.folder.write_json("mode", asdict(stored))
+            stored = given or self._search()
+            self._keep(stored._peaks)
+            self.folder.write_json("mode", _record(stored))
         return stored
+
+    @cached_property
+    def peaks(self) -> list[Peak]:
+        """The stored peaks, or else those of a new search. A mode from a run of format version 1 comes without any."""
+        if not stored_peaks(self.folder):
+            mode = stored_mode(self.folder)
+            self._keep(self._search([] if mode is None else [mode.free_centre])._peaks)
+        return stored_peaks(self.folder)
+
+    def fit(self, steps: int) -> Fit:
+        """The mixture over the peaks, from a warm-up of `steps` steps."""
+        return fit_mixture(self.density, self.pool, self.folder, self.peaks, steps, self.options.seed, self.bars)
+
+    def _search(self, also: Sequence[np.ndarray] = ()) -> Mode:
+        return find_mode(self.density, self.pool, self.first, self.options.starts, self.options.seed, self.bars, also)
+
+    def _keep(self, peaks: Sequence[Peak]) -> None:
+        if peaks:
+            self.folder.write_json("peaks", {"peaks": [asdict(peak) for peak in peaks]})
 
 
 @frozen(eq=False)
@@ -62,10 +85,22 @@ class Outcome:
     estimates: dict[str, tuple[float, float]] = field(factory=dict)
     read_all: Callable[[], Sample] | None = None  # where `sample` leaves draws out
     notes: tuple[str, ...] = ()
+    shares: np.ndarray | None = None  # of the peaks, over their errors, where the draws improve on the warm-up
 
 
 def stored_mode(folder: RunFolder) -> Mode | None:
     try:
-        return Mode(**(folder.read_json("mode") or {}))
+        return Mode(**(folder.read_json("mode") or {}), peaks=stored_peaks(folder))
     except (TypeError, ValueError):
         return None
+
+
+def stored_peaks(folder: RunFolder) -> list[Peak]:
+    try:
+        return [Peak(**record) for record in (folder.read_json("peaks") or {})["peaks"]]
+    except (KeyError, TypeError, ValueError):
+        return []
+
+
+def _record(mode: Mode) -> dict[str, Any]:
+    return plain(asdict(mode, filter=lambda attribute, _: attribute.name != "_peaks"))

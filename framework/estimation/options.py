@@ -14,13 +14,16 @@ from framework.estimation.sampling.mode import Mode
 from framework.estimation.sampling.smc import GROUPS
 from framework.estimation.sampling.workers import Workers
 
+DRAWS = 20_000
+
 
 @frozen(kw_only=True)
 class Options:
     """How to run; see `Economy.estimate`."""
 
-    sampler: Any = "metropolis"
-    draws: int = 20_000
+    sampler: Any = None
+    draws: int = DRAWS
+    effective_draws: int | None = None
     chains: int = 2
     warmup: int | None = None
     thin: int = 1
@@ -38,6 +41,12 @@ class Options:
         for name, (least, most) in ranges.items():
             if name != "warmup" or self.warmup is not None:
                 object.__setattr__(self, name, whole(getattr(self, name), name, least, most))
+        if self.effective_draws is not None:
+            # Diagnostics read a limited number of draws of a chain.
+            name, most = f"With {self.chains} chains, effective_draws", 10_000 * self.chains
+            object.__setattr__(self, "effective_draws", whole(self.effective_draws, name, 1, most))
+            if self.draws != DRAWS:
+                raise ModelError("Give either draws or effective_draws, which decides the number of draws.")
         if not isinstance(self.mode, Mode | None):
             raise ModelError("mode takes the .mode of an earlier result. Starting values go in the priors, as start=.")
         Workers(self.workers, None)

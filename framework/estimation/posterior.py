@@ -25,6 +25,7 @@ from framework.estimation.samplers import sampler_of_run
 from framework.estimation.sampling.convergence import Convergence, assess, brooks_gelman, for_arviz
 from framework.estimation.sampling.mode import Mode
 from framework.estimation.sampling.storage import Sample
+from framework.estimation.shares import Shares
 from framework.numbers import is_number
 from framework.solution.labelled import count
 
@@ -39,8 +40,8 @@ if TYPE_CHECKING:
 class Posterior:
     """What the data and the priors say of the estimated parameters.
 
-    `log_data_density` holds the estimates that the run gives, under "laplace", "harmonic_mean" and "smc", and
-    `log_data_density_error` the Monte Carlo standard errors of the last two. `notes` are the run's warnings.
+    `log_data_density` holds the estimates that the run gives, under "laplace", "bridge", "harmonic_mean" and "smc", and
+    `log_data_density_error` the Monte Carlo standard errors of all but the first. `notes` are the run's warnings.
 
     In the questions about the economy, `draws` is how many posterior draws to use, chosen at random by `seed`. Bands
     are tables of periods by (variable, statistic); the statistics are "mean" and the quantiles, such as "5%".
@@ -57,11 +58,14 @@ class Posterior:
     _likelihood: Any = None
     _announced: tuple[Any, ...] = ()
     _overview: Sample | None = None
+    _shares: Shares | None = None
     _read_all: Callable[[], Sample] | None = None  # where the overview leaves draws out
 
     def __repr__(self) -> str:
         densities = ", ".join(f"{value:.2f} ({key.replace('_', ' ')})" for key, value in self.log_data_density.items())
         lines = [self.summary().to_string(float_format="{:.4g}".format)]
+        if self._shares is not None and len(heavy := self.peaks.query("share >= 0.005")) > 1:
+            lines.append(heavy.to_string(float_format="{:.3f}".format, max_rows=12))
         lines += [f"Log data density: {densities}"] if densities else []
         lines += filter(None, [judged(self)[1]])
         return "\n".join([*lines, *self.notes])
@@ -102,6 +106,16 @@ class Posterior:
     def acceptance(self) -> float:
         """The share of proposals accepted after the warm-up, or in the last stage; NaN if nothing was sampled."""
         return math.nan if self._overview is None else float(self._overview.acceptance.mean())
+
+    @property
+    def peaks(self) -> pd.DataFrame:
+        """Each peak's share of the mass, the standard error of that, and the share of the draws that visited it."""
+        return self._searched().table()
+
+    @property
+    def peak_parameters(self) -> pd.DataFrame:
+        """The parameters at the top of each peak."""
+        return self._searched().parameters()
 
     def sample(self, count: int, seed: int = 0) -> pd.DataFrame:
         """Up to `count` of the draws, chosen at random; the mode's single row if nothing was sampled."""
@@ -225,7 +239,8 @@ class Posterior:
 
     @cached_property
     def _convergence(self) -> Convergence:
-        return assess(self._sampled().values, self.priors.names, particles=not sampler_of_run(self.sampler)._ordered)
+        particles, neglect = not sampler_of_run(self.sampler)._ordered, self._shares and self._shares.neglect
+        return assess(self._sampled().values, self.priors.names, particles, neglect, self.sampler == "mixture")
 
     @property
     def _names(self) -> pd.Index:
@@ -239,9 +254,14 @@ class Posterior:
             return self.mode.point[None]
         return self._sampled().values.reshape(-1, len(self.priors))
 
+    def _searched(self) -> Shares:
+        if self._shares is None:
+            raise ModelError("This run holds no search for peaks. Repeat its call of economy.estimate to add one.")
+        return self._shares
+
     def _sampled(self) -> Sample:
         if self._overview is None:
-            raise ModelError('Only the mode was searched, so there are no draws. Use sampler="metropolis" or "smc".')
+            raise ModelError('Only the mode was searched, so there are no draws. Leave out sampler="mode" to get some.')
         return self._overview
 
     def _all(self) -> Sample:

@@ -86,6 +86,17 @@ class Priors(Mapping[str, Prior]):
             total = total + prior.log_density(x[..., i])
         return total
 
+    def slopes(self, x: np.ndarray) -> np.ndarray:
+        """The gradient of `within_limits` at one vector. That of a custom prior is a central difference."""
+        _, position, origin, scale, weights, powers = self._terms
+        distance = x.take(position) - origin
+        terms = np.concatenate([weights, -powers * (distance / scale)[len(weights) :] ** powers])
+        total = np.bincount(position, np.where(distance, terms / distance, 0), len(x)).astype(float)
+        for i, prior in self._custom:
+            step = 1e-5 * min(prior._width, x[i] - prior.lower, prior.upper - x[i])
+            total[i] = np.diff(prior.log_density([x[i] - step, x[i] + step]))[0] / (2 * step)
+        return total
+
     def draw(self, rng: np.random.Generator, count: int) -> np.ndarray:
         """Independent draws, one to a row."""
         for name, prior in self.items():

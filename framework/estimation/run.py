@@ -11,7 +11,7 @@ import numpy as np
 from attrs import evolve
 
 from framework.errors import ModelError, ParameterError, listing
-from framework.estimation.job import Job, Outcome, stored_mode
+from framework.estimation.job import Job, Outcome, stored_mode, stored_peaks
 from framework.estimation.options import Options
 from framework.estimation.posterior import Posterior
 from framework.estimation.priors import Priors
@@ -20,7 +20,9 @@ from framework.estimation.sampling import manifest
 from framework.estimation.sampling.density import Density
 from framework.estimation.sampling.progress import progress_bars
 from framework.estimation.sampling.storage import RunFolder
+from framework.estimation.sampling.warmup import default_warmup, laplace_fit, stored_fit
 from framework.estimation.sampling.workers import Workers
+from framework.estimation.shares import Shares
 
 __all__ = ["Options", "Posterior", "Sampler", "check", "read_run", "run", "starting_values"]
 
@@ -36,7 +38,7 @@ def run(
     """Estimate, or continue the run in `options.out`. The search begins at `first`; `data` only identifies the run."""
     density, folder = Density(likelihood, Priors(priors)), RunFolder(options.out)
     check(density.priors, options)
-    sampler = chosen_sampler(options.sampler)
+    sampler = chosen_sampler(options.sampler, options.out)
     if options.warmup is None:  # that of the stored run, so that it can be extended
         stored = folder.settings().get("warmup")
         options = evolve(options, warmup=stored if isinstance(stored, int) else sampler._warmup(options, len(priors)))
@@ -48,7 +50,8 @@ def run(
         progress_bars(options.progress) as bars,
     ):
         manifest.begin(folder, density, settings, np.empty(0) if data is None else data, first)
-        outcome = sampler._run(Job(density, options, first, pool, folder, bars))
+        job = Job(density, options, first, pool, folder, bars)
+        outcome = _weighed(job, sampler._run(job))
     return evolve(_posterior(folder, density.priors, sampler.name, outcome), likelihood=likelihood)
 
 
@@ -87,7 +90,10 @@ def check(priors: Priors, options: Options) -> None:
     """Refuse priors that these options cannot run with."""
     if not priors:
         raise ParameterError('Nothing is estimated: give priors, such as priors={"alpha": Beta(0.3, 0.05)}.')
-    chosen_sampler(options.sampler)._check(priors)
+    sampler = chosen_sampler(options.sampler, options.out)
+    sampler._check(priors)
+    if options.effective_draws is not None and "effective_draws" not in sampler._counts:
+        raise ModelError(f'The sampler "{sampler.name}" cannot be run to a number of effective_draws, as chains can.')
     for name, prior in priors.items():
         if prior.proper and not prior.mass > 1e-12:
             raise ParameterError(f"The bounds of {name} leave next to nothing of its prior, {prior!r}.")
@@ -95,14 +101,45 @@ def check(priors: Priors, options: Options) -> None:
         raise ParameterError(f"The given mode is of {listing(options.mode.names)}, not of {listing(priors.names)}.")
 
 
+def _weighed(job: Job, outcome: Outcome) -> Outcome:
+    """Whatever the sampler, its draws are judged against the peaks."""
+    try:
+        if len(job.peaks) > 1:
+            job.fit(default_warmup(len(job.priors)))
+    except Exception as error:  # the draws are worth more than this
+        return evolve(outcome, notes=(*outcome.notes, f"The posterior's peaks could not be found and weighed: {error}"))
+    return outcome
+
+
+def _shares(folder: RunFolder, priors: Priors, outcome: Outcome) -> Shares | None:
+    if not (peaks := stored_peaks(folder)):
+        return None
+    fit = stored_fit(folder)
+    fit = fit if fit is not None and len(fit.shares) == len(peaks) else laplace_fit(peaks)
+    measured = outcome.shares is not None and outcome.shares.shape == (2, len(peaks))
+    shares, errors = outcome.shares if measured else (fit.shares, fit.errors)  # type: ignore[misc]
+    visited = np.full(len(peaks), np.nan if outcome.sample is None else 1.0)
+    if outcome.sample is not None and len(peaks) > 1:
+        z = Density(sum, priors).free(outcome.sample.values.reshape(-1, len(priors)))
+        visited = fit.mixture.judge(np.nan_to_num(z, posinf=37, neginf=-700))[1].mean(axis=0)
+    order = np.argsort(-shares, kind="stable")
+    return Shares(priors.names, [peaks[k] for k in order], shares[order], errors[order], visited[order])
+
+
 def _posterior(folder: RunFolder, priors: Priors, sampler: str, outcome: Outcome) -> Posterior:
     mode, sample, estimates = stored_mode(folder), outcome.sample, outcome.estimates
+    shares = _shares(folder, priors, outcome)
     densities = {"laplace": mode.laplace} if mode and mode.laplace is not None and priors.proper else {}
     notes = list(mode.notes) if mode else []
     if mode is not None and sample is not None:
         highest = (sample.log_likelihood + priors.log_density(sample.values)).max()
         if highest > mode.log_posterior + 0.5:
             notes.append(f"A draw lies {highest - mode.log_posterior:.1f} log points above the mode. Try more starts.")
+    if shares is not None and (count := np.count_nonzero(shares.shares >= 0.01)) > 1 and sample is None:
+        notes.append(
+            f"The posterior has another peak that matters: of {count} with 1% of the mass or more, the heaviest holds "
+            f"{shares.shares[0]:.0%}. They are listed in posterior.peaks, and the default sampler moves between them."
+        )
     return Posterior(
         sampler=sampler,
         priors=priors,
@@ -111,5 +148,6 @@ def _posterior(folder: RunFolder, priors: Priors, sampler: str, outcome: Outcome
         log_data_density_error={key: error for key, (_, error) in estimates.items()},
         notes=(*notes, *outcome.notes),
         overview=sample,
+        shares=shares,
         read_all=outcome.read_all,
     )

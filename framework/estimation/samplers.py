@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from functools import partial
 from typing import Any, ClassVar
 
@@ -12,13 +13,17 @@ from framework.errors import ModelError, ParameterError, listing, nearest
 from framework.estimation.job import Job, Outcome, stored_mode
 from framework.estimation.options import Options
 from framework.estimation.priors import Priors
+from framework.estimation.sampling.chains import run_mixture_chains, weigh_draws
+from framework.estimation.sampling.convergence import R_HAT, diagnose
 from framework.estimation.sampling.marginal_likelihood import harmonic_mean, log_mean
 from framework.estimation.sampling.metropolis import Schedule, run_chains
 from framework.estimation.sampling.smc import run_smc, stored_swarm
-from framework.estimation.sampling.storage import RunFolder, Sample
+from framework.estimation.sampling.storage import BLOCK, RunFolder, Sample
+from framework.estimation.sampling.warmup import default_warmup
 
 # Tables and diagnostics use at most this many evenly spaced draws of a chain, which bounds their memory and time.
 OVERVIEW = 50_000
+_PATIENCE = 2000  # steps for each effective draw that is asked for, after which chains are stopped
 Settings = dict[str, Any]
 
 
@@ -83,29 +88,49 @@ class ModeOnly(Sampler):
         return Outcome() if stored_mode(folder) else None
 
 
-class Metropolis(Sampler):
-    name, _title = "metropolis", "Metropolis-Hastings"
-    _decisive, _counts = ("starts", "warmup", "thin"), ("draws", "chains")
+class _Chains(Sampler):
+    """Markov chains that are kept in blocks, and so can be extended."""
 
-    def _warmup(self, options: Options, size: int) -> int:
-        return min(max(options.draws // 2, 500), 1000 + 500 * size)
+    _decisive, _counts = ("starts", "warmup", "thin"), ("draws", "effective_draws", "chains")
 
-    def _tasks(self, options: Options) -> int | None:
-        return max(options.chains, options.starts)
+    def _advance(self, job: Job, draws: int) -> None:
+        """Bring the chains to this length."""
+        raise NotImplementedError
+
+    def _measure(self, job: Job, sample: Sample, draws: int) -> dict[str, Any]:
+        """Estimates of the log data density by method, each with its error; and perhaps the peaks' "shares"."""
+        raise NotImplementedError
 
     def _run(self, job: Job) -> Outcome:
-        options = job.options
-        schedule = Schedule(options.seed, options.warmup or 0, options.draws, options.thin)
-        run_chains(job.density, job.pool, job.folder, job.mode, schedule, options.chains, job.bars)
-        outcome = self._chains(job.folder, options.chains, options.draws, options.thin)
-        if outcome.estimates or not job.priors.proper or outcome.sample is None:
-            return outcome
-        try:
-            estimate = harmonic_mean(job.density, job.pool, outcome.sample, options.seed)
-            job.folder.write_json(f"density-{options.chains}x{options.draws}", {"harmonic_mean": estimate})
-        except Exception as error:  # the draws are worth more than this
-            return evolve(outcome, notes=(f"The log data density could not be estimated from the draws: {error}",))
-        return evolve(outcome, estimates={"harmonic_mean": estimate} if estimate else {})
+        options, notes = job.options, ()
+        if options.effective_draws is None:
+            self._advance(job, draws := options.draws)
+        else:
+            draws, notes = self._advance_to(job, options.effective_draws)
+        outcome = self._chains(job.folder, options.chains, draws, options.thin)
+        if not outcome.estimates and outcome.sample is not None:
+            try:
+                measured = self._measure(job, outcome.sample, draws)
+                outcome = _with(outcome, measured)
+                job.folder.write_json(f"density-{options.chains}x{draws}", measured)
+            except Exception as error:  # the draws are worth more than this
+                notes += (f"The log data density could not be estimated from the draws, or not stored: {error}",)
+        return evolve(outcome, notes=notes)
+
+    def _advance_to(self, job: Job, wanted: int) -> tuple[int, tuple[str, ...]]:
+        """Lengthen the chains until they agree and are worth `wanted` draws. Their length, and any note."""
+        chains, thin = job.options.chains, job.options.thin
+        draws, longest = wanted * thin / chains, max(wanted, 100) * max(_PATIENCE, 10 * thin) / chains
+        while True:
+            draws = BLOCK * math.ceil(draws / BLOCK)
+            self._advance(job, draws)
+            found = np.nan_to_num(diagnose(job.folder.read_chains(chains, draws, thin, OVERVIEW).values), nan=0)
+            worth, agree = found[:, 1:].min(), found[:, 0].max() < R_HAT
+            if worth >= wanted and agree:
+                return draws, ()
+            if draws >= longest:
+                return draws, (f"The chains were stopped at {draws:,} steps, worth {worth:.0f} draws of {wanted}.",)
+            draws = min(draws * np.clip(1.05 * wanted / max(worth, 1), 1.1 if agree else 1.5, 3), longest)
 
     def _read(self, folder: RunFolder, settings: Settings) -> Outcome | None:
         steps = folder.steps()
@@ -114,16 +139,65 @@ class Metropolis(Sampler):
     def _chains(self, folder: RunFolder, chains: int, draws: int, thin: int) -> Outcome:
         sample = folder.read_chains(chains, draws, thin, OVERVIEW)
         read_all = partial(folder.read_chains, chains, draws, thin) if sample.spacing > thin else None
+        outcome = Outcome(sample, read_all=read_all)
         try:
-            stored = folder.read_json(f"density-{chains}x{draws}") or {}
-            estimates = {method: (float(pair[0]), float(pair[1])) for method, pair in stored.items() if pair}
+            return _with(outcome, folder.read_json(f"density-{chains}x{draws}") or {})
         except (LookupError, TypeError, ValueError):
-            estimates = {}
-        return Outcome(sample, estimates, read_all)
+            return outcome
+
+
+def _with(outcome: Outcome, measured: dict[str, Any]) -> Outcome:
+    pairs = {method: pair for method, pair in measured.items() if method != "shares" and pair is not None}
+    estimates = {method: (float(pair[0]), float(pair[1])) for method, pair in pairs.items()}
+    shares = np.array(measured["shares"], dtype=float) if "shares" in measured else None
+    return evolve(outcome, estimates=estimates, shares=shares)
+
+
+class MixtureChains(_Chains):
+    name, _title = "mixture", "MCMC over all peaks"
+
+    def _warmup(self, options: Options, size: int) -> int:
+        return default_warmup(size)
+
+    def _tasks(self, options: Options) -> int | None:
+        return max(options.chains, options.starts, 4)
+
+    def _advance(self, job: Job, draws: int) -> None:
+        options, _ = job.options, job.mode
+        schedule = Schedule(options.seed, min((options.warmup or 0) // 10, BLOCK), draws, options.thin)
+        run_mixture_chains(job.pool, job.folder, job.fit(options.warmup or 0), schedule, options.chains, job.bars)
+
+    def _measure(self, job: Job, sample: Sample, draws: int) -> dict[str, Any]:
+        found, harmonic = weigh_draws(job.density, job.folder, job.fit(job.options.warmup or 0), sample, draws)
+        if found is None:
+            return {}
+        densities = {"bridge": (found.log_density, found.error), "harmonic_mean": harmonic}
+        return {"shares": [found.shares, found.errors]} | (densities if job.priors.proper else {})
+
+
+class Metropolis(_Chains):
+    name, _title = "metropolis", "Metropolis-Hastings"
+
+    def _warmup(self, options: Options, size: int) -> int:
+        return min(max(options.draws // 2, 500), 1000 + 500 * size)
+
+    def _tasks(self, options: Options) -> int | None:
+        return max(options.chains, options.starts)
+
+    def _advance(self, job: Job, draws: int) -> None:
+        options = job.options
+        schedule = Schedule(options.seed, options.warmup or 0, draws, options.thin)
+        run_chains(job.density, job.pool, job.folder, job.mode, schedule, options.chains, job.bars)
+
+    def _measure(self, job: Job, sample: Sample, draws: int) -> dict[str, Any]:
+        if not job.priors.proper:
+            return {}
+        return {"harmonic_mean": harmonic_mean(job.density, job.pool, sample, job.options.seed)}
 
 
 class SequentialMonteCarlo(Sampler):
     name, _title, _decisive, _ordered = "smc", "Sequential Monte Carlo", ("particles",), False
+    _counts = ("starts",)  # of the search for peaks, against which the particles are judged
 
     def _check(self, priors: Priors) -> None:
         for name, prior in priors.items():
@@ -144,11 +218,16 @@ class SequentialMonteCarlo(Sampler):
         return Outcome(sample, {"smc": log_mean(swarm.log_evidence)})
 
 
-SAMPLERS: dict[str, Sampler] = {kind.name: kind() for kind in (Metropolis, SequentialMonteCarlo, ModeOnly)}
+SAMPLERS: dict[str, Sampler] = {
+    kind.name: kind() for kind in (MixtureChains, Metropolis, SequentialMonteCarlo, ModeOnly)
+}
 
 
-def chosen_sampler(given: Any) -> Sampler:
-    """One of the library's by name, or a user's."""
+def chosen_sampler(given: Any, out: Any) -> Sampler:
+    """One of the library's by name, or a user's. Without a choice, chains in the folder `out` keep their sampler."""
+    if given is None:
+        stored = SAMPLERS.get(str(RunFolder(out).settings().get("sampler"))) if out is not None else None
+        return stored if isinstance(stored, _Chains) else SAMPLERS["mixture"]
     if isinstance(given, Sampler):
         if not isinstance(given.name, str) or type(SAMPLERS.get(given.name, given)) is not type(given):
             raise ModelError(f"A sampler of your own needs a name of its own, not {given.name!r}.")

@@ -38,7 +38,12 @@ _UNITS = {
     "percent": "Deviations from the steady state are in percent of it, or in points for rates.",
     "level": "Deviations from the steady state are in each variable's own units.",
 }
-_DENSITIES = {"laplace": "Laplace", "harmonic_mean": "Modified harmonic mean", "smc": "Sequential Monte Carlo"}
+_DENSITIES = {
+    "laplace": "Laplace",
+    "bridge": "Bridge sampling",
+    "harmonic_mean": "Modified harmonic mean",
+    "smc": "Sequential Monte Carlo",
+}
 
 
 def write_estimation_report(
@@ -134,6 +139,8 @@ class _Report:
             caption = "From lower to upper is the shortest interval that holds 90% of the draws."
         page.table("posterior", summary, title="Prior and posterior", caption=caption)
         page.figure("priors", figures.prior_posterior(posterior), title="Prior and posterior densities")
+        if posterior._shares is not None:
+            self._peaks()
         if densities := posterior.log_data_density:
             errors = posterior.log_data_density_error
             rows = [(_DENSITIES[key], value, errors.get(key)) for key, value in densities.items()]
@@ -141,6 +148,21 @@ class _Report:
             cells = [(name, f"{value:.2f}", "" if error is None else f"{error:.2f}") for name, value, error in rows]
             header = ["Method", "Log data density", "Monte Carlo error"]
             page.rows(header, cells, title="Log data density", file=page.csv("data_density", table))
+
+    def _peaks(self) -> None:
+        page, table = self.page, self.posterior.peaks
+        if len(table) == 1:
+            page.text("The search for other peaks of the posterior found none that matters.")
+            return
+        cells = [
+            (k, f"{row.share:.1%} ± {100 * row.error:.1f}", f"{row.visited:.1%}" if self.sampled else "",
+             f"{row.log_posterior:.2f}", row.differs_in)
+            for k, row in table.iterrows()
+        ]  # fmt: skip
+        header = ["Peak", "Share of the mass", "Share of the draws", "Log posterior", "Differs from the first in"]
+        caption = "The shares of the mass, given with their standard errors, do not depend on how often chains came by."
+        page.rows(header, cells, title="Peaks of the posterior", caption=caption, file=page.csv("peaks", table))
+        page.table("peak_parameters", self.posterior.peak_parameters.T, title="Parameters at each peak", folded=True)
 
     def data(self) -> None:
         page, data, fit = self.page, _data(self.posterior), self.posterior.fit()

@@ -71,3 +71,35 @@ class Walled:
 
     def log_data_density(self):
         return math.log(3 / 8)
+
+
+class Peaked:
+    """Each of the first parameters has two peaks, at -1 and at 1.5, so that `count` of them make 2^count peaks.
+
+    In the second peak of each, its partner is shifted and narrower, so no step along one axis leads there. The priors
+    are standard deviation 1.2, and are divided out: the posterior is exactly a mixture of normals, and has mass one.
+    """
+
+    def __init__(self, weights=(0.3, 0.5, 0.12), width=0.15, shift=0.5):
+        self.weights, self.width, self.shift, self.count = np.array(weights), width, shift, len(weights)
+        self.priors = {f"{letter}{n}": Normal(0, 1.2) for letter in "ab" for n in range(self.count)}
+
+    def __call__(self, x):
+        return self._both(x)[0]
+
+    def _both(self, x):
+        a, b, s = x[: self.count], x[self.count :], self.width
+        first = np.log(1 - self.weights) - ((a + 1) ** 2 + b**2) / (2 * s * s)
+        second = np.log(2 * self.weights) - ((a - 1.5) ** 2 + 4 * (b - self.shift) ** 2) / (2 * s * s)
+        total = np.logaddexp(first, second)
+        r = np.exp(second - total)
+        gradient = -np.concatenate([a + 1 - 2.5 * r, (1 - r) * b + 4 * r * (b - self.shift)]) / (s * s)
+        return total.sum() + x @ x / 2.88 + 2 * self.count * math.log(1.2 / s), gradient + x / 1.44
+
+    def shares(self, points):
+        """The exact mass of the peak that each row lies in."""
+        return np.where(np.asarray(points)[:, : self.count] > 0.25, self.weights, 1 - self.weights).prod(axis=1)
+
+
+class PeakedWithGradient(Peaked):
+    value_and_gradient = Peaked._both

@@ -71,7 +71,9 @@ def by_quadrature(y):
     return mean, np.sqrt(weights @ (points - mean) ** 2), special.logsumexp(height) + math.log(0.002 * 0.01)
 
 
-@pytest.mark.parametrize(("sampler", "density"), [("metropolis", "harmonic_mean"), ("smc", "smc")])
+@pytest.mark.parametrize(
+    ("sampler", "density"), [("mixture", "bridge"), ("metropolis", "harmonic_mean"), ("smc", "smc")]
+)
 def test_an_economys_posterior_is_that_found_by_quadrature(prices, sampler, density):
     pytest.importorskip("arviz")
     posterior = ASSET.estimate(prices, sampler=sampler, draws=2000, particles=1000, starts=1, workers=1)

@@ -130,7 +130,7 @@ def test_a_failure_after_sampling_costs_no_draw(monkeypatch):
         raise MemoryError("no room")
 
     whole = estimate(Conjugate(), **QUICK)
-    monkeypatch.setattr(samplers, "harmonic_mean", fail)
+    monkeypatch.setattr(samplers, "weigh_draws", fail)
     monkeypatch.setitem(sys.modules, "arviz_stats.base", None)
     found = estimate(Conjugate(), **QUICK)
     assert found.draws.equals(whole.draws)

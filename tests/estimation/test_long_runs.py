@@ -15,6 +15,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from scipy import stats
 from threadpoolctl import threadpool_info, threadpool_limits
 
 import assemblies
@@ -22,17 +23,19 @@ from framework import ModelError
 from framework.estimation import Normal, read_run, samplers
 from framework.estimation.run import Options, run
 from framework.estimation.sampling.workers import Workers
-from tests.estimation.known import Conjugate, estimate
+from tests.estimation.known import Conjugate, Peaked, estimate
 from tests.support import ROOT
 
 CHAINS = {"draws": 2500, "warmup": 300, "seed": 3}
+METROPOLIS = CHAINS | {"sampler": "metropolis"}
 PARTICLES = {"sampler": "smc", "particles": 200, "seed": 3}
-VERSION_1 = Path(__file__).parent / "run_version_1"
+VERSION_1, VERSION_2 = (Path(__file__).parent / f"run_version_{number}" for number in (1, 2))
 
 
 @pytest.fixture(scope="module")
 def unbroken():
-    return {"metropolis": estimate(Conjugate(), **CHAINS), "smc": estimate(Conjugate(), **PARTICLES)}
+    results = [estimate(Conjugate(), **options) for options in (CHAINS, METROPOLIS, PARTICLES)]
+    return {result.sampler: result for result in results}
 
 
 def same(first, second):
@@ -64,7 +67,15 @@ class Stalling(Conjugate):
 
 
 @pytest.mark.skipif(os.name != "posix", reason="needs SIGKILL")
-@pytest.mark.parametrize(("options", "trigger"), [(CHAINS, "chain-0/draws-000000.npz"), (PARTICLES, "stage-0001.npz")])
+@pytest.mark.parametrize(
+    ("options", "trigger"),
+    [
+        (CHAINS, "explorer-2-0.npz"),
+        (CHAINS, "chain-0/draws-000000.npz"),
+        (METROPOLIS, "chain-0/draws-000000.npz"),
+        (PARTICLES, "stage-0001.npz"),
+    ],
+)
 def test_a_killed_run_resumes_to_the_draws_of_an_unbroken_one(tmp_path, unbroken, options, trigger):
     psutil = pytest.importorskip("psutil")
     out, stalled = tmp_path / "run", tmp_path / "stalled"
@@ -87,12 +98,13 @@ def test_a_killed_run_resumes_to_the_draws_of_an_unbroken_one(tmp_path, unbroken
     resumed = estimate(Conjugate(), out=out, **options)
     assert same(resumed, unbroken[resumed.sampler])
     assert same(read_run(out), resumed)
-    assert resumed.sampler == "smc" or (out / trigger).stat().st_mtime_ns == kept
+    assert not trigger.startswith("chain") or (out / trigger).stat().st_mtime_ns == kept
 
 
-def test_a_run_extends_shortens_and_repairs_itself(tmp_path, unbroken):
-    estimate(Conjugate(), out=tmp_path, **CHAINS | {"draws": 1234, "chains": 1})
-    assert same(estimate(Conjugate(), out=tmp_path, **CHAINS | {"warmup": None}), unbroken["metropolis"])
+@pytest.mark.parametrize("sampler", ["mixture", "metropolis"])
+def test_a_run_extends_shortens_and_repairs_itself_with_its_own_sampler(tmp_path, unbroken, sampler):
+    estimate(Conjugate(), out=tmp_path, sampler=sampler, **CHAINS | {"draws": 1234, "chains": 1})
+    assert same(estimate(Conjugate(), out=tmp_path, **CHAINS | {"warmup": None}), unbroken[sampler])
     before = contents(tmp_path)
     assert len(estimate(Conjugate(), out=tmp_path, **CHAINS | {"draws": 1100}).draws) == 2200
     assert before.items() <= contents(tmp_path).items()
@@ -101,9 +113,9 @@ def test_a_run_extends_shortens_and_repairs_itself(tmp_path, unbroken):
     damaged[5000] ^= 1
     (tmp_path / "chain-0/draws-000001.npz").write_bytes(damaged)
     (tmp_path / "chain-1/draws-000002.npz").write_bytes(b"")
-    assert read_run(tmp_path).draws.equals(unbroken["metropolis"].draws.query("draw < 1000"))
+    assert read_run(tmp_path).draws.equals(unbroken[sampler].draws.query("draw < 1000"))
     (tmp_path / "mode.json").write_text("{")
-    assert same(estimate(Conjugate(), out=tmp_path, **CHAINS), unbroken["metropolis"])
+    assert same(estimate(Conjugate(), out=tmp_path, **CHAINS), unbroken[sampler])
 
 
 @pytest.mark.parametrize(
@@ -113,6 +125,8 @@ def test_a_run_extends_shortens_and_repairs_itself(tmp_path, unbroken):
         ("chain-0/draws-000000.npz", lambda path: shutil.copy(path.parents[1] / "chain-1" / path.name, path)),
         ("stage-0001.npz", lambda path: np.savez(path, stage=1)),
         ("mode.json", lambda path: path.write_text(json.dumps(json.loads(path.read_text()) | {"point": [1]}))),
+        ("peaks.json", lambda path: path.write_text('{"peaks": [{"centre": 1}]}')),
+        ("mixture.npz", lambda path: np.savez(path, weights=[1])),
         ("density-2x300.json", lambda path: path.write_text('{"harmonic_mean": 3}')),
     ],
 )
@@ -152,7 +166,7 @@ def test_another_runs_folder_is_refused_untouched(tmp_path):
     assert contents(tmp_path) == before
 
     manifest = json.loads(before[tmp_path / "run.json"])
-    for text, reason in [(json.dumps(manifest | {"version": 2}), "version 2"), ("[]", "not a run"), ("", "damaged")]:
+    for text, reason in [(json.dumps(manifest | {"version": 3}), "version 3"), ("[]", "not a run"), ("", "damaged")]:
         (tmp_path / "run.json").write_text(text)
         with pytest.raises(ModelError, match=reason):
             attempt()
@@ -162,8 +176,8 @@ def test_another_runs_folder_is_refused_untouched(tmp_path):
 
 
 def test_an_earlier_mode_saves_the_search_and_a_foreign_one_is_refused(unbroken):
-    mode = unbroken["metropolis"].mode
-    assert same(estimate(Conjugate(), mode=mode, **CHAINS), unbroken["metropolis"])
+    mode = unbroken["mixture"].mode
+    assert same(estimate(Conjugate(), mode=mode, **CHAINS), unbroken["mixture"])
     with pytest.raises(ModelError, match="other data"):
         run(lambda x: 2 * Conjugate()(x), Conjugate.priors, Options(mode=mode, workers=1))
 
@@ -178,9 +192,22 @@ def test_format_version_1_is_read_and_continued(tmp_path):
     shutil.copytree(VERSION_1, tmp_path, dirs_exist_ok=True)
     longer = estimate(Conjugate(), out=tmp_path / "chains", draws=2000, thin=20)
     assert longer.draws.query("draw < 50").equals(stored.draws)
+    assert (longer.sampler, len(longer.peaks)) == ("metropolis", 1)
     np.testing.assert_allclose(longer.mean, Conjugate().moments()[0], atol=0.2)
     particles = estimate(Conjugate(), out=tmp_path / "particles", sampler="smc", particles=40)
     assert same(particles, read_run(VERSION_1 / "particles"))
+
+
+def test_format_version_2_is_read_and_continued(tmp_path):
+    stored, problem = read_run(VERSION_2), Peaked((0.3,))
+    assert stored.priors["b0"].std == pytest.approx(1.2)
+    assert stored.draws.shape == (100, 2)
+    np.testing.assert_allclose(stored.peaks["share"], [0.7, 0.3], atol=0.01)
+    shutil.copytree(VERSION_2, tmp_path, dirs_exist_ok=True)
+    problem.priors["b0"] = stats.norm(0, 1.2)
+    longer = estimate(problem, out=tmp_path, draws=1200, thin=20)
+    assert longer.draws.query("draw < 50").equals(stored.draws)
+    assert longer.log_data_density["bridge"] == pytest.approx(0, abs=0.02)
 
 
 def test_memory_does_not_grow_with_the_draws(monkeypatch):
@@ -214,7 +241,7 @@ def test_local_processes_give_the_same_draws_on_one_blas_thread(unbroken, thread
     if threaded:  # as in a notebook, where forking is unsafe
         threading.Thread(target=done.wait).start()
     try:
-        assert same(estimate(Conjugate(), workers=2, **CHAINS), unbroken["metropolis"])
+        assert same(estimate(Conjugate(), workers=2, **CHAINS), unbroken["mixture"])
         with threadpool_limits(2):
             before = threadpool_info()
             with Workers(2, None) as pool:
@@ -259,7 +286,7 @@ def test_a_dask_cluster_gives_the_same_draws_after_losing_a_worker(tmp_path, unb
         found = estimate(problem, out=out, workers=cluster.scheduler_address, **CHAINS)
         killer.join()
         assert victims
-        assert same(found, unbroken["metropolis"])
+        assert same(found, unbroken["mixture"])
         with distributed.Client(cluster) as client:
             assert same(estimate(Conjugate(), workers=client, **PARTICLES), unbroken["smc"])
         address = cluster.scheduler_address

@@ -41,10 +41,13 @@ def test_further_starts_find_the_higher_peak_and_report_the_other():
         return np.logaddexp(-8 * (x[0] + 2) ** 2, 1 - 8 * (x[0] - 2) ** 2)
 
     priors = {"a": Uniform(-4, 4, start=-2.1)}
-    assert mode_of(twins, priors, starts=1).mode.point == pytest.approx([-2], abs=1e-3)
-    mode = mode_of(twins, priors, starts=6).mode
-    assert mode.point == pytest.approx([2], abs=1e-3)
-    assert "another peak" in mode.notes[0]
+    alone = mode_of(twins, priors, starts=1)
+    assert alone.mode.point == pytest.approx([-2], abs=1e-3)
+    assert "1.0 log points higher" in alone.notes[0]
+    found = mode_of(twins, priors, starts=2)
+    assert found.mode.point == pytest.approx([2], abs=1e-3)
+    assert "another peak" in found.notes[0]
+    assert abs(found.peaks["share"][2] - 1 / (1 + math.e)) < 3 * found.peaks.error[2] < 0.05
 
 
 def test_flat_and_boundary_parameters_are_named():

@@ -1,4 +1,4 @@
-"""Both samplers on known posteriors, and the diagnostics of their draws."""
+"""The samplers on known posteriors, and the diagnostics of their draws."""
 
 import math
 import pickle
@@ -19,7 +19,9 @@ def posterior():
 
 
 @pytest.mark.parametrize("problem", [Conjugate(), Walled()], ids=["conjugate", "walled"])
-@pytest.mark.parametrize(("sampler", "density"), [("metropolis", "harmonic_mean"), ("smc", "smc")])
+@pytest.mark.parametrize(
+    ("sampler", "density"), [("mixture", "bridge"), ("metropolis", "harmonic_mean"), ("smc", "smc")]
+)
 def test_moments_and_data_density_are_recovered_within_monte_carlo_error(problem, sampler, density):
     found = estimate(problem, sampler=sampler, draws=8000, particles=3000)
     table, (mean, std) = found.summary(), problem.moments()
@@ -45,7 +47,11 @@ def test_the_stride_tunes_itself_to_a_curved_posterior():
     def banana(x):
         return -(((x[1] - x[0] ** 2) / 0.05) ** 2) / 2
 
-    found = run(banana, {"a": Normal(0, 1), "b": Normal(0, 3)}, Options(draws=2000, warmup=3000, starts=1, workers=1))
+    found = run(
+        banana,
+        {"a": Normal(0, 1), "b": Normal(0, 3)},
+        Options(sampler="metropolis", draws=2000, warmup=3000, starts=1, workers=1),
+    )
     assert 0.2 < found.acceptance < 0.45
 
 

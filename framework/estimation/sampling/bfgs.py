@@ -4,12 +4,14 @@ SciPy's quasi-Newton methods stop at the first infinite value, and a posterior h
 unique solution. Here a step that fails is shortened.
 """
 
+import math
 from collections.abc import Callable
 
 import numpy as np
 from attrs import frozen
 
 Function = Callable[[np.ndarray], float]
+Sloped = Callable[[np.ndarray], tuple[float, np.ndarray]]  # a value and its gradient
 
 _GAIN = 1e-8  # a climb ends when its model of the function promises less than this
 _ITERATIONS = 500
@@ -46,6 +48,38 @@ def climb(function: Function, start: np.ndarray, reach: np.ndarray, inverse: np.
         if summit.settled:
             break
     return summit
+
+
+def ascend(
+    sloped: Sloped,
+    point: np.ndarray,
+    reach: np.ndarray,
+    inverse: np.ndarray,
+    *,
+    gain: float = 1e-6,
+    steps: int = _ITERATIONS,
+    until: Callable[[np.ndarray], bool] = lambda _: False,
+) -> tuple[np.ndarray, float]:
+    """A quick BFGS on a given gradient, which stops at a wall. `inverse` guesses minus the inverse Hessian.
+
+    The point and its height, once less than `gain` is promised, after `steps` steps, or as soon as `until` holds.
+    """
+    height, gradient = sloped(point)
+    for _ in range(steps if height > -math.inf else 0):
+        step = inverse @ gradient
+        if not gradient @ step > gain or until(point):
+            break
+        step /= max(1, np.abs(step / reach).max() / 1.5)
+        for _ in range(20):
+            reached, slope = sloped(point + step)
+            if reached > height + 1e-4 * (gradient @ step):
+                break
+            step *= 0.3
+        else:
+            break
+        inverse = _learnt(inverse, step, gradient - slope, reach)
+        point, height, gradient = point + step, reached, slope
+    return point, height
 
 
 def hessian(function: Function, point: np.ndarray, steps: np.ndarray) -> np.ndarray:
@@ -103,12 +137,17 @@ def _ascend(
         change = before - gradient
         if np.mean(np.log(widths / learnt_at) ** 2) > _STALE**2:
             inverse, learnt_at = np.diag(widths**2), widths
-        elif (curvature := step @ change) > 1e-8 * np.linalg.norm(step / widths) * np.linalg.norm(change * widths):
-            turn = np.eye(len(point)) - np.outer(step, change) / curvature
-            inverse = turn @ inverse @ turn.T + np.outer(step, step) / curvature
         else:
-            inverse = 2 * inverse  # no peak in sight: lengthen the stride
+            inverse = _learnt(inverse, step, change, widths)
     return Summit(point, height, widths, inverse, bool(np.abs(gradient * widths).max() < 1e-2)), walled
+
+
+def _learnt(inverse: np.ndarray, step: np.ndarray, change: np.ndarray, widths: np.ndarray) -> np.ndarray:
+    """The BFGS update, for a step over which the gradient fell by `change`."""
+    if not (curvature := step @ change) > 1e-8 * np.linalg.norm(step / widths) * np.linalg.norm(change * widths):
+        return 2 * inverse  # no peak in sight: lengthen the stride
+    turn = np.eye(len(step)) - np.outer(step, change) / curvature
+    return turn @ inverse @ turn.T + np.outer(step, step) / curvature
 
 
 def _crawl(function: Function, point: np.ndarray, widths: np.ndarray) -> tuple[np.ndarray, float]:

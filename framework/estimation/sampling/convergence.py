@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -58,8 +58,18 @@ def diagnose(values: np.ndarray) -> np.ndarray:
     return rows
 
 
-def assess(values: np.ndarray, names: Sequence[str], particles: bool = False) -> Convergence:
-    """The diagnostics of draws by chain, number and parameter, and the verdict on them."""
+def assess(
+    values: np.ndarray,
+    names: Sequence[str],
+    particles: bool = False,
+    neglect: Callable[[float], str | None] | None = None,
+    jumps: bool = False,
+) -> Convergence:
+    """The diagnostics of draws by chain, number and parameter, and the verdict on them.
+
+    `neglect` tells, given the least effective size, which peaks are under-visited. `jumps` is whether the sampler is
+    the one that moves between them.
+    """
     import pandas as pd
 
     table = pd.DataFrame(diagnose(values), pd.Index(names, name="parameter"), ["r_hat", "ess", "ess_tail"])
@@ -68,13 +78,15 @@ def assess(values: np.ndarray, names: Sequence[str], particles: bool = False) ->
         subject = "halves of the one chain"
     apart = table.r_hat[~(table.r_hat < R_HAT)].sort_values(ascending=False)
     size = table[["ess", "ess_tail"]].min(axis=1).sort_values()
+    advice = f"Take more {more}" + ("." if jumps else ', or use sampler="mixture", which moves between peaks.')
     if table.r_hat.isna().any():
         verdict = f"Not converged: the {subject} are too short, or never moved. Take more {more}."
+    elif neglected := neglect and neglect(size.iloc[0]):
+        verdict = f"Not converged: {neglected}. Do not rely on these estimates. {advice}"
     elif len(apart):
         verdict = (
             f"Not converged: the {subject} disagree on {listing(apart.index)} "
-            f"(R-hat up to {apart.iloc[0]:.3f}; it should be below {R_HAT}). Do not rely on these estimates. "
-            f"Take more {more}" + ("." if particles else ', or use sampler="smc" if the posterior has several peaks.')
+            f"(R-hat up to {apart.iloc[0]:.3f}; it should be below {R_HAT}). Do not rely on these estimates. {advice}"
         )
     elif size.iloc[0] < FEWEST:
         verdict = (

@@ -18,6 +18,7 @@ class Density:
 
     def __init__(self, likelihood: Callable[[np.ndarray], float], priors: Priors) -> None:
         self.likelihood, self.priors = likelihood, priors
+        self.has_gradient = hasattr(likelihood, "value_and_gradient")
         floor, ceiling = np.isfinite(priors.lower), np.isfinite(priors.upper)
         # x = base + width e / (1 + both e) + unbounded z, where e = exp(bounded z).
         self._bounded, self._both = (floor | ceiling).astype(float), (floor & ceiling).astype(float)
@@ -65,6 +66,48 @@ class Density:
         """The log density of one vector of free coordinates, up to the data density."""
         x, prior = self.free_prior(z)
         return float(prior) + self.log_likelihood(x) if prior > -math.inf else -math.inf
+
+    def exact_slope(self, z: np.ndarray, x: np.ndarray, jacobian: bool = True) -> tuple[float, np.ndarray]:
+        """The log-likelihood at z, whose parameters are x, and the gradient of `free_posterior`.
+
+        For the inner loops, of a likelihood that has a gradient. An entry that overflows is zero.
+        """
+        value, gradient = self.likelihood.value_and_gradient(x)  # type: ignore[attr-defined]
+        e = np.exp(z * self._bounded)
+        d = self._both * e + 1.0
+        gradient = (gradient + self.priors.slopes(x)) * (self._width * e / (d * d) + self._unbounded)
+        if jacobian:
+            gradient += self._bounded - self._twice_both * e / d
+        if not math.isfinite(gradient.sum()):
+            gradient = np.nan_to_num(gradient, posinf=0, neginf=0)
+        return float(value) if value < math.inf else -math.inf, gradient
+
+    def free_sloped(self, z: np.ndarray, jacobian: bool = True) -> tuple[float, np.ndarray]:
+        """`free_posterior` and its gradient; without the `jacobian`, the log posterior of the parameters at z.
+
+        Unless the likelihood has a method `value_and_gradient`, the gradient comes from differences.
+        """
+
+        def priors(z: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+            x, prior = self.free_prior(z)
+            return x, prior if jacobian else np.where(prior > -np.inf, prior - self._values(z)[1], prior)
+
+        def height(x: np.ndarray, prior: float) -> float:
+            return prior + self.log_likelihood(x) if prior > -math.inf else -math.inf
+
+        with np.errstate(all="ignore"):
+            x, prior = priors(z)
+            if self.has_gradient and prior > -math.inf:
+                value, gradient = self.exact_slope(z, x, jacobian)
+                return value + float(prior), gradient
+            if (here := height(x, float(prior))) == -math.inf:
+                return here, np.zeros(len(z))
+            steps, gradient = 1e-7 * np.maximum(self.spread, 0.1 * np.abs(z)), np.zeros(len(z))
+            for i, moved in enumerate(zip(*priors(z + np.diag(steps)), strict=True)):
+                if (change := height(*moved) - here) == -math.inf:  # a wall: look the other way
+                    change = here - height(*priors(z - np.diag(steps)[i]))  # type: ignore[arg-type]
+                gradient[i] = change / steps[i] if math.isfinite(change) else 0
+            return here, gradient
 
     @cached_property
     def spread(self) -> np.ndarray:

@@ -1,6 +1,8 @@
 """The log data density from draws, with its Monte Carlo standard error."""
 
 import math
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -52,6 +54,77 @@ def harmonic_mean(density: Density, pool: Workers, sample: Sample, seed: int) ->
         return None
     inverse, error = log_mean(np.array(batches))
     return -inverse, math.sqrt(error**2 + doubt)
+
+
+class Weighing(NamedTuple):
+    """The peaks' shares of the mass and the log data density, with their standard errors."""
+
+    shares: np.ndarray
+    errors: np.ndarray
+    log_density: float
+    error: float
+
+
+def weigh(weights: np.ndarray, draws: Sequence[np.ndarray], fresh: Sequence[np.ndarray]) -> Weighing | None:
+    """Bridge sampling in each peak of a mixture q with these weights; None if the draws are too few.
+
+    `draws[k]` are the values of e = log(p / q) at draws of p r_k, in their order in time, and `fresh[k]` those at
+    independent draws of q_k. The peak's mass is weight_k exp(c), where c solves
+
+        mean over fresh of logistic(e - c) = mean over draws of logistic(c - e).
+
+    Both terms are bounded, so unlike importance sampling this bears a q whose tails are too thin. A peak that has too
+    few draws is weighed by importance sampling.
+    """
+    if sum(map(len, draws)) < 2 * _BATCHES or not all(map(len, fresh)):
+        return None
+    logs, variances = np.array([_bridge(*pair) for pair in zip(draws, fresh, strict=True)]).T
+    if (total := np.logaddexp.reduce(logs + np.log(weights))) == -math.inf:
+        return None
+    shares = np.exp(logs + np.log(weights) - total)
+    errors = shares * np.sqrt((np.eye(len(shares)) - shares) ** 2 @ variances)
+    return Weighing(shares, errors, float(total), math.sqrt(shares**2 @ variances))
+
+
+def cut_harmonic_mean(
+    weights: np.ndarray, draws: np.ndarray, fresh: Sequence[np.ndarray]
+) -> tuple[float, float] | None:
+    """The modified harmonic mean, with a mixture q as its weighting density; `draws` are e = log(p / q) at draws of p.
+
+    So that q / p is bounded, q is cut to where e exceeds its lowest tenth, and `fresh` measures the mass that is left.
+    """
+    if len(draws) < 2 * _BATCHES or not all(map(len, fresh)):
+        return None
+    floor = np.quantile(draws, 0.1)
+    left = np.array([(each >= floor).mean() for each in fresh])
+    if not weights @ left:
+        return None
+    ratios = np.exp(floor - np.maximum(draws, floor)) * (draws >= floor)
+    doubt = weights**2 @ (left * (1 - left) / [len(each) for each in fresh]) / (weights @ left) ** 2
+    return float(floor + np.log(weights @ left / ratios.mean())), math.sqrt(doubt + _relative_variance(ratios))
+
+
+def _bridge(draws: np.ndarray, fresh: np.ndarray) -> tuple[float, float]:
+    """c and its variance."""
+    from scipy.optimize import brentq
+    from scipy.special import expit
+
+    if (top := fresh.max()) == -math.inf:
+        return top, 1.0
+    if len(draws) < 2 * _BATCHES:
+        ratios = np.exp(fresh - top)
+        return top + math.log(ratios.mean()), _relative_variance(ratios)
+    ends = min(top, draws.min()) - 40, max(top, draws.max()) + 40
+    c = brentq(lambda c: expit(fresh - c).mean() - expit(c - draws).mean(), *ends, xtol=1e-9)
+    return c, _relative_variance(expit(fresh - c)) + _relative_variance(expit(c - draws))
+
+
+def _relative_variance(terms: np.ndarray) -> float:
+    """That of the mean of positive terms, over its square. Batches allow for their dependence."""
+    if len(terms) < 2 or not terms.mean() > 0:
+        return 1.0
+    means = np.array([batch.mean() for batch in np.array_split(terms / terms.mean(), min(2 * _BATCHES, len(terms)))])
+    return float(means.var(ddof=1) / len(means))
 
 
 def log_mean(logs: np.ndarray) -> tuple[float, float]:

@@ -1,4 +1,4 @@
-"""The posterior mode, searched from several starts.
+"""The posterior mode, searched from several starts and among the peaks that are found from there.
 
 Each start climbs twice. The density of the free coordinates peaks inside the limits, whatever the posterior does at
 them: that peak and its curvature start the chains. From there the density of the parameters themselves leads to the
@@ -8,14 +8,17 @@ mode that Dynare reports, which may lie on a boundary.
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from attrs import field, frozen
 
 from framework.errors import ModelError, listing
-from framework.estimation.sampling.bfgs import Summit, climb, hessian
+from framework.estimation.sampling.bfgs import Summit, ascend, climb, hessian
 from framework.estimation.sampling.density import Density
+from framework.estimation.sampling.peaks import Peak, find_peaks, peak_covariance
 from framework.estimation.sampling.progress import Bars
 from framework.estimation.sampling.seeds import Purpose, generator
 from framework.estimation.sampling.workers import Workers
@@ -53,6 +56,7 @@ class Mode:
     # The normal approximation in free coordinates, where the chains begin.
     free_centre: np.ndarray = field(converter=_array)
     free_covariance: np.ndarray = field(converter=_array)
+    _peaks: tuple[Peak, ...] = field(default=(), converter=_tuple)  # so that a later run need not search again
 
     def __attrs_post_init__(self) -> None:
         size = len(self.names)
@@ -84,8 +88,19 @@ class Mode:
         return self.log_posterior + float(np.linalg.slogdet(2 * math.pi * self.covariance)[1]) / 2
 
 
-def find_mode(density: Density, pool: Workers, first: np.ndarray, starts: int, seed: int, bars: Bars) -> Mode:
-    """Climb from `first`, and from draws of the prior. `pool` shares `density`."""
+def find_mode(
+    density: Density,
+    pool: Workers,
+    first: np.ndarray,
+    starts: int,
+    seed: int,
+    bars: Bars,
+    also: Sequence[np.ndarray] = (),
+) -> Mode:
+    """Climb from `first` and from draws of the prior, and search for other peaks. `pool` shares `density`.
+
+    The mode is the highest of all; but with a single start, the one that this start reached.
+    """
     bars.show("mode", 0, starts + 1)
     climbs = {}
     for count, (number, summits) in enumerate(pool.stream(_climb, [(n, seed, first) for n in range(starts)]), 1):
@@ -95,8 +110,13 @@ def find_mode(density: Density, pool: Workers, first: np.ndarray, starts: int, s
     if not climbs:
         raise ModelError(f"The posterior is zero at the starting values and at {_TRIES} other points for each start.")
     ordered = [climbs[number] for number in sorted(climbs)]
-    inner, top = max(ordered, key=lambda pair: pair[1].height)
-    mode = _describe(density, inner, top, [pair[1].height for pair in ordered])
+    bars.show("mode", starts + 1, starts + 1)
+    heights, (inner, top) = [pair[1].height for pair in ordered], max(ordered, key=lambda pair: pair[1].height)
+    peaks = find_peaks(density, pool, [*(pair[0].point for pair in ordered), *also], bars)
+    highest = max(peaks, key=lambda peak: peak.log_posterior)
+    if starts > 1 and highest.log_posterior > top.height + _SAME:
+        inner, top = pool.map(_summits, [highest.centre])[0]
+    mode = _describe(density, inner, top, heights, peaks)
     bars.show("mode", starts + 1, starts + 1, f"log posterior {mode.log_posterior:.2f}")
     return mode
 
@@ -104,11 +124,18 @@ def find_mode(density: Density, pool: Workers, first: np.ndarray, starts: int, s
 def _climb(density: Density, task: tuple[int, int, np.ndarray]) -> tuple[int, tuple[Summit, Summit] | None]:
     number, seed, first = task
     start = _start(density, first, generator(seed, Purpose.START, number), fresh=number > 0)
-    if start is None:
-        return number, None
-    inner = climb(density.free_posterior, start, density.spread)
-    top = climb(lambda z: density.log_posterior(density.values(z)[0]), inner.point, density.spread, inner.inverse)
-    return number, (inner, top)
+    return number, None if start is None else _summits(density, start)
+
+
+def _summits(density: Density, z: np.ndarray) -> tuple[Summit, Summit]:
+    """An exact gradient covers most of the way. Differences finish each climb, as they can follow a wall."""
+    if density.has_gradient:
+        z = ascend(density.free_sloped, z, density.spread, np.diag(density.spread**2) / 50, gain=1e-9)[0]
+    inner = climb(density.free_posterior, z, density.spread)
+    z = inner.point
+    if density.has_gradient:
+        z = ascend(partial(density.free_sloped, jacobian=False), z, density.spread, inner.inverse, gain=1e-9)[0]
+    return inner, climb(lambda z: density.log_posterior(density.values(z)[0]), z, density.spread, inner.inverse)
 
 
 def _start(density: Density, first: np.ndarray, rng: np.random.Generator, fresh: bool) -> np.ndarray | None:
@@ -131,7 +158,7 @@ def _start(density: Density, first: np.ndarray, rng: np.random.Generator, fresh:
     return max(possible, key=lambda pair: pair[0])[1] if possible else None
 
 
-def _describe(density: Density, inner: Summit, top: Summit, heights: list[float]) -> Mode:
+def _describe(density: Density, inner: Summit, top: Summit, heights: list[float], peaks: list[Peak]) -> Mode:
     """Measure the curvature, leaving out and naming the parameters that have none."""
     names, point = np.array(density.priors.names), density.values(top.point)[0]
     widths, spread = (_in_parameters(density, inner.point, width) for width in (inner.widths, density.spread))
@@ -144,7 +171,6 @@ def _describe(density: Density, inner: Summit, top: Summit, heights: list[float]
     covariance[kept] = np.linalg.inv(curvature[kept]) * np.outer(spread, spread)[kept]
     silent = _silent(density, inner.point)
 
-    rivals = sum(_SAME < top.height - height < 5 for height in heights)
     poles = boundary & _at_poles(density, point, spread)
     findings = {
         "The prior density of {} is infinite at a bound, and drags the mode there whatever the data say. Draws are not "
@@ -154,8 +180,8 @@ def _describe(density: Density, inner: Summit, top: Summit, heights: list[float]
         "The likelihood does not depend on {}: only the prior speaks.": names[silent],
     }
     notes = [text.format(listing(found, 20)) for text, found in findings.items() if len(found)]
-    if rivals:
-        notes.append(f"{rivals} of {len(heights)} starts ended on another peak nearly as high. SMC weighs such peaks.")
+    if (above := max(peak.log_posterior for peak in peaks) - top.height) > _SAME and not poles.any():
+        notes.append(f"The one start missed another peak, which is {above:.1f} log points higher. Try more starts.")
     if not top.settled:
         notes.append("The search for the mode was still climbing when it ended.")
     return Mode(
@@ -169,7 +195,8 @@ def _describe(density: Density, inner: Summit, top: Summit, heights: list[float]
         names[level | silent].tolist(),
         notes,
         inner.point,
-        _free_covariance(density, inner),
+        peak_covariance(density, inner.point),
+        peaks,
     )
 
 
@@ -207,12 +234,3 @@ def _silent(density: Density, z: np.ndarray) -> np.ndarray:
     moved = [density.values(z + sign * np.diag(density.spread))[0] for sign in (1, -1)]
     changes = np.abs([[density.log_likelihood(x) - log_likelihood for x in side] for side in moved])
     return changes.max(axis=0) < 1e-7
-
-
-def _free_covariance(density: Density, inner: Summit) -> np.ndarray:
-    """The inverse Hessian in free coordinates, made positive and at most twice as wide as the priors."""
-    curvature = -hessian(density.free_posterior, inner.point, _STEP * inner.widths)
-    curvature = np.where(np.isnan(curvature), np.diag(inner.widths**-2), curvature)
-    scale = np.outer(density.spread, density.spread)
-    roots, directions = np.linalg.eigh(curvature * scale)
-    return (directions / np.maximum(np.abs(roots), 0.25)) @ directions.T * scale

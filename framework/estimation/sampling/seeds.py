@@ -16,6 +16,7 @@ class Purpose(IntEnum):
     MUTATE = 5
     EVIDENCE = 6
     PROBE = 7
+    EXPLORE = 8
 
 
 def generator(seed: int, purpose: Purpose, *place: int) -> np.random.Generator:

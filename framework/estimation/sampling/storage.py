@@ -24,14 +24,24 @@ from attrs import frozen
 from framework.errors import ModelError
 from framework.files import write_whole
 
-FORMAT, VERSION = "sectorwise run", 1
+FORMAT, VERSION = "sectorwise run", 2
 BLOCK = 1000  # steps of a chain to a file
 Arrays = dict[str, np.ndarray]
 
-_OURS = ("chain-*", "stage-*.npz", "mode.json", "density-*.json", "sample.npz")
+_OURS = (
+    "chain-*",
+    "stage-*.npz",
+    "mode.json",
+    "density-*.json",
+    "sample.npz",
+    "peaks.json",
+    "mixture.npz",
+    "explorer-*",
+)
 # The checksums do not cover an archive's list of members, so that is checked against these.
 _WARMUP = {"chain", "block", "position", "centre", "covariance", "experience", "stride", "accepted"}
 _DRAWS = _WARMUP | {"values", "log_likelihood"}
+_MIXTURE_DRAWS = {"chain", "position", "velocity", "level", "accepted", "values", "log_likelihood", "tried"}
 
 
 @frozen(eq=False)
@@ -64,10 +74,10 @@ class RunFolder:
         manifest = self.read_json("run")
         if manifest is None or manifest.get("format") != FORMAT:
             raise ModelError(f"{self.path / 'run.json'} is damaged, or is not a run of sectorwise. Use another folder.")
-        if manifest.get("version") != VERSION:
+        if manifest.get("version") not in range(1, VERSION + 1):
             raise ModelError(
                 f"The run in {self.path} has format version {manifest.get('version')}, and this sectorwise reads "
-                f"version {VERSION}. Upgrade sectorwise, or use another folder."
+                f"versions 1 to {VERSION}. Upgrade sectorwise, or use another folder."
             )
         return manifest
 
@@ -113,9 +123,14 @@ class RunFolder:
     def write_arrays(self, name: str, record: dict[str, Any]) -> None:
         _write(self.path / f"{name}.npz", record)
 
+    def discard(self, pattern: str) -> None:
+        """Delete working files that have served their purpose."""
+        for path in self.path.glob(pattern):
+            path.unlink(missing_ok=True)
+
     def read_block(self, chain: int, block: int) -> Arrays | None:
         """Blocks count from 0 after the warm-up, and back from -1 within it. None if missing or damaged."""
-        record = _read(self._block(chain, block), _WARMUP if block < 0 else _DRAWS)
+        record = _read(self._block(chain, block), *([_WARMUP] if block < 0 else [_DRAWS, _MIXTURE_DRAWS]))
         return record if record and record["chain"] == chain else None
 
     def write_block(self, chain: int, block: int, record: dict[str, Any]) -> None:
@@ -182,7 +197,7 @@ def _json(content: dict[str, Any]) -> str:
     return "{\n" + ",\n".join(f" {json.dumps(key)}: {json.dumps(plain(v))}" for key, v in content.items()) + "\n}\n"
 
 
-def _read(path: Path, names: set[str]) -> Arrays | None:
+def _read(path: Path, *names: set[str]) -> Arrays | None:
     try:
         content = path.read_bytes()
     except FileNotFoundError:
@@ -192,7 +207,7 @@ def _read(path: Path, names: set[str]) -> Arrays | None:
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:  # reading a member whole verifies its checksum
             members = {name.removesuffix(".npy"): archive.read(name) for name in archive.namelist()}
-        if members.keys() != names:
+        if set(members) not in names:
             return None
         return {name: np.load(io.BytesIO(member), allow_pickle=False) for name, member in members.items()}
     except (zipfile.BadZipFile, ValueError, EOFError, OSError, RuntimeError):
