@@ -40,8 +40,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         gc.freeze()
         gc.set_threshold(100_000)
     for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):  # a console that lacks a letter shows its code
-            stream.reconfigure(errors="backslashreplace")
+        if hasattr(stream, "reconfigure"):  # a console that lacks a letter shows its code; a file or a pipe gets UTF-8
+            stream.reconfigure(errors="backslashreplace", encoding=None if stream.isatty() else "utf-8")
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("default", ModelWarning)

@@ -7,7 +7,7 @@ from framework.cli.output import print_frame, print_json
 from framework.errors import ModelError
 from framework.files import write_whole
 from framework.report.responses import chosen
-from framework.report.text import csv_file
+from framework.report.text import csv_pieces
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -27,7 +27,7 @@ def run(args: Namespace) -> None:
     economy = load_economy(args)
     names = chosen(economy, args.variables, economy.variables)
     history = solved(args, economy).simulate(args.periods, seed=args.seed, burn=args.burn)[names]
-    written = args.out and write_whole(args.out, csv_file(history))
+    written = args.out and write_whole(args.out, csv_pieces(history))
     if args.json:
         print_json({name: history[name].to_numpy() for name in names})
     elif written:

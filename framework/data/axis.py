@@ -5,7 +5,7 @@ from itertools import pairwise
 from attrs import frozen
 
 from framework.data.grid import Grid, as_text
-from framework.data.labels import Label, is_heading, is_part, part_of_year, read_label, spell_out
+from framework.data.labels import Label, is_heading, is_part, jalali_year, part_of_year, read_label, spell_out
 from framework.data.numbers import is_gap, looks_numeric
 from framework.data.text import fold
 from framework.errors import DataError, nearest
@@ -56,7 +56,7 @@ def _axis(grid: Grid, column: int, period: str | None) -> Axis | None:
     written = sum(label is not None and not looks_numeric(cell) for cell, label in zip(cells, found, strict=True))
     corner = column == 0 and not grid.turned and words in ([], ["t"]) and not looks_numeric(cells[0])
     if (named or corner) and 2 * written <= numbers:
-        found = spell_out(cells) or found
+        found = _short_years(spell_out(cells, grid.epoch) or found, words)
     labels = {row: label for row, label in enumerate(found) if label}
     if not labels or 2 * len(labels) < numbers:
         return None
@@ -65,9 +65,23 @@ def _axis(grid: Grid, column: int, period: str | None) -> Axis | None:
     if (counted or not (named or written)) and not _in_sequence(grid, column, labels, words):
         return None
     axis = _with_parts(grid, column, cells, labels)
+    if all(label.short and label.kind == "year" for label in labels.values()):  # seasons beside them make them Jalali
+        jalali = {row: Label("year", jalali_year(label.year % 100)) for row, label in labels.items()}
+        axis = parted if (parted := _with_parts(grid, column, cells, jalali)).labels != jalali else axis
     # A single date may be that of a download.
     merit = 1 if counted or len(axis.labels) == 1 else len(axis.labels) * (3 if named else 2 if written else 1)
     return Axis(axis.columns, axis.labels, merit)
+
+
+def _short_years(found: list[Label | None], words: list[str]) -> list[Label | None]:
+    """Under the Persian word for year, 98, 99, 00 are no mere counts. Their calendar is settled later."""
+    counts = [label.year for label in found if label and label.kind == "count"]
+    if not counts or not 50 < max(counts) < 100 or counts[0] <= 1 or not any("سال" in word.split() for word in words):
+        return found
+    return [
+        Label("year", x.year + (1900 if x.year > 45 else 2000), short=True) if x and x.kind == "count" else x
+        for x in found
+    ]
 
 
 def _in_sequence(grid: Grid, column: int, labels: dict[int, Label], words: list[str]) -> bool:
@@ -84,7 +98,7 @@ def _with_parts(grid: Grid, column: int, cells: list[str], labels: dict[int, Lab
     years: dict[int, int] = {}
     for row in range(start, len(cells)):
         years[row] = labels[row].year if row in labels else years[row - 1]
-    if all(label.kind == "year" for label in labels.values()):
+    if all(label.kind == "year" and not label.short for label in labels.values()):
         repeats = len(set(years.values())) < max(labels) - start + 1
         for other in sorted(set(range(grid.width)) - {column}, key=lambda other: abs(other - column))[:4]:
             texts = [as_text(cell) for cell in grid.column(other)]
@@ -103,6 +117,8 @@ def _with_parts(grid: Grid, column: int, cells: list[str], labels: dict[int, Lab
             several = len(parts) > len({part.year for part in parts.values()})
             if several and 2 * len(parts) > filled and (in_words or (repeats and headed)):
                 return Axis((column, other), {row: v for row, v in labels.items() if not texts[row]} | parts)
+    if all(label.kind in ("date", "either") for label in labels.values()):
+        return Axis((column,), labels)
     below = {row: part for row in years if row not in labels and (part := part_of_year(cells[row], years[row]))}
     # A lone small number under the table is a footnote's.
     below = {row: part for row, part in below.items() if part.kind != "part" or row - 1 in below or row + 1 in below}

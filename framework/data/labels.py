@@ -7,6 +7,7 @@ from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
+from framework.data.grid import EPOCH_1900
 from framework.data.text import fold
 
 FIRST_YEAR = 1200  # smaller whole numbers count periods
@@ -17,7 +18,7 @@ class Label(NamedTuple):
     """`kind` is "count", "year", "quarter", "month" or "date", or one that only the whole column can settle:
 
     "part" (1990:1, a quarter or a month; 2001-02, perhaps a fiscal year) or "either" (01/04/1990, in either order).
-    `as_month` marks a part that is written as months are, 1990-01 or 199001.
+    `as_month` marks a part that is written as months are, 1990-01 or 199001, and `short` a year of two digits.
     """
 
     kind: str
@@ -25,6 +26,7 @@ class Label(NamedTuple):
     part: int = 1
     day: int = 1
     as_month: bool = False
+    short: bool = False
 
 
 def _numbered(*names: str) -> dict[str, int]:
@@ -127,7 +129,7 @@ def read_label(cell: str) -> Label | None:
     if found := re.fullmatch(r"(\d{4})([-/.])(\d\d?)\2(\d\d?)" + _TIME, text):
         return Label("date", int(found[1]), int(found[3]), int(found[4]))
     if found := re.fullmatch(r"(\d\d?)([-/.])(\d\d?)\2(\d{4}|\d\d)" + _TIME, text):
-        return Label("either", _full_year(found[4]), int(found[1]), int(found[3]))
+        return Label("either", _full_year(found[4]), int(found[1]), int(found[3]), short=len(found[4]) == 2)
     if found := re.fullmatch(r"(\d{4}):(\d\d):00", text):  # 1990:1 after a spreadsheet took it for a duration
         return part_of_year(found[2], int(found[1]))
     for form in (r"(?P<d>\d\d?)[-. ]*(?P<m>[^\W\d]+)[-., ]*", r"(?P<m>[^\W\d]+)\.? (?P<d>\d\d?),? "):
@@ -139,9 +141,24 @@ def read_label(cell: str) -> Label | None:
         grouped = re.fullmatch(r"[-+ (]*\d*[-+ ,.)]*", found[1]) and re.fullmatch(r"[.,]\d*\W*", found[3])
         part = part_of_year(rest, year) if year >= FIRST_YEAR and not grouped else None
         return _as_month(part) if re.fullmatch(r" [-/]\d\d|\d\d[-/] ", rest) else part
-    found = re.fullmatch(r"(?P<p>[a-z]{3}|q[1-4]|[1-4]q)[-' ]?(?P<y>\d\d)", text)
+    return _short_label(text)
+
+
+def _short_label(text: str) -> Label | None:
+    """Q1 90, Jan-90, بهار ۹۰. The name of a month or of a Persian season tells the calendar, and a number does not."""
+    found = re.fullmatch(r"(?P<p>[^\W\d]{3,}(?: [^\W\d]+){0,2}|دی|q[1-4]|[1-4]q)[-' ]?(?P<y>\d\d)", text)
     found = found or re.fullmatch(r"(?P<y>\d\d)[- ]?(?P<p>q[1-4])", text)
-    return part_of_year(found["p"], _full_year(found["y"])) if found else None
+    if not found:
+        return None
+    gregorian = part_of_year(found["p"], _full_year(found["y"]))
+    jalali = part_of_year(found["p"], jalali_year(int(found["y"])))
+    if gregorian and jalali:
+        return gregorian._replace(short=True)
+    return gregorian or (None if found["p"].isascii() else jalali)
+
+
+def jalali_year(digits: int) -> int:
+    return digits + (1300 if digits > 29 else 1400)
 
 
 def _as_month(part: Label | None) -> Label | None:
@@ -153,7 +170,7 @@ def _full_year(digits: str) -> int:
     return year if len(digits) == 4 else year + (1900 if year > 45 else 2000)
 
 
-def spell_out(cells: Sequence[str]) -> list[Label | None] | None:
+def spell_out(cells: Sequence[str], epoch: datetime.date = EPOCH_1900) -> list[Label | None] | None:
     """The labels of a column of periods that are written as plain numbers, if one scheme fits them all.
 
     The schemes are 1, 2, 3; 1,990; 1990.25; 1990.1; 19901; 199001; 19900131; and a spreadsheet's serial days.
@@ -180,7 +197,7 @@ def spell_out(cells: Sequence[str]) -> list[Label | None] | None:
         if high < 30_000 and steps and min(steps) == 1:
             return part_of_year(f"q{number % 10}", number // 10)
         if high < 100_000:
-            day = datetime.date(1899, 12, 30) + datetime.timedelta(days=number)
+            day = epoch + datetime.timedelta(days=number)
             return Label("date", day.year, day.month, day.day)
         if low >= 100 * FIRST_YEAR and high < 300_000 and whole:
             return _as_month(part_of_year(str(number % 100), number // 100))

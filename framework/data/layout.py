@@ -3,19 +3,28 @@
 import re
 from collections.abc import Sequence
 
-from attrs import frozen
+from attrs import evolve, frozen
 
 from framework.data.axis import SEPARATORS, Axis, NoTable, find_axis
 from framework.data.grid import Cell, Grid, as_text
 from framework.data.labels import is_heading, is_part, read_label
+from framework.data.long_tables import pivoted
 from framework.data.numbers import is_gap, looks_numeric
 from framework.data.text import fold
 from framework.errors import DataError, nearest
 
 _NOT_DATA = re.compile(
     r"\b(totals?|sum|summe|average|avg|mean|median|std|min|max|base|weights?|codes?|units?|scale|notes?|sources?"
+    r"|estimates start|(last|latest) actual"
     r"|جمع|مجموع|میانگین|متوسط|المجموع|پایه|ضریب|واحد|ماخذ|منبع)\b"
 )
+# Beside a year's quarters or months, these head the whole year's figure.
+_WHOLE_YEAR = re.compile(r"\b(annual|annually|year|yearly|fy|m13|q0?5|jahr|سال|سالانه|سالیانه|کل)\b")
+# What describes a series without naming it: by the heading of its row, or by what the row holds.
+_DESCRIBES = re.compile(
+    r"\b(scale|units?|base|release|updated?|sources?|frequency|notes?|type|adjust\w*|transform\w*|start|واحد|منبع|پایه)\b"
+)
+_SCALE = re.compile(r"(in )?(units|thousands|[mb]illions|trillions|percent)\b.*|.*\d{4} ?= ?100\W*")
 _UNIT = re.compile(r"[(\[].*|-|.*(%|\b(units?|percent|index|[mb]illions?|bn|rials?|usd|درصد|ریال|میلیارد|واحد)\b).*")
 
 
@@ -24,13 +33,18 @@ class Layout:
     grid: Grid  # turned, if time runs across in the file
     axis: Axis  # with the rows of data alone
     series: dict[str, int]  # columns by name
+    headings: Sequence[str]  # the words that may tell the calendar
 
     def quote(self, row: int) -> str:
         return " with ".join(self.grid.quote(row, column) for column in self.axis.columns) or f"row {row + 1}"
 
 
-def find_layout(grid: Grid, *, period: str | None, header: int | None, wanted: Sequence[str] | None) -> Layout:
+def find_layout(
+    grid: Grid, *, period: str | None, header: int | None, wanted: Sequence[str] | None, skip: Sequence[str] = ()
+) -> Layout:
     grid, axis = find_axis(grid, period)
+    if skip:
+        grid, axis = _without(grid, axis, {fold(label) for label in skip})
     others = [column for column in range(grid.width) if column not in axis.columns]
     numeric = {r for r, row in enumerate(grid.rows) if any(looks_numeric(row[column]) for column in others)}
     worded = {r for r, row in enumerate(grid.rows) if any(re.search(r"\d", as_text(row[c])) for c in others)}
@@ -44,12 +58,32 @@ def find_layout(grid: Grid, *, period: str | None, header: int | None, wanted: S
         raise DataError(f"No periods follow header={header}.")
     names = _names(grid, axis, top, min(labels), filled)
     _check_lengths(grid, top, list(labels))
+    headings = [*_texts(grid, top, range(grid.width)), *_texts(grid, min(labels), axis.columns)]
+    if long := pivoted(grid, Axis(axis.columns, labels), top, names):
+        wide, periods, sources = long
+        _check_other_rows(grid, axis, top, sources)
+        named = {c: as_text(name) for c, name in enumerate(wide.rows[0]) if c not in periods.columns}
+        series = _series(wide, 0, list(periods.labels), named, wanted)
+        return Layout(wide, periods, series, headings)
     series = _series(grid, top, list(labels), {column: names[column] for column in others}, wanted)
     _check_other_rows(grid, axis, top, list(series.values()))
     _check_other_periods(grid, axis, list(labels), list(series.values()))
     if {label.kind for label in labels.values()} != {"year"}:  # a bare year may head its quarters
         labels = {row: label for row, label in labels.items() if label.kind != "year" or row in worded}
-    return Layout(grid, Axis(axis.columns, labels), series)
+    return Layout(grid, Axis(axis.columns, labels), series, headings)
+
+
+def is_total(name: str) -> bool:
+    return bool(
+        _NOT_DATA.search(fold(name)) or _WHOLE_YEAR.search(fold(name)) or re.fullmatch(r"h(alf)? ?[12]", fold(name))
+    )
+
+
+def _without(grid: Grid, axis: Axis, skip: set[str]) -> tuple[Grid, Axis]:
+    """Empty the rows that have one of these labels in the place of a period."""
+    gone = {r for r in range(len(grid.rows)) if skip & set(map(fold, _texts(grid, r, axis.columns)))}
+    rows = [[""] * grid.width if r in gone else row for r, row in enumerate(grid.rows)]
+    return evolve(grid, rows=rows), Axis(axis.columns, {r: x for r, x in axis.labels.items() if r not in gone})
 
 
 def _holds_numbers(cell: Cell) -> bool:
@@ -68,13 +102,23 @@ def _complete(names: list[str]) -> bool:
     return all(names) and len(set(names)) == len(names)
 
 
+def _describes(grid: Grid, axis: Axis, row: int, filled: list[int]) -> bool:
+    """Whether a row above the data gives each series' scale, date of release or the like."""
+    corner, cells = " ".join(_texts(grid, row, axis.columns)), _texts(grid, row, filled)
+    dated = all(read_label(cell) and not is_part(cell) and len(cell) > 7 for cell in cells)
+    scaled = all(_SCALE.fullmatch(fold(cell)) for cell in cells)
+    return bool(cells) and (dated or scaled or (bool(_DESCRIBES.search(fold(corner))) and not is_heading(corner)))
+
+
 def _find_header(grid: Grid, axis: Axis, first: int, filled: list[int]) -> int:
     """Among the rows above the data, the names are not a title, a row of groups or a row of units."""
 
     def merit(row: int) -> tuple[bool, ...]:
         names, corner = _texts(grid, row, filled), _texts(grid, row, axis.columns)
         units = all(_UNIT.fullmatch(fold(text)) for text in names + corner if text)
-        return any(map(is_heading, corner)) and all(names), not units, _complete(names), all(names), any(corner)
+        naming = not _describes(grid, axis, row, filled)
+        headed = any(map(is_heading, corner)) and all(names)
+        return naming and all(names), headed, not units, _complete(names), all(names), any(corner)
 
     rows = [
         row
@@ -104,6 +148,12 @@ def _names(grid: Grid, axis: Axis, top: int, first: int, filled: list[int]) -> l
             joined.append(f"{group} {below}".strip() if below else above)
         if _complete([joined[column] for column in filled]):
             return joined
+    for other in range(first):  # as a country and a subject, which may stand apart
+        if other != top and not _describes(grid, axis, other, filled):
+            pairs = zip(*(_texts(grid, row, every) for row in sorted((other, top))), strict=True)
+            joined = [" ".join(pair) if all(pair) and not any(map(looks_numeric, pair)) else "" for pair in pairs]
+            if _complete([joined[column] for column in filled]):
+                return joined
     return names
 
 
@@ -178,6 +228,8 @@ def _check_other_rows(grid: Grid, axis: Axis, top: int, columns: list[int]) -> N
     """Rows without a period may be units, totals or notes. They may not be data whose period is mistyped."""
     rows = [row for row in axis.labels if row > top]
     first, last = min(rows), max(rows)
+    parted = any(axis.labels[row].kind in ("quarter", "month", "part") for row in rows)
+    seasons = len(axis.columns) > 1  # a word above them may be one of them, mistyped
     blank = next((row for row in range(last + 1, len(grid.rows)) if not any(grid.rows[row])), len(grid.rows))
     names = _texts(grid, top, columns)
     for row in range(top + 1, len(grid.rows)):
@@ -186,10 +238,16 @@ def _check_other_rows(grid: Grid, axis: Axis, top: int, columns: list[int]) -> N
         label = fold(" ".join(_texts(grid, row, axis.columns)))
         cells = _texts(grid, row, columns)
         inside = first < row < last
-        note = _NOT_DATA.search(label) or (row > blank and label and not re.search(r"\d", label) and not is_part(label))
+        worded = label and not re.search(r"\d", label) and not is_part(label)
+        yearly = parted and _WHOLE_YEAR.search(label)
+        note = _NOT_DATA.search(label) or yearly or (worded and (row > blank or (row < first and not seasons)))
         if any(map(looks_numeric, cells)) and not note:
             where = " with ".join(grid.quote(row, column) for column in axis.columns)
-            raise DataError(f"{where} is not a period such as 1990, 1990Q1 or 1990-01-31, but has numbers beside it.")
+            text = next(filter(None, reversed(_texts(grid, row, axis.columns))), "")
+            raise DataError(
+                f"{where} is not a period such as 1990, 1990Q1 or 1990-01-31, but has numbers beside it."
+                + f" Correct it, or give skip=[{text[:60]!r}] if they are no data." * bool(text)
+            )
         heads = is_heading(label) or (len(cells) > 1 and _complete(cells))
         if inside and heads and any(cells) and cells != names and not any(map(looks_numeric, cells)):
             raise DataError(f"A second table seems to start at {grid.quote(row, columns[0])}. Keep one to a sheet.")

@@ -11,7 +11,9 @@ from framework.errors import DataError
 DECIMALS = (".", ",", "/", "/reversed")
 PERCENTS = {"points": 1.0, "fraction": 100.0}
 
-_GAP = re.compile(r"|[-.…_:*?×]+|#?n[./]?a\.?|nan|<na>|null|none|missing|n\.d\.|نامشخص|ناموجود")
+_GAP = re.compile(r"|[-.…_:*?×]+|#?n[./]?a\.?|nan|<na>|\(n\.?a\.?\)|\[[xcz]\]|null|none|missing|n\.d\.|نامشخص|ناموجود")
+# A status after a number or a gap, as in 3.5 p (provisional), 3.5 (e), 3.5r or ": c" (confidential).
+_FLAG = re.compile(r"(?<=[\d:.%])(?: (?!bn$)[bcdefnprsuz]{1,3}|[pre]| ?[(\[][a-z]{1,2}[)\]]| ?\[\d\])$")
 _PLAIN = re.compile(r"-?\d{1,30}(\.\d+)?")
 _DRESSED = re.compile(r"(?P<open>\()?(?P<sign>[-+])? ?[$€£¥﷼]? ?(?P<body>.+?) ?[$€£¥﷼]?(?P<minus>-)?(?(open)\))")
 _SHAPE = re.compile(r"[-+($€£¥﷼% ]*[.,٫]?\d[\d.,٫/' ]*(e[-+]?\d+)?[-)$€£¥﷼%*† ]*")
@@ -26,8 +28,13 @@ _FORMS = {
 }
 
 
+def unflagged(cell: str) -> str:
+    text = fold(cell)
+    return _FLAG.sub("", text) if text[-1:] > "9" or text[-1:] == ")" else text
+
+
 def is_gap(cell: Cell) -> bool:
-    return isinstance(cell, str) and _GAP.fullmatch(fold(cell)) is not None
+    return isinstance(cell, str) and _GAP.fullmatch(unflagged(cell)) is not None
 
 
 def looks_numeric(cell: Cell) -> bool:
@@ -63,7 +70,7 @@ def read_numbers(
     """The named columns' values in these rows, with NaN for gaps."""
     markers = {fold(marker) if isinstance(marker, str) else float(marker) for marker in missing}
     texts = {
-        (row, column): fold(cell)
+        (row, column): unflagged(cell)
         for column in columns.values()
         for row in rows
         if isinstance(cell := grid.rows[row][column], str) and not is_gap(cell) and fold(cell) not in markers

@@ -11,6 +11,7 @@ from collections.abc import Callable
 from itertools import pairwise
 from typing import TYPE_CHECKING, TypeVar
 
+from framework.data.calendars import as_jalali_dates
 from framework.data.labels import FIRST_GREGORIAN, Label
 from framework.errors import DataError, listing
 
@@ -115,11 +116,20 @@ def _settle_dates(labels: dict[int, Label], quote: Quote) -> dict[int, Label]:
     best, other = (dates, swapped) if merits[0] >= merits[1] else (swapped, dates)
     if impossible := [row for row, date in best.items() if not _exists(date)]:
         raise DataError(f"{quote(impossible[0])} is not a date.")
+    if jalali := as_jalali_dates(best):
+        return labels | {row: _overlapped(period) for row, period in _as_periods(jalali, quote).items()}
     periods = _as_periods(best, quote)
     if merits[0] == merits[1] and (rival := _as_periods(other, quote)) != periods:
         row = next(row for row in periods if periods[row] != rival[row])
         raise DataError(f"{quote(row)} may have its day or its month first. Write the dates as 1990-01-31.")
     return labels | periods
+
+
+def _overlapped(period: Label) -> Label:
+    """As `to_gregorian`."""
+    per_year = _PER_YEAR[period.kind]
+    years, part = divmod(period.part - 1 + per_year // 4, per_year)
+    return Label(period.kind, period.year + 621 + years, part + 1)
 
 
 def _exists(date: Label) -> bool:

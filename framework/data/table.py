@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from framework.data.axis import NoTable
+from framework.data.calendars import CALENDARS, with_centuries
 from framework.data.filters import check_consecutive
 from framework.data.grid import Grid
 from framework.data.labels import part_of_year, read_label, spell_out
-from framework.data.layout import Layout, find_layout
+from framework.data.layout import Layout, find_layout, is_total
 from framework.data.numbers import DECIMALS, PERCENTS, read_numbers
 from framework.data.periods import FREQUENCIES, arrange, periods_per_year
 from framework.data.sources import read_bytes, read_grids
@@ -35,6 +37,8 @@ def read_table(
     missing: Sequence[str | float] = (),
     separator: str | None = None,
     encoding: str | None = None,
+    calendar: str | None = None,
+    skip: Sequence[str] = (),
 ) -> pd.DataFrame:
     """The series of a CSV, Excel, HTML, .mat or .m file, as floats by period in rising order, with NaN for gaps.
 
@@ -50,6 +54,8 @@ def read_table(
     percent: "points" reads 12% as 12, and "fraction" as 0.12.
     missing: further marks of a gap, such as 0 or "x".
     separator, encoding: those of a text file.
+    calendar: "jalali" or "gregorian", for years of two digits.
+    skip: the labels of rows that stand among the periods and hold no data.
     """
     import pandas as pd
 
@@ -57,6 +63,7 @@ def read_table(
         raise DataError(f"read_table takes the path of a file, not a {type(path).__name__}.")
     _check_choice("frequency", frequency, FREQUENCIES)
     _check_choice("decimal", decimal, DECIMALS)
+    _check_choice("calendar", calendar, CALENDARS)
     _check_choice("percent", percent, PERCENTS)
     if separator is not None and (not isinstance(separator, str) or len(separator) != 1 or separator in '"\r\n '):
         raise DataError(f"`separator` must be one character, such as ';' or a tab, not {separator!r}.")
@@ -65,6 +72,7 @@ def read_table(
     if period is not None and not isinstance(period, str):
         raise DataError(f"`period` is the name of a column, not {period!r}.")
     columns = [columns] if isinstance(columns, str) else columns
+    skip = [str(label) for label in ([skip] if isinstance(skip, str | int) else skip)]
     missing = [missing] if isinstance(missing, str | int | float) else missing
 
     file = Path(path).expanduser()
@@ -77,14 +85,17 @@ def read_table(
             found = matlab_table(file, content, columns)
             return found.mask(found.isin([marker for marker in missing if not isinstance(marker, str)]))
         grids = read_grids(content, sheet=sheet, encoding=encoding, separator=separator)
-        layout = _only_layout(grids, period, header, columns)
-        index, positions = arrange(layout.axis.labels, layout.quote, frequency=frequency, allow_skips=allow_skips)
+        layout = _only_layout(grids, partial(find_layout, period=period, header=header, wanted=columns, skip=skip))
+        labels = with_centuries(layout.axis.labels, layout.headings, calendar, layout.quote)
+        index, positions = arrange(labels, layout.quote, frequency=frequency, allow_skips=allow_skips)
         values = read_numbers(
             layout.grid, list(positions), layout.series, decimal=decimal, percent=percent, missing=missing
         )
     except DataError as error:
         raise DataError(f"{file.name or file}: {error}") from error.__cause__
     table = pd.DataFrame(values, index=list(positions.values()), dtype=float).reindex(range(len(index)))
+    if layout.grid.origins and frequency and not columns:  # a long table's series of another frequency
+        table = table.dropna(axis=1, how="all")
     return _stack_seasons(table.set_axis(index), file.stem)
 
 
@@ -98,12 +109,12 @@ def _check_no_layout(**options: object) -> None:
         raise DataError(f"A MATLAB file holds series by name, and has no layout. Leave out {listing(given)}.")
 
 
-def _only_layout(grids: list[Grid], period: str | None, header: int | None, wanted: Sequence[str] | None) -> Layout:
+def _only_layout(grids: list[Grid], find: Callable[[Grid], Layout]) -> Layout:
     """The table under the first separator that gives one, or on the only sheet that holds one."""
     outcomes: list[tuple[Grid, Layout | DataError]] = []
     for grid in grids:
         try:
-            outcomes.append((grid, find_layout(grid, period=period, header=header, wanted=wanted)))
+            outcomes.append((grid, find(grid)))
         except DataError as error:
             outcomes.append((grid, error))
         if grid.sheet is None and not isinstance(outcomes[-1][1], NoTable):
@@ -137,8 +148,9 @@ def _stack_seasons(table: pd.DataFrame, name: str) -> pd.DataFrame:
     numbers = sorted(part.part for part in parts.values())
     kinds = {part.kind for part in parts.values()}
     count = 4 if kinds == {"quarter"} else 12
-    # One more column may hold the year's total. Beside other series, k1 to k4 are just names.
-    if len(kinds) != 1 or numbers != list(range(1, count + 1)) or table.shape[1] > count + 1:
+    # More columns may hold the year's total or average. Beside other series, k1 to k4 are just names.
+    others = [column for column in table if column not in parts]
+    if len(kinds) != 1 or numbers != list(range(1, count + 1)) or (len(others) > 1 and not all(map(is_total, others))):
         return table
     if any(column[0] in "kKtTmM" and column[1:].isdecimal() for column in parts):
         return table

@@ -5,12 +5,12 @@ import os
 import shutil
 import tempfile
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
-from itertools import count
 from pathlib import Path
 
 from framework.errors import ModelError, ModelWarning
+from framework.files import held_open, unused
 
 FORMAT = 1  # of the list of a report's files
 
@@ -18,14 +18,17 @@ FORMAT = 1  # of the list of a report's files
 def write_together(folder: str | os.PathLike[str], files: Mapping[str, bytes], report: str) -> None:
     """Put `files` in `folder`, in place of those of the last `report` there.
 
-    Other files are left alone, and one that is in the way is kept under another name.
+    Other files are left alone, and one that is in the way is kept under another name. One that cannot be
+    replaced, as while Excel has it open, is named in a warning and gets its new version beside it.
     Everything is first written aside, and then moved in; if that fails or is interrupted, the earlier files return.
     """
     root, record = Path(folder), f".{report}.json"
-    files = {**files, record: json.dumps({"format": FORMAT, "files": sorted(files)}).encode()}
+    files = {**files, record: _record(files)}
     try:
         earlier = _recorded(root / record)
-        kept = {name: _unused(root / name) for name in files.keys() - {record, *earlier} if (root / name).is_file()}
+        kept = {
+            name: unused(root / name, "kept") for name in files.keys() - {record, *earlier} if (root / name).is_file()
+        }
         root.mkdir(parents=True, exist_ok=True)
         aside = Path(tempfile.mkdtemp(".part", ".", root))
         try:
@@ -36,39 +39,54 @@ def write_together(folder: str | os.PathLike[str], files: Mapping[str, bytes], r
         except BaseException:
             shutil.rmtree(aside, ignore_errors=True)
             raise
-        _exchange(root, aside, list(files), [name for name in earlier if name not in files], kept)
+        held = _exchange(root, aside, list(files), [name for name in earlier if name not in files], kept)
+        if held and record not in held:  # so that the next report clears them away
+            beside = [place.relative_to(root).as_posix() for place in held.values() if place]
+            (root / record).write_bytes(_record({*files, *held, *beside} - {record, *(held.keys() & kept.keys())}))
     except OSError as error:
         raise ModelError(f"Cannot write in {root}: {error.strerror}.") from error
-    for name, place in kept.items():
-        warnings.warn(
-            f"{root / name} was no part of this report, and is kept as {place.name}.", ModelWarning, stacklevel=2
-        )
+    notes = {name: f"{root / name} was no part of this report, and is kept as {x.name}." for name, x in kept.items()}
+    for note in (notes | {name: held_open(root / name, place) for name, place in held.items()}).values():
+        warnings.warn(note, ModelWarning, stacklevel=2)
 
 
-def _unused(path: Path) -> Path:
-    places = (path.with_stem(f"{path.stem}.kept{number or ''}") for number in count())
-    return next(place for place in places if not place.exists())
+def _exchange(
+    root: Path, aside: Path, new: list[str], stale: list[str], kept: Mapping[str, Path]
+) -> dict[str, Path | None]:
+    """`aside` is removed only once the folder is whole again, one way or the other.
 
-
-def _exchange(root: Path, aside: Path, new: list[str], stale: list[str], kept: Mapping[str, Path]) -> None:
-    """`aside` is removed only once the folder is whole again, one way or the other."""
+    Gives the files that could not be moved, each with the place of its new version.
+    """
     moves: list[tuple[Path, Path]] = []
-    for number, name in enumerate([*new, *stale]):
-        moves += [(root / name, kept.get(name, aside / f"old{number}"))] * (root / name).is_file()
-        moves += [(aside / f"new{number}", root / name)] * (number < len(new))
-    done = 0
+    held: dict[str, Path | None] = {}
+
+    def move(source: Path, target: Path) -> None:
+        target.parent.mkdir(exist_ok=True)
+        moves.append((source, target))
+        source.replace(target)
+
     try:
-        for source, target in moves:
-            target.parent.mkdir(exist_ok=True)
-            done += 1
-            source.replace(target)
+        for number, name in enumerate([*stale, *new], start=-len(stale)):
+            place: Path | None = root / name if number >= 0 else None
+            try:
+                if (root / name).is_file():
+                    move(root / name, kept.get(name, aside / f"old{number}"))
+            except PermissionError:
+                place = held[name] = place and unused(place, "new")
+            if place:
+                move(aside / f"new{number}", place)
     except BaseException:
-        for source, target in reversed(moves[:done]):
+        for source, target in reversed(moves):
             if not source.exists():
                 target.replace(source)
         shutil.rmtree(aside, ignore_errors=True)
         raise
     shutil.rmtree(aside, ignore_errors=True)
+    return held
+
+
+def _record(names: Iterable[str]) -> bytes:
+    return json.dumps({"format": FORMAT, "files": sorted(names)}).encode()
 
 
 def _recorded(record: Path) -> list[str]:

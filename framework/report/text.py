@@ -4,7 +4,7 @@ import csv
 import io
 import math
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from numbers import Integral, Real
 from typing import TYPE_CHECKING, Any
 
@@ -64,10 +64,28 @@ def as_csv(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
     return file.getvalue()
 
 
-def csv_file(table: "DataFrame | Series") -> bytes:
+def in_parts(table: "DataFrame | Series") -> Iterator[list[list[Any]]]:
+    """The rows of `cells`, some at a time, so that a long table is never held as Python's objects."""
+    step = max(20_000 // (table.shape[-1] + 1 if table.ndim == 2 else 2), 1)
+    for start in range(0, len(table), step):
+        yield cells(table.iloc[start : start + step])[1]
+
+
+def csv_pieces(table: "DataFrame | Series") -> Iterator[bytes]:
     """UTF-8, with the mark by which Excel knows it if there is more than ASCII."""
-    text = as_csv(*cells(table))
-    return text.encode("ascii" if text.isascii() else "utf-8-sig")
+    header = as_csv(cells(table.iloc[:0])[0], [])
+    frame = table if table.ndim == 2 else table.to_frame()
+    words = [frame.index, *(column for _, column in frame.items() if column.dtype.kind not in "fiub")]
+    plain = header.isascii() and all(
+        printable(x).isascii() for each in words if each.dtype.kind not in "fiub" for x in each
+    )
+    yield header.encode("ascii" if plain else "utf-8-sig")
+    for first, *others in in_parts(table):
+        yield as_csv(first, others).encode()
+
+
+def csv_file(table: "DataFrame | Series") -> bytes:
+    return b"".join(csv_pieces(table))
 
 
 def as_latex(text: object) -> str:
@@ -75,6 +93,8 @@ def as_latex(text: object) -> str:
 
 
 def _field(value: Any) -> str:
+    if type(value) is float:
+        return repr(value) if math.isfinite(value) else ""
     if type(value).__name__ in ("bool", "bool_"):
         return str(value)
     if is_number(value) and not isinstance(value, Integral):
