@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from attrs import evolve
 
 from framework.dynare.declarations import PARAMETER, PLANNER_DISCOUNT, SHOCK, VARIABLE, Declarations, Written
+from framework.dynare.discretion import FileDiscretion
 from framework.dynare.dogleg import linear_start, nonlinear_start
 from framework.dynare.equations import ModelBlock, level_of
 from framework.dynare.functions import literal
@@ -111,7 +112,10 @@ def assemble(declarations: Declarations, script: Script, line: Callable[[int], i
     if payoff is not None:
         steered = declarations.steered()
         instruments = tuple(variable for variable in block.variables if variable.name in steered)
-        members["planner"] = Ramsey(Expression(payoff), instrument=instruments, discount=PLANNER_DISCOUNT)
+        if declarations.discretion:
+            members["planner"] = FileDiscretion.of(payoff, instruments, {target for target, _ in recipe.formulas})
+        else:
+            members["planner"] = Ramsey(Expression(payoff), instrument=instruments, discount=PLANNER_DISCOUNT)
         if limits:
             members["ramsey_constraints"] = PlannerBounds(limits, payoff)
     return members

@@ -148,45 +148,47 @@ def errors_against_dynare(economy, folder):
     sizes = equilibrium_of(economy).point[system.std_slots]
     shocks = np.random.default_rng(0).standard_normal((50, len(sizes))) * sizes
     np.savetxt(folder / "shocks.txt", shocks)
-    text = mod_text(economy).partition("\nstoch_simul")[0]
-    text += "\nstoch_simul(order=3, pruning, irf=0, ar=1, noprint);\n"
-    fields = {name: f"oo_.dr.{name}" for name in ("ghxxx", "ghxxu", "ghxuu", "ghuuu", "ghxss", "ghuss", "order_var")}
-    moments = {name: f"oo_.{name}" for name in ("mean", "var")}
-    path = "simult_(M_, options_, oo_.dr.ys, oo_.dr, load('shocks.txt'), 3)"
+    text = mod_text(economy).partition("\nstoch_simul")[0] + "\nstoch_simul(order=3, pruning, irf=0, ar=1, noprint);\n"
     theirs = run_dynare(
         folder,
         text,
-        **fields,
-        **moments,
-        path=path,
-        states="oo_.dr.order_var(M_.nstatic + (1:M_.nspred))",
+        **{f"gh{axes}": f"oo_.dr.gh{axes}(oo_.dr.inv_order_var, :)" for axes in (*AXES, "xss", "uss")},
+        mean="oo_.mean",
+        var="oo_.var",
+        path="simult_(M_, options_, oo_.dr.ys, oo_.dr, load('shocks.txt'), 3)",
+        names="M_.endo_names",
+        states="M_.endo_names(oo_.dr.order_var(M_.nstatic + (1:M_.nspred)))",
     )
-
-    order, shown, third = np.argsort(theirs["order_var"]), system.shown, solution._third
-    states = list(third.second.first.states)
-    x, u = [states.index(s - 1) for s in np.atleast_1d(theirs["states"])], len(states) + np.arange(len(sizes))
-    rule = {f"gh{axes}": third.cubic[np.ix_(shown, *({"x": x, "u": u}[a] for a in axes))] for axes in AXES}
-    rule |= {"ghxss": third.risk_slopes[shown][:, x], "ghuss": third.risk_slopes[shown][:, u]}
-    std = np.sqrt(theirs["var"].diagonal())[shown]
-    moving = std > 1e-5
-    with warnings.catch_warnings(action="ignore", category=ModelWarning):
-        history = solution.simulate(50, shocks=dict(zip(economy.shocks, shocks.T, strict=True)))
+    rows, shown, third = (
+        [list(theirs["names"]).index(name) for name in solution.variables],
+        system.shown,
+        solution._third,
+    )
+    states = [system.names[state].replace(".", "_") for state in third.second.first.states]
+    columns = {"x": [states.index(name) for name in theirs["states"]], "u": len(states) + np.arange(len(sizes))}
+    rule = {f"gh{axes}": third.cubic[np.ix_(shown, *map(columns.get, axes))] for axes in AXES}
+    rule |= {f"gh{axis}ss": third.risk_slopes[np.ix_(shown, columns[axis])] for axis in "xu"}
+    std = np.sqrt(theirs["var"].diagonal().clip(0))[rows]
+    moving = std > 1e-7
+    history = solution.simulate(50, shocks=dict(zip(economy.shocks, shocks.T, strict=True)))
     return {
-        "rule": max(
-            np.abs(ours.ravel() - theirs[name][order][shown].ravel()).max() / np.abs(ours).max()
-            for name, ours in rule.items()
-        ),
-        "mean": (np.abs(solution.mean() - theirs["mean"][shown]) / std)[moving].max(),
+        "rule": max(np.abs(x.ravel() - theirs[name][rows].ravel()).max() / np.abs(x).max() for name, x in rule.items()),
+        "mean": (np.abs(solution.mean() - theirs["mean"][rows]) / std)[moving].max(),
         "std": np.abs(solution.std() / std - 1)[moving].max(),
-        "simulation": (np.abs(history - theirs["path"].T[1:, shown]).max() / std)[moving].max(),
+        "simulation": (np.abs(history - theirs["path"].T[1:, rows]).max() / std)[moving].max(),
     }
 
 
 @needs_dynare
-@pytest.mark.parametrize("make", [growth, assemblies.new_keynesian, assemblies.recursive_utility])
-def test_rules_moments_and_simulations_are_those_of_dynare(make, tmp_path):
-    errors = errors_against_dynare(make(), tmp_path)
-    assert max(errors.values()) < 1e-6
+@pytest.mark.filterwarnings("ignore:The multiplier")
+def test_rules_moments_and_simulations_are_those_of_dynare(tmp_path):
+    """The benchmarks compare two larger economies."""
+    assert max(errors_against_dynare(growth(), tmp_path).values()) < 1e-6
+
+
+def test_higher_volatility_raises_precautionary_saving_under_recursive_utility():
+    response = assemblies.recursive_utility().solve(order=3).irf("e_productivity_volatility").loc[1]
+    assert response["consumption"] < 0 < response["investment"]
 
 
 @pytest.mark.parametrize("pruning", ["", ", pruning"])
