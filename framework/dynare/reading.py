@@ -218,12 +218,6 @@ class Reader:
     def _require_square(self, command: Statement | None) -> None:
         for statement in (statement for statement in self.statements if statement.keyword in REFUSED):
             raise Fault(statement.at, f"{statement.keyword} is not followed. {REFUSED[statement.keyword]}")
-        if command and command.keyword == "discretionary_policy":
-            raise Fault(
-                command.at,
-                "Policy under discretion is not supported. Write its first-order condition into the model block, or "
-                "use ramsey_model for policy under commitment.",
-            )
         if self.declarations.instruments and self.declarations.objective is None:
             raise Fault(command.at if command else 0, "The planner needs a planner_objective.")
         if self.declarations.model_at is None:

@@ -108,9 +108,10 @@ class Script:
             reason = self._matlab(statement.whole)
         elif self.matlab.runs is False:
             reason = "in a branch that is not taken"
-        elif keyword in ("ramsey_model", "ramsey_policy"):
-            discount = statement.options()[0].get("planner_discount")
-            self.values[PLANNER_DISCOUNT] = self._attempt(parse(discount)) if discount else 1.0
+        elif keyword in ("ramsey_model", "ramsey_policy", "discretionary_policy"):
+            discount, earlier = statement.options()[0].get("planner_discount"), self.values[PLANNER_DISCOUNT]
+            if keyword != "discretionary_policy" or (isinstance(earlier, float) and math.isnan(earlier)):
+                self.values[PLANNER_DISCOUNT] = self._attempt(parse(discount)) if discount else 1.0
             return keyword in COMPUTING
         elif keyword in COMPUTING:
             return True
@@ -189,8 +190,6 @@ class Script:
             case "initval_file" | "histval_file":
                 self.unread = Unknown(statement.at, f"{keyword} is not followed. Use initval, histval and shocks.")
                 return "data files are not opened"
-            case "occbin_constraints":
-                return "each constraint is left slack; write it with max or min for transition()"
             case _:
                 return "sets no value"
         return None

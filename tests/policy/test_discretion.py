@@ -7,6 +7,7 @@ from numpy.testing import assert_allclose
 
 import assemblies
 from framework import DeterminacyError, Economy, Eq, ModelError, ParameterError, WiringError, variable
+from framework.dynare import read_mod, run_mod, write_mod
 from framework.dynare.writing import mod_text
 from framework.policy import Discretion, Ramsey, Variances
 from sectors import read
@@ -119,3 +120,28 @@ def test_with_states_the_responses_are_those_of_dynare(tmp_path):
     theirs, solution = run_dynare(tmp_path, mod_text(inertial()), irfs="oo_.irfs")["irfs"], inertial().solve()
     for shock, name in product("eu", solution.variables):
         assert_allclose(solution.irf(shock, units="level")[name], theirs[f"{name}_{shock}"], rtol=0, atol=1e-9)
+
+
+FILE = """
+var pi x u; varexo e; parameters rho; rho = 0.5;
+model(linear); pi = 0.99*pi(+1) + 0.1*x + u; u = rho*u(-1) + e; end;
+shocks; var e = 1; end;
+planner_objective pi^2 + 0.25*x^2;
+discretionary_policy(planner_discount=0.99, instruments=(x));
+rho = 0.8;
+discretionary_policy(instruments=(x), irf=3) pi;
+"""
+
+
+def test_a_file_may_ask_for_discretion(tmp_path):
+    (path := tmp_path / "policy.mod").write_text(FILE)
+    impacts = [0.25 / (0.01 + 0.25 * (1 - 0.99 * rho)) for rho in (0.5, 0.8)]
+    assert read_mod(path).solve().irf("e", units="level").loc[1, "pi"] == pytest.approx(impacts[0], abs=1e-10)
+    assert_allclose([step.tables["irf"].loc[1, ("e", "pi")] for step in run_mod(path)], impacts)
+
+
+def test_an_export_of_a_nonlinear_economy_reads_back(tmp_path):
+    loss = {"inflation": 1, "output_gap": 0.05, "policy_rate": 0.1}
+    economy = assemblies.new_keynesian().replace(monetary=Discretion(loss, instrument="policy_rate", discount=0.99))
+    theirs = read_mod(write_mod(economy, tmp_path / "policy.mod")).solve().irf("e_markup", units="level")
+    assert_allclose(theirs[list(economy.variables)], economy.solve().irf("e_markup", units="level"), atol=1e-12)
