@@ -47,11 +47,11 @@ class Drift:
         in_transition += in_path.T @ np.vstack([start, space.mean_path(len(in_path) - 1)[:, states]])
         in_drift = in_path.sum(axis=0)
         if space.start != "wide":  # s(0) = Π (T s(0) + c)
-            trends, after = space.trends, transition[states] @ start + drift[states]
-            weights = np.linalg.solve(np.eye(len(states)) - (trends.rest @ trends.motion).T, ahead)
-            in_basis = -(np.outer(weights, after) + np.outer(after, weights)) @ trends.basis
-            in_transition[states] += np.outer(trends.rest @ weights, start) + trends.slope_in_motion(in_basis)
-            in_drift[states] += trends.rest @ weights
+            roots, after = space.unit_roots, transition[states] @ start + drift[states]
+            weights = np.linalg.solve(np.eye(len(states)) - (roots.rest @ roots.motion).T, ahead)
+            in_basis = -(np.outer(weights, after) + np.outer(after, weights)) @ roots.basis
+            in_transition[states] += np.outer(roots.rest @ weights, start) + roots.slope_in_motion(in_basis)
+            in_drift[states] += roots.rest @ weights
 
         lead, total = self._matrices(entries, transition)
         in_residuals = -np.linalg.solve(total.T, in_drift)

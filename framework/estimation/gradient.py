@@ -14,7 +14,7 @@ import numpy as np
 
 from framework.estimation.drift import Drift
 from framework.estimation.kalman import Filter, Scores
-from framework.estimation.starts import Fit, Trends
+from framework.estimation.starts import Fit, UnitRoots
 from framework.estimation.state_space import Before, StateSpace
 from framework.modelling.symbols import Tree
 from framework.solution.perturbation.moments import lyapunov
@@ -71,10 +71,10 @@ class Gradient:
         """The best δ of a diffuse start may be held fixed, and log det(E'E) changes as the squares of E (E'E)^-½ do."""
         series, motion, before = y.shape[1], space.transition[space.states], space.before(y)
         if space.start == "diffuse":
-            trends, stable = space.trends, space.stable_root
+            roots, stable = space.unit_roots, space.stable_root
         else:  # what the series do not see may start anywhere
-            trends = Trends.of(motion * space.stationary.moved if space.trends.basis.size else motion)
-            before = Before(stable := before.root @ trends.rest, before.diffuse)
+            roots = UnitRoots.of(motion * space.stationary.moved if space.unit_roots.basis.size else motion)
+            before = Before(stable := before.root @ roots.rest, before.diffuse)
         run = space.filter(y, before)
         weights = Fit.of(*self.innovations(run)).weights if before.diffuse.size else np.ones((1, 1))
         starts, w = before.diffuse @ weights[1:], run.w
@@ -84,11 +84,11 @@ class Gradient:
         in_v = in_v + in_first
 
         # P = Π (T P T' + V) Π, where Π projects the unit roots away and so turns with them.
-        rest, p = trends.rest, stable.T @ stable
-        in_p = lyapunov((rest @ trends.motion).T, rest @ w.T @ in_first @ w @ rest)
+        rest, p = roots.rest, stable.T @ stable
+        in_p = lyapunov((rest @ roots.motion).T, rest @ w.T @ in_first @ w @ rest)
         ahead = space.root_after(stable)[:, series:]
-        in_basis = (w.T @ in_means @ starts.T - in_p @ ahead.T @ ahead) @ trends.basis
-        in_w[series:] += in_p @ motion @ p + trends.slope_in_motion(in_basis)
+        in_basis = (w.T @ in_means @ starts.T - in_p @ ahead.T @ ahead) @ roots.basis
+        in_w[series:] += in_p @ motion @ p + roots.slope_in_motion(in_basis)
         in_v[series:, series:] += in_p
         return Slopes(in_w, in_v, in_y, in_v.diagonal()[:series])
 
@@ -99,7 +99,7 @@ class Gradient:
         in_rule, in_rows = np.zeros(rule.shape), np.hstack([slopes.w, slopes.v @ space.impact[rows] @ space.covariance])
         in_rule[space.states] = in_rows[len(space.observed) :]
         in_rule[space.observed] += in_rows[: len(space.observed)]
-        in_point, in_entries = np.zeros(len(point)), 0.0
+        in_point, in_entries = np.zeros(len(point)), np.zeros(len(entries))
         if self.drift.trees:
             in_entries, in_residuals = self.drift.backward(
                 space, entries, -space.prepared(slopes.y), in_rule[:, :count]
@@ -109,24 +109,39 @@ class Gradient:
         in_point[system.offset + space.observed] -= slopes.y.sum(axis=0)
         return in_point
 
-    def through_steady_state(self, point: Array, in_point: Array, wanted: Indices | None = None) -> Array:
+    def through_steady_state(self, point: Array, in_point: Array, wanted: Indices) -> Array | None:
         """The slope in the parameters, by the implicit function theorem. What that leaves open, the formulas decide.
 
-        A procedure is differenced, so it saves time to say which slots are `wanted`.
+        Only the slots that are `wanted` are sure to be right. The result is None if the likelihood depends on which of
+        many steady states the search ends at, as it may under a unit root.
         """
         system, statics, unknowns = self.system, self.statics, self.statics.whole.slots
         if system.helpers:
             helpers = slice(system.offset + len(system.variables), None)
             in_helpers, in_point[helpers] = in_point[helpers].copy(), 0
             in_point += self.pull_helpers(point, in_helpers)
+        whole = 1 + np.abs(in_point[unknowns] * point[unknowns]).max()
         in_point -= self.pull_residuals(point, self.multipliers(point, in_point[unknowns]))
         if not statics.mostly_given:
-            in_point[unknowns] = 0
+            left, in_point[unknowns] = in_point[unknowns] * np.abs(point[unknowns]).clip(0.1), 0
+            if np.abs(left).max() > 1e-7 * whole and self._moves(point, wanted):
+                return None
+        return self._through_formulas(point, in_point, wanted)
+
+    def _moves(self, point: Array, wanted: Indices) -> bool:
+        """Whether these parameters disturb the steady state's equations."""
+        unknowns = self.statics.whole.slots
+        probe = self.pull_residuals(point, 2 + np.sin(np.arange(len(unknowns)) ** 2))
+        probe[unknowns] = 0
+        return bool(np.abs(self._through_formulas(point, probe, wanted)[wanted]).max(initial=0) > 1e-12)
+
+    def _through_formulas(self, point: Array, in_point: Array, wanted: Indices) -> Array:
+        system, statics = self.system, self.statics
         start = np.concatenate([point[: system.offset], statics.guesses])
         if statics.assignments:
             in_point = self.pull_formulas((point if statics.procedures else start).copy(), in_point)
         for procedure in statics.procedures:
-            in_point = procedure.pull(start, in_point, np.arange(system.offset) if wanted is None else wanted)
+            in_point = procedure.pull(start, in_point, wanted)
         return in_point[: system.offset]
 
     # The inner loops

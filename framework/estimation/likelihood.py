@@ -118,34 +118,16 @@ class Likelihood:
     def value_and_gradient(self, vector: ArrayLike) -> tuple[float, Array]:
         """The log-likelihood and its exact derivatives, in the order of `names`, for about the cost of two values.
 
-        Where the likelihood is -inf, the gradient is zero. The derivatives come from adjoints, not from differences.
+        Where the likelihood is -inf, the gradient is zero. The derivatives come from adjoints. They are differences
+        only under discretion, and where the likelihood depends on a steady state that nothing pins down.
         """
-        if discretion_in(self.model.system):  # its policy has no adjoint
-            return by_differences(self, self._vector(vector))
-        vector, system, gradient = self._vector(vector), self.model.system, self._gradient
+        vector = self._vector(vector)
         try:
             with np.errstate(all="ignore"):
-                settings = self._settings_at(vector)
-                point = self._steady_state(settings[: system.offset])
-                space = self._space_at(settings, point)
-                value, slopes = gradient.at_once(space, self.data, self.presample, self._reduction) or (
-                    self._filter(space),
-                    None,
-                )
-                if not math.isfinite(value):
-                    return -math.inf, np.zeros(len(vector))
-                slopes = slopes or gradient.through_filter(space, self.data, self.presample)
-                in_point = gradient.through_solution(space, point, slopes)
-                impact = space.impact[space.rows]
-                self._covariances.backward(point, impact.T @ slopes.v @ impact, in_point)
-                if space.trend is not None:
-                    in_trend = (space.prepared(slopes.y) * space.dates(len(self.data))).sum(axis=0)
-                    in_point[self._trends] -= in_trend[self._trending]
-                in_values = gradient.through_steady_state(point, in_point, self._slots)
-                self._covariances.release(settings, in_values)
+                found = None if discretion_in(self.model.system) else self._by_adjoints(vector)
         except (ModelError, np.linalg.LinAlgError):
             return -math.inf, np.zeros(len(vector))
-        return float(value), np.concatenate([in_values, slopes.noise * settings[system.offset :]])[self._slots]
+        return found or by_differences(self, vector)
 
     def state_space(self, vector: ArrayLike | None = None) -> StateSpace:
         """The solved model, or the ModelError that says why the likelihood is -inf."""
@@ -273,6 +255,25 @@ class Likelihood:
             trend=np.bincount(self._trending, point[self._trends], len(noise)) if self._trends else None,
             **self._preparation,
         )
+
+    def _by_adjoints(self, vector: Array) -> tuple[float, Array] | None:
+        offset, gradient, settings = self.model.system.offset, self._gradient, self._settings_at(vector)
+        point = self._steady_state(settings[:offset])
+        space = self._space_at(settings, point)
+        quick = gradient.at_once(space, self.data, self.presample, self._reduction)
+        value, slopes = quick or (self._filter(space), None)
+        if not math.isfinite(value):
+            return -math.inf, np.zeros(len(vector))
+        slopes = slopes or gradient.through_filter(space, self.data, self.presample)
+        in_point, impact = gradient.through_solution(space, point, slopes), space.impact[space.rows]
+        self._covariances.backward(point, impact.T @ slopes.v @ impact, in_point)
+        if space.trend is not None:
+            in_trend = (space.prepared(slopes.y) * space.dates(len(self.data))).sum(axis=0)
+            in_point[self._trends] -= in_trend[self._trending]
+        if (in_values := gradient.through_steady_state(point, in_point, self._slots[self._slots < offset])) is None:
+            return None
+        self._covariances.release(settings, in_values)
+        return float(value), np.concatenate([in_values, slopes.noise * settings[offset:]])[self._slots]
 
     def _filter(self, space: StateSpace) -> float:
         if self._fast:

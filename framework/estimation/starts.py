@@ -34,15 +34,20 @@ class Stationary(NamedTuple):
     moved: Array  # which states the shocks move
 
 
-def stationary(motion: Array, impact: Array, loadings: Array) -> Stationary:
-    """For s(t) = motion s(t-1) + impact u(t) with standard normal u, and series with these `loadings` on s(t-1)."""
-    # In units of each state's first responses, so that small variances keep their digits beside large ones.
+def natural_units(motion: Array, impact: Array) -> Array:
+    """The size of each state's first responses. In these units, small variances keep their digits beside large ones."""
     response, squares = impact, np.zeros(len(motion))
     for _ in motion:
         response, squares = motion @ response, squares + (response**2).sum(axis=1)
     scale = np.sqrt(squares)
     for _ in motion:  # one whose terms cancel is measured by those
         scale = np.maximum(scale, 1e-4 * (np.abs(motion) * scale).max(axis=1))
+    return scale
+
+
+def stationary(motion: Array, impact: Array, loadings: Array) -> Stationary:
+    """For s(t) = motion s(t-1) + impact u(t) with standard normal u, and series with these `loadings` on s(t-1)."""
+    scale = natural_units(motion, impact)
     inverse = (scale > 0) / np.where(scale > 0, scale, 1)  # a state that no shock moves drops out
     form, basis, count = unit_roots_first(inverse[:, None] * motion * scale)
     seen = loadings * scale
@@ -53,14 +58,22 @@ def stationary(motion: Array, impact: Array, loadings: Array) -> Stationary:
     return Stationary(root.T * scale, drifting, scale > 0)
 
 
-class Trends(NamedTuple):
+class Paths(NamedTuple):
+    """How series move after a start along the unit roots, in directions that do not depend on the states' units."""
+
+    values: Array  # periods by series by direction
+    sizes: Array  # what they are small against, periods by series
+    weights: Array  # of the directions in each column of `UnitRoots.basis`
+
+
+class UnitRoots(NamedTuple):
     """The unit roots of s(t) = motion s(t-1), which move the states within the span of `basis`."""
 
     motion: Array
     basis: Array
 
     @classmethod
-    def of(cls, motion: Array) -> "Trends":
+    def of(cls, motion: Array) -> "UnitRoots":
         return cls(motion, trend_basis(motion))
 
     @property
@@ -78,18 +91,18 @@ class Trends(NamedTuple):
         rest = self.rest
         return np.linalg.solve(np.eye(len(rest)) - rest @ self.motion, rest @ drift)
 
-    def paths(self, loadings: Array, sizes: Array, periods: int) -> tuple[Array, Array]:
-        """The series' paths from each column of the basis, periods by series by column, and what each is small against.
-
-        `sizes` are the sums of each series' loadings on states and shocks.
-        """
-        power, powers = self.basis.T @ self.motion @ self.basis, np.eye(self.basis.shape[1])[None]
+    def paths(self, loadings: Array, impact: Array, periods: int) -> "Paths":
+        """Of series that have these `loadings` on s(t-1). `impact` is that of standard shocks on [series; s]."""
+        scale = natural_units(self.motion, impact[len(loadings) :])
+        scale[scale == 0] = 1
+        basis, weights = np.linalg.qr(self.basis / scale[:, None])
+        power, powers = basis.T @ (self.motion * scale / scale[:, None]) @ basis, np.eye(len(weights))[None]
         while len(powers) < periods:
             powers, power = np.concatenate([powers, powers @ power]), power @ power
-        first = loadings @ self.basis
+        first, sizes = loadings * scale @ basis, np.abs(loadings) @ scale + np.abs(impact[: len(loadings)]).sum(axis=1)
         first[np.abs(first).sum(axis=1) <= _UNSEEN * sizes] = 0
         growth = np.abs(powers[:periods]).max(axis=(1, 2), initial=1)
-        return first @ powers[:periods], np.outer(growth, np.where(sizes > 0, sizes, 1))
+        return Paths(first @ powers[:periods], np.outer(growth, np.where(sizes > 0, sizes, 1)), weights)
 
     def slope_in_motion(self, in_basis: Array) -> Array:
         """Carry a slope in the basis A back to the motion T.
@@ -109,7 +122,7 @@ def spanned(rows: Array) -> Array:
     if not rows.size:
         return np.zeros((rows.shape[1], 0))
     _, sizes, directions = np.linalg.svd(rows, full_matrices=False)
-    return directions[sizes > _UNSEEN].T
+    return directions[sizes > _UNSEEN / 100].T
 
 
 class Fit(NamedTuple):

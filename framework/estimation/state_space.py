@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from attrs import field, frozen
@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from framework.errors import DataError, listing
 from framework.estimation.kalman import Filter, SingularForecast, covariance_root
-from framework.estimation.starts import WIDE, Fit, Stationary, Trends, spanned, stationary
+from framework.estimation.starts import WIDE, Fit, Paths, Stationary, UnitRoots, spanned, stationary
 
 __all__ = ["Smoothed", "StateSpace"]
 
@@ -182,7 +182,7 @@ class StateSpace:
         if self.start != "diffuse":
             wide = np.sqrt(WIDE) * np.eye(len(self.states))
             return Before(wide if self.start == "wide" else self._stationary_root(), nothing)
-        seen, (paths, sizes) = ~np.isnan(deviations), self.trend_paths(len(deviations))
+        seen, (paths, sizes, weights) = ~np.isnan(deviations), self.trend_paths(len(deviations))
         shown = spanned(paths[seen] / sizes[seen][:, None])
         if not shown.size:
             return Before(self.stable_root, nothing)
@@ -191,29 +191,29 @@ class StateSpace:
         for _ in range(len(shown)):
             root = self.root_after(root[:, len(self.observed) :])
         stds = np.linalg.norm(root[:, : len(self.observed)], axis=0)
-        information = np.linalg.qr((paths / np.where(stds > 0, stds, 1)[:, None])[seen] @ shown, mode="r")
-        diffuse = self.trends.basis @ shown
-        return Before(np.vstack([self.stable_root, np.linalg.solve(information.T, diffuse.T)]), diffuse)
+        information: Any = np.linalg.qr((paths / np.where(stds > 0, stds, 1)[:, None])[seen] @ shown, mode="r")
+        finite = self.unit_roots.basis @ np.linalg.solve(weights, shown) @ np.linalg.inv(information)
+        diffuse = self.unit_roots.basis @ np.linalg.qr(weights.T @ shown)[0]
+        return Before(np.vstack([self.stable_root, finite.T]), diffuse)
 
-    def trend_paths(self, periods: int) -> tuple[np.ndarray, np.ndarray]:
-        """`Trends.paths` of the observed series."""
-        loadings = self.transition[self.observed]
-        sizes = np.abs(loadings).sum(axis=1) + np.abs(self.impact[self.observed]).sum(axis=1)
-        return self.trends.paths(loadings, sizes, periods)
+    def trend_paths(self, periods: int) -> Paths:
+        """Those of the observed series."""
+        impact = self.impact[self.rows] @ covariance_root(self.covariance).T
+        return self.unit_roots.paths(self.transition[self.observed], impact, periods)
 
     @cached_property
-    def trends(self) -> Trends:
-        return Trends.of(self.transition[self.states])
+    def unit_roots(self) -> UnitRoots:
+        return UnitRoots.of(self.transition[self.states])
 
     @property
     def on_unit_roots(self) -> np.ndarray:
         """Which series have no distribution of their own. Only a diffuse start counts a root that no shock moves."""
-        return self.trend_paths(1)[0][0].any(axis=1) if self.start == "diffuse" else self.stationary.drifting
+        return self.trend_paths(1).values[0].any(axis=1) if self.start == "diffuse" else self.stationary.drifting
 
     @cached_property
     def stable_root(self) -> np.ndarray:
         """Of the covariance of what is orthogonal to the unit roots."""
-        return self.trends.root(self.impact[self.states] @ covariance_root(self.covariance).T)
+        return self.unit_roots.root(self.impact[self.states] @ covariance_root(self.covariance).T)
 
     @cached_property
     def stationary(self) -> Stationary:
@@ -225,7 +225,7 @@ class StateSpace:
         """Of s(0). Under a drift, what is stable starts where the drift holds it."""
         if self.drift is None or self.start == "wide":
             return np.zeros(len(self.states))
-        return self.trends.mean(self.drift[self.states])
+        return self.unit_roots.mean(self.drift[self.states])
 
     def first_root(self) -> np.ndarray:
         """U with U'U the covariance of [y; s](1) in a wide or a stationary start."""

@@ -126,6 +126,21 @@ def test_formulas_helpers_and_rare_functions(tmp_path):
     check(likelihood_of(economy, economy.solve().simulate(15, seed=1), ["a", "b", "s", "u.std"], ["x", "w"]))
 
 
+@pytest.mark.filterwarnings("ignore:Nothing pins down")
+@pytest.mark.parametrize(("series", "start", "error"), [("pi", "stationary", 1e-6), ("y", "diffuse", 1e-2)])
+def test_a_price_level_that_nothing_pins_down(tmp_path, series, start, error):
+    """Where its level matters, the likelihood is only as smooth as the search for the steady state."""
+    economy = read(
+        tmp_path,
+        """var p pi y; varexo e u; parameters r s; r = 0.5; s = 1.02;
+        model; p = p(-1)*pi/s; log(pi/s) = r*log(pi(-1)/s) + e; y = p^r*exp(u); end;
+        initval; p = 2; pi = 1.02; y = 1.4; end; shocks; var e = 0.01; var u = 0.01; end;""",
+    )
+    data = pd.DataFrame({series: 1 + np.sin(np.arange(6.0)) / 10})
+    likelihood = likelihood_of(economy, data, ["r", "s"], None, start=start)
+    assert gradient_error(likelihood, likelihood.values * 0.99) < error
+
+
 def test_series_that_are_nearly_redundant():
     """The gap adds nothing to output. A slope loses as many digits as the gap's own variance is small."""
     without = likelihood_of(ECONOMY, simulated(12), ["rho", "e_cost.std"], ["output", "rate"])

@@ -87,6 +87,19 @@ def test_a_constant_that_no_shock_moves_is_the_sample_mean(read):
     assert history.variables["m"].to_numpy() == pytest.approx(WALK[:, 0].mean(), abs=1e-9)
 
 
+@pytest.mark.parametrize("unit", [1e-12, 1e9])
+def test_the_units_of_a_trend_do_not_matter(read, unit):
+    def results(unit):
+        economy = read(f"""var a b x z; varexo e u v; model(linear);
+            a = a(-1) + {unit}*e; b = b(-1) + u; x = a/{unit} + b; z = 0.5*z(-1) + b + v; end;
+            shocks; var e = 1; var u = 1; var v = 1; end;""")
+        data = pd.DataFrame(WALK, columns=["x", "z"])
+        value = economy.likelihood(data, [], initial="diffuse", presample=2)([])
+        return [value, *economy.smooth(data, initial="diffuse").variables["b"]]
+
+    assert results(unit) == pytest.approx(results(1), rel=1e-6)
+
+
 def test_a_diffuse_estimate_of_a_random_walk(read):
     economy = read("var y; varexo e; model(linear); y = y(-1) + e; end; shocks; var e = 1; end;")
     prior, data = InverseGamma(1, 2), pd.DataFrame({"y": WALK[:, 0]})

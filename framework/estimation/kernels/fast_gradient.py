@@ -103,7 +103,8 @@ def _rewinding(tape: Tape, size: int) -> Pullback:
 
 def _forward(run: Filter, presample: int) -> tuple[float, float, Array, Array]:
     v, first = (root.T @ root for root in (run.disturbance, run.first))
-    return scores.forward(*map(np.ascontiguousarray, (run.w, v, first, run.means, run.y)), presample)
+    w, means, y = map(np.ascontiguousarray, (run.w, run.means, run.y))
+    return scores.forward(w, v, first, means, y, presample)
 
 
 def _inverted(w: Array, v: Array, first: Array, belief: Array, y: Array) -> tuple[float, Array, Scores | None]:

@@ -38,7 +38,7 @@ class Reduction(NamedTuple):
         w = space.transition[space.rows] * (units := stds[series:] / stds[:, None])
         triangle, columns = qr(w, mode="r", pivoting=True)
         sizes = np.abs(triangle.diagonal())
-        rank = np.count_nonzero(sizes > _ROUNDING)
+        rank = int(np.count_nonzero(sizes > _ROUNDING))
         if not rank or sizes[rank - 1] < 1e-7 or periods * (count**3 - rank**3) < _WORTH:
             return None
         rows = qr(w[:, columns[:rank]].T, mode="r", pivoting=True)[1]

@@ -10,7 +10,7 @@ class Differenced:
     """Set up at one state space, for it and its neighbours. One with other unit roots is differenced as this one is."""
 
     def __init__(self, space: StateSpace) -> None:
-        self.order = space.trends.basis.shape[1] if space.on_unit_roots.any() else 0
+        self.order = space.unit_roots.basis.shape[1] if space.on_unit_roots.any() else 0
         steady = not self.order and space.trend is None and space.drift is None
         self.periods = 1 if steady else self.order + 3
         self.filters, self.absorbed = self._unit_roots(space)
@@ -21,7 +21,7 @@ class Differenced:
         if not self.order:
             return means, space.moments(lags)[1]
         filters, absorbed = (
-            self._unit_roots(space) if space.trends.basis.shape[1] == self.order else (self.filters, self.absorbed)
+            self._unit_roots(space) if space.unit_roots.basis.shape[1] == self.order else (self.filters, self.absorbed)
         )
         means = means - (absorbed @ (absorbed.T @ means.ravel())).reshape(means.shape)
 
@@ -46,7 +46,7 @@ class Differenced:
         filters = np.zeros((self.order + 1, len(space.observed)))
         if not self.order:
             return filters, filters
-        paths, sizes = space.trend_paths(self.periods)
+        paths, sizes, _ = space.trend_paths(self.periods)
         for number, path in enumerate(paths.transpose(1, 0, 2)):
             order = spanned(path / sizes[:, [number]]).shape[1]
             filters[-1 - order :, number] = [*-np.linalg.lstsq(path[:order].T, path[order])[0], 1]
