@@ -27,6 +27,7 @@ def configure(parser: ArgumentParser) -> None:
     add_units(parser, "percent")
     add_variables(parser, "the headline ones if there are any; with --json, all")
     add_order(parser)
+    parser.add_argument("--trend", action="store_true", help="of the growing levels, if the economy declares a trend")
     add_json(parser)
 
 
@@ -41,7 +42,7 @@ def run(args: Namespace) -> None:
     solution = solved(args, economy)
     columns, units = [variables.index(name) for name in names], solution._unit_names(args.units)
     for shock in shocks:
-        response = solution._irf(shock, args.size, args.periods, args.units)[:, columns]
+        response = solution._irf(shock, args.size, args.periods, args.units, trend=args.trend)[:, columns]
         if args.json:
             print_json(dict(zip(names, response.T, strict=True)))
             continue

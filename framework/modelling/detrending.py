@@ -115,8 +115,8 @@ class _Detrending:
         for block in self.blocks:
             reader = self.readers[block.key]
             for equation in block.equations[block is self.own :]:
-                sides = (self._resolved(block, side) for side in (equation.left, equation.right))
-                reader.equation(*sides, str(equation))
+                left, right = (self._resolved(block, side) for side in (equation.left, equation.right))
+                reader.equation(left, right, str(equation))
             if block.payments:
                 receipts = [self._resolved(block, receipt) for receipt in block.payments.values()]
                 for receipt in receipts[1:]:

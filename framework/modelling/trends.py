@@ -53,7 +53,7 @@ class Trend(Component):
     name: str
     growth: float | str | Expression
     follows: Mapping[str, float] = field(factory=dict, kw_only=True, hash=False)
-    scales: tuple[str, ...] | Literal["as needed"] = field(default=(), converter=_scaled, kw_only=True)  # type: ignore[assignment]
+    scales: tuple[str, ...] | Literal["as needed"] = field(default=(), converter=_scaled, kw_only=True)
     lagged: bool = field(default=False, kw_only=True)
 
     def __attrs_post_init__(self) -> None:

@@ -81,7 +81,8 @@ class Lifetime:
 
     def _gain(self, choice: Tree) -> Tree:
         """The change of V at the first date, as a formula in the history and the nudge."""
-        objective, values = self.objective, {}
+        objective = self.objective
+        values: dict[Tree, Tree] = {}  # the change of V at later dates
         inner = {each.name: each.definition for each in objective.expectations}
 
         here = symbols.dated("<in this state>", 1)

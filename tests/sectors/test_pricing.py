@@ -3,6 +3,7 @@ import pytest
 from pytest import approx
 from scipy.optimize import brentq, minimize_scalar
 
+from framework.report.outline import Outline
 from framework.testing import Bench
 from sectors import Calvo, Exports, FlexiblePrices, Goods, Imports, Labour, Rotemberg
 from sectors.pricing.aggregators import CESAggregator, KimballAggregator
@@ -102,3 +103,13 @@ def test_kimball_recursions_agree_with_sums_over_vintages_of_prices():
     assert path["aggregator_price"][3] == approx(shadow, rel=1e-10)
     assert shares @ (prices * demand(prices, shadow)) == approx(1, rel=1e-10)
     assert shares @ demand(prices, shadow) == approx(path["price_dispersion"][3], rel=1e-10)
+
+
+def test_a_report_tells_calvos_derived_conditions_from_its_identities():
+    groups = dict(next(Outline([Calvo().emit("pricing")], 80).chapters()).groups())
+    derived, stated = (
+        [x.label for x in groups[key]] for key in ("Derived conditions", "Constraints, rules and identities")
+    )
+    assert derived == ["choice of reset_demand", "discounted cost", "discounted revenue", "reset price"]
+    assert stated == ["price index", "price dispersion", "sales"]
+    assert "objective of the final-good firm" in [formula.label for formula in groups["Problem"]]

@@ -1,11 +1,14 @@
 """Results in levels for an economy with a stochastic trend, whose exact solution is known (Brock and Mirman)."""
 
+import json
+
 import numpy as np
 import pandas as pd
 import pytest
 from pytest import approx
 
 from framework import DataError, Economy, Eq, ModelWarning, Problem, Trend, exp, expect, log
+from framework.cli import main
 from framework.estimation import Observable
 from sectors import AR1, Definition, read
 from tests.sketch import positive, sketch
@@ -107,3 +110,10 @@ def test_risk_sensitive_utility_of_a_random_walk():
     value = BETA / (1 - BETA) ** 2 * (np.log(GROWTH) - 3 * 0.01**2 / (2 * (1 - BETA)))
     assert economy.solve(order=2).mean()["v"] == approx(value)
     assert economy.trends().loc["v", "a"] == approx(1 / (1 - BETA))
+
+
+def test_the_command_line_gives_responses_in_levels(capsys):
+    assert not main(
+        ["irf", "stochastic_trend", "--shock", "e_growth", "--size", "0.01", "--periods", "3", "--trend", "--json"]
+    )
+    assert json.loads(capsys.readouterr().out)["technology"] == approx([1, 1.01, 1.0101])
