@@ -81,6 +81,7 @@ def test_checks_pass_with_and_without_a_steady_state():
 
 def test_a_fault_in_the_derivation_is_caught(monkeypatch):
     monkeypatch.setattr(derivation, "_compounded", lambda discount, periods: 1)
+    monkeypatch.setattr(derivation, "_summed", derivation._summed.__wrapped__)  # past the cache
     with pytest.raises(AssertionError, match=r"changing capital \("):
         Bench(Household(), HOUSEHOLD.inputs).check_conditions()
 
