@@ -24,6 +24,7 @@ from framework.dynare.source import Fault, ModFileError, Passage, Sources
 from framework.dynare.statements import Splitter, Statement
 from framework.dynare.syntax import Node
 from framework.economy.economy import Economy
+from framework.estimation.covariances import Covariance
 from framework.modelling.block import Block
 from framework.modelling.calibration import Correlation
 from framework.modelling.wiring import Member, wire
@@ -168,6 +169,9 @@ class Reader:
             self.estimated.read_command(command, script.options)
         if command and later:
             plan = look_ahead(self, command, later, plan)
+        if isinstance(plan, Plan):
+            names = self.declarations.names
+            self.estimated.announced = {name: path for name, path in plan.shocks().items() if names[name].announced}
         members |= self._estimation(correlations, calibrated)
         located = self.located([*self.skipped, *notes, *self.estimated.skipped])
         known = (None, plan.message) if isinstance(plan, Fault) else (plan.shocks(), plan.conditions())
@@ -253,7 +257,8 @@ class Reader:
                 raise Fault(at, "This covariance rests on a parameter that has no value.")
             else:
                 name = self.estimated.correlation_name(*pair)
-                members[name], calibrated[name] = Correlation(pair[0], pair[1], value), value
+                kind = Covariance if pair in shocks.covariances and pair not in shocks.stated else Correlation
+                members[name], calibrated[name] = kind(pair[0], pair[1], value), value
         name, refusal = f"{self.path.stem}_prior_restrictions.m", ""
         if os.path.isfile(self.path.parent / name):  # noqa: PTH113
             refusal = (

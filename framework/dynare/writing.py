@@ -17,6 +17,7 @@ from framework.dynare.writing_occbin import OccBinWriter
 from framework.economy import equilibrium_of
 from framework.economy.economy import Economy
 from framework.estimation import Estimation, Observable
+from framework.estimation.covariances import Covariance
 from framework.files import write_whole
 from framework.modelling import symbols
 from framework.modelling.block import Block, Equation, Parameter, Shock, Variable
@@ -206,8 +207,12 @@ class Writer:
     def shocks(self) -> Iterator[str]:
         sizes = [(self.names[shock.name], self._value(constant(f"{shock.name}.std"))) for shock in self.system.shocks]
         lines = [f"var {name}; stderr {number(std)};" for name, std in sizes if not math.isnan(std)]
-        for first, second, parameter in (pair for block in self.system.blocks for pair in block.correlations):
-            lines.append(f"corr {self.names[first]}, {self.names[second]} = {number(self._value(parameter))};")
+        for block in self.system.blocks:
+            for first, second, value in block.correlations:
+                word = "corr"
+                if block.title == Covariance.__name__:
+                    word, value = "var", value * constant(f"{first}.std") * constant(f"{second}.std")
+                lines.append(f"{word} {self.names[first]}, {self.names[second]} = {number(self._value(value))};")
         yield from ["shocks;", *lines, "end;"] if lines else []
 
     def _discretion(self, planner: DiscretionBlock) -> Iterator[str]:

@@ -248,6 +248,7 @@ class _Report:
         page, shocks = self.page, self.history.shocks
         page.csv("smoothed_shocks", shocks)
         page.csv("smoothed_variables", self.history.variables)
+        page.csv("smoothed_detrended", self.history.detrended)
         page.figure("smoothed_shocks", figures.series(shocks), title="Smoothed shocks")
         page.text(f"The decompositions give each shock's part in a variable's history. {_UNITS[self.units]}")
         for name in self.shown:

@@ -51,7 +51,8 @@ def test_the_command_gives_the_calls_posterior_and_a_whole_report(folder, capsys
         assert text in page
     table = {path.stem: pd.read_csv(path, index_col=0) for path in (folder / "run" / "tables").iterdir()}
     np.testing.assert_allclose(table["smoothed_variables"].output_obs[1:], np.log(data["تولید"]).diff()[1:], atol=1e-10)
-    deviation = 100 * (table["smoothed_variables"].output / 2 - 1)
+    np.testing.assert_allclose(table["smoothed_variables"].output[1:], data["تولید"][1:])
+    deviation = 100 * (table["smoothed_detrended"].output / 2 - 1)
     np.testing.assert_allclose(table["decomposition_output"].sum(axis=1), deviation, atol=1e-9)
     np.testing.assert_allclose(table["forecast"]["output 95%"], posterior.forecast().output["95%"])
     assert table["forecast"].index[0] == "1403Q3"
