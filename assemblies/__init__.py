@@ -1,5 +1,6 @@
 """Whole economies: five reconstructed from papers on Iran, two to start from, and the standard ones of the field."""
 
+from assemblies import features as features
 from assemblies.economies.banking import liquidity_channels, oil_banking
 from assemblies.economies.credit_policy import credit_policy
 from assemblies.economies.fiscal_monetary import fiscal_monetary

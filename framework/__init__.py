@@ -32,7 +32,9 @@ from framework.modelling.expressions import (
     sqrt,
     steady,
 )
+from framework.modelling.features import Feature, Quarterly
 from framework.modelling.part import Part
+from framework.modelling.plan import Plan
 from framework.modelling.problem import Problem, in_each_state
 from framework.modelling.sector import Sector
 from framework.modelling.staggered import Staggered
@@ -49,6 +51,7 @@ __all__ = [
     "Economy",
     "Eq",
     "Expression",
+    "Feature",
     "Frequency",
     "Inequality",
     "ModelError",
@@ -56,7 +59,9 @@ __all__ = [
     "ParameterError",
     "Part",
     "PathError",
+    "Plan",
     "Problem",
+    "Quarterly",
     "Relation",
     "Scalar",
     "Sector",

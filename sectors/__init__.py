@@ -4,7 +4,7 @@ from sectors.arma import ARMA, News, Volatility
 from sectors.banks.bank import Bank
 from sectors.banks.impaired_claims import ImpairedClaims
 from sectors.banks.leveraged import LeveragedBank
-from sectors.banks.loans import DefaultingLoans, DistressedLoans, ImpairedLoans, Loans
+from sectors.banks.loans import DefaultingLoans, DistressedLoans, FrozenLoans, ImpairedLoans, Loans
 from sectors.banks.monopolistic import DepositBranch, LoanBranch, MonopolisticBank
 from sectors.central_bank import (
     CentralBank,
@@ -52,7 +52,7 @@ from sectors.households.financial import (
 )
 from sectors.households.foreign import CompleteMarkets, ForeignBond
 from sectors.households.household import HabitPreferences, Household, Position, Preferences, Utility
-from sectors.households.income import DiscountFactor, Ownership, Proceeds, TaxShare
+from sectors.households.income import DiscountFactor, Ownership, Proceeds, TaxShare, UnionShare
 from sectors.households.preferences import (
     EpsteinZin,
     ExternalHabit,
@@ -143,6 +143,7 @@ __all__ = [
     "ForeignReserves",
     "FreeFloat",
     "FreeTrade",
+    "FrozenLoans",
     "FundCredit",
     "GHHPreferences",
     "Goods",
@@ -215,6 +216,7 @@ __all__ = [
     "TaylorRule",
     "TaylorRuleWithFloor",
     "TaylorRuleWithSpread",
+    "UnionShare",
     "Utilisation",
     "UtilisedCapital",
     "UtilisingCapitalOwner",

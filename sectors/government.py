@@ -144,7 +144,7 @@ class PublicCapital(Sector):
     )
 
     public_capital = variable(guess=1.5, positive=True, unit="goods", symbol="k^g", stock=True)
-    development_spending = given()
+    development_spending = given(paid=True)
 
     def equations(self) -> dict[str, Eq]:
         kept = (1 - self.delta_public) * self.public_capital[-1]

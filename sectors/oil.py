@@ -3,7 +3,7 @@
 from attrs import field, frozen
 
 from framework import Eq, Scalar, Sector, given, parameter, proceeds, variable
-from sectors.flows import Flows, combined
+from sectors.flows import Flows, combined, paid
 from sectors.parts import takes
 
 
@@ -12,12 +12,16 @@ class OilExports(Sector):
     """Sells `oil_revenue` abroad at no cost. The government gets a share, and the rest goes to the market `rest`.
 
     That is "dividends" for households, "development fund" for a fund, or "foreign currency" to leave it abroad.
+    An `oil_share_fund` of all income goes to the fund first.
     """
 
     oil_share_government: Scalar = parameter(
         0.65, at_least=0, at_most=1, label="The government's share of oil", symbol=r"\omega_g"
     )
     rest: str = field(default="dividends", validator=takes(str), kw_only=True)
+    oil_share_fund: Scalar | None = parameter(
+        optional=True, above=0, below=1, label="The fund's share of oil", symbol=r"\omega_d"
+    )
 
     oil_income = variable(positive=True, unit="goods", symbol="o")
     oil_revenue = given()
@@ -27,8 +31,12 @@ class OilExports(Sector):
         return {"oil income": Eq(self.oil_income, self.real_exchange_rate * self.oil_revenue)}
 
     def payments(self) -> Flows:
-        income, share = self.oil_income, self.oil_share_government
-        return combined({"foreign currency": income, "oil revenue": -share * income}, {self.rest: (share - 1) * income})
+        saved: Flows = (
+            {} if self.oil_share_fund is None else {"development fund": self.oil_share_fund * self.oil_income}
+        )
+        left, share = self.oil_income - sum(saved.values()), self.oil_share_government
+        shared: Flows = {"foreign currency": self.oil_income, "oil revenue": -share * left}
+        return combined(shared, {self.rest: (share - 1) * left}, paid(saved))
 
     def final_demand(self) -> Flows:
         return {"exports": self.oil_income}

@@ -83,7 +83,10 @@ class LogLinear(Sector):
             evolve(p, symbol=own.get(p.symbol, p.symbol), period=periods.get(p.symbol, p.period))
             for p in block.parameters
         )
-        return evolve(block, parameters=tuple(parameters))
+        level = f"{self.names.get(self.name, self.name)}_ss"  # sectors that need its trend read it under this name
+        return evolve(
+            block, parameters=tuple(evolve(p, alias=level) if p.name == f"{key}.mean" else p for p in parameters)
+        )
 
 
 @frozen

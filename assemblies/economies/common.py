@@ -3,7 +3,7 @@
 from typing import Any
 
 from framework import Constant
-from sectors import AR1, Definition, deviation, read
+from sectors import AR1, Definition, Firm, FlexiblePrices, Household, Ownership, deviation, read
 
 
 def process(name: str, tag: str, **options: Any) -> AR1:
@@ -20,7 +20,7 @@ def policy_surprise(shock: str, *, rho: float, std: float) -> AR1:
 
 
 def trend_inflation(value: float) -> Constant:
-    return Constant(value, above=0, label="Trend inflation, gross", symbol=r"\bar\pi")
+    return Constant(value, above=0, label="Trend inflation, gross", symbol=r"\bar\pi", period="factor")
 
 
 def output_gap(potential: str | None = None) -> Definition:
@@ -34,3 +34,8 @@ def output_gap(potential: str | None = None) -> Definition:
 
 def gross_nominal_rate() -> Definition:
     return Definition("nominal_rate", 1 + read("policy_rate"), unit="gross, per period", symbol="R^n")
+
+
+def base(**members: Any) -> dict[str, Any]:
+    """What features build on: a household that owns the businesses, a firm that hires it, and sellers of goods."""
+    return {"household": Household(holds=Ownership()), "firm": Firm(), "pricing": FlexiblePrices()} | members

@@ -4,50 +4,96 @@ from typing import Any
 
 from attrs import evolve
 
-from assemblies.economies.common import output_gap, policy_surprise, process, trend_inflation
+from assemblies import features
+from assemblies.economies.assembly import assemble
+from assemblies.economies.common import base, output_gap, policy_surprise, process, trend_inflation
 from assemblies.priors import OPEN_OIL
 from assemblies.studies.open_oil import STUDY
 from framework import Constant, Economy, Frequency, Target, steady
 from sectors import (
-    AR1,
-    Bank,
-    Basket,
-    Calvo,
     CapitalLoans,
     Cash,
     CentralBank,
     CentralBankCredit,
     DebtLevy,
-    DefaultingLoans,
     Definition,
-    Deposits,
-    DevelopmentFund,
-    ExportDemand,
-    Exports,
     Firm,
-    FundCredit,
+    FlexiblePrices,
     Goods,
     Government,
     Household,
     ImportedInputs,
-    Imports,
-    Labour,
     LinearResponse,
     LogLinear,
     ManagedFloat,
-    Market,
     MoneyGrowthRule,
-    OfficialReserves,
     OilExports,
     Ownership,
-    Preferences,
-    PublicCapital,
-    RentedCapital,
     Response,
     Spillover,
-    UtilisedCapital,
     read,
 )
+
+FEATURES = (
+    features.capital(),
+    features.utilisation(),
+    features.sticky_prices(),
+    features.sticky_wages(),
+    features.banking(frozen_share=0),
+    features.bad_loans(default_risk=True),
+    features.public_investment(),
+    features.oil(spent=0),
+    features.oil_fund(),
+    features.trade(),
+)
+NUMBERS = {
+    "household": {"beta": 0.965, "sigma": 2, "inv_frisch": 2.17, "money_curvature": 1.2}
+    | {"delta": 0.082, "investment_cost": 7, "utilisation_curvature": 15},
+    "basket": {"eta_c": 1.0783},
+    "unions": {"eps_wage": 6, "xi_wage": 0.5339, "iota_wage": 0.5},
+    "pricing": {"eps_home": 4.33, "xi_home": 0.5, "iota_home": 0.4788},
+    "importers": {"eps_import": 11, "xi_import": 0.0538, "iota_import": 0.5},
+    "exporters": {"eps_export": 11, "xi_export": 0.2515, "iota_export": 0.5},
+    "bank": {"capital_requirement": 0.08, "capital_cost": 10, "deadweight": 0.125},
+    "oil": {"oil_share_government": 0.3942},
+    "development_fund": {"fund_payout": 0.4, "fund_recovery": 0.5},
+    "world": {"eta_x": 3.5169},
+    "infrastructure": {"delta_public": 0.05},
+    "monetary": {"rho_money": 0.1, "phi_inflation": -1.641, "phi_output": -1.6266},
+    "exchange": {"k0": 0.2, "k1": 2.0064, "k2": -0.15, "reserves_to_base": 0.57},
+    "bad_loans": {"npl_share_ss": 0.12, "rho_npl": 0.7181, "e_npl.std": 0.1},
+    "oil_market": {"oil_revenue_ss": 0.2, "rho_oil": 0.55, "e_oil.std": 0.1},
+    "import_costs": {"rho_import_markup": 0.5, "e_import_markup.std": 0.02},
+    "export_costs": {"rho_export_markup": 0.5, "e_export_markup.std": 0.02},
+    "world_prices": {"foreign_inflation_ss": 1.03, "rho_foreign_inflation": 0.5, "e_foreign_inflation.std": 0.01},
+    "world_output": {"rho_foreign_output": 0.7, "e_foreign_output.std": 0.01},
+}
+_ALL_INVESTMENT = steady("investment") + steady("development_spending")
+_PRODUCTION_COST = steady("marginal_cost") * (steady("wholesale_output") + steady("fixed_cost"))
+CALIBRATION = {
+    "inflation_ss": trend_inflation(1.18),
+    "output_ss": Target("output", 1, frees="productivity_scale"),
+    "hours_ss": Target("hours", 1, frees="labour_weight"),
+    "home_price_ss": Target("home_price", 1, frees="export_scale"),
+    "utilisation_ss": Target("utilisation", 1, frees="utilisation_slope"),
+    "no_pure_profit": Target(_PRODUCTION_COST, steady("home_price") * steady("home_output"), frees="fixed_cost"),
+    "oil_to_gdp": Target("oil_income", 0.2066, per="output", frees="oil_revenue_ss"),
+    "imports_to_gdp": Target(steady("real_exchange_rate") * steady("imports"), 0.2693, per="output", frees="nu_import"),
+    "consumer_import_share": Target("import_consumption", 0.25, per="imports", frees="home_bias"),
+    "gc_to_gdp": Target("current_spending", 0.2042, per="output", frees="current_spending_ss"),
+    "gc_share": Target("current_spending", 0.7313, per="government_spending", frees="development_spending_ss"),
+    "private_investment_share": Target("investment", 0.728, per=_ALL_INVESTMENT, frees="alpha"),
+    "taxes_to_current_spending": Target(
+        "taxes", steady("tax_to_spending"), per="current_spending", frees="income_tax.mean"
+    ),
+    "vat_share": Target("vat", 0.25, per="taxes", frees="sales_tax.mean"),
+    "loans_to_gdp": Target("loans", 0.5, per="output", frees="loan_to_capital", period="stock"),
+    "adequate_capital": Target("bank_capital", steady("capital_requirement"), per="loans", frees="bank_payout"),
+    "cash_to_base": Target("cash", 0.33, per="monetary_base", frees="cash_weight"),
+    "deposits_to_base": Target("deposits", 4.3, per="monetary_base", frees="reserve_ratio"),
+    "debt_to_base": Target("government_credit", 0.13, per="monetary_base", frees="other_revenue_ss"),
+}
+NAMES = {"pricing": {"elasticity": "eps_home", "calvo": "xi_home", "indexation": "iota_home"}}
 
 
 def open_oil() -> Economy:
@@ -56,44 +102,29 @@ def open_oil() -> Economy:
         Spillover("public_capital", spillover=0.1, lag=1, names={"spillover": "gamma_public"}),
         Spillover("fund_credit", spillover=0.02, names={"spillover": "gamma_fund"}),
     )
-    competitiveness = Response("real_exchange_rate", coefficient=0.6842, name="theta_rer")
-    capital = UtilisedCapital(delta=0.082, investment_cost=7, utilisation_curvature=15)
-    return Economy(
-        household=Household(
-            beta=0.965,
-            preferences=Preferences(sigma=2, inv_frisch=2.17),
-            holds=(Cash(money_curvature=1.2), Deposits(), capital, Ownership()),
-            names={"hours": "hours_supplied", "wage": "household_wage"},
-            markets={"labour": "labour supply"},
-        ),
-        basket=Basket(eta_c=1.0783),
-        firm=Firm(inputs=(RentedCapital(), ImportedInputs(), *spillovers), finance=(CapitalLoans(), FundCredit())),
-        unions=_calvo(Labour(), "wage", elasticity=6, calvo=0.5339, indexation=0.5),
-        pricing=_calvo(Goods(names={"output": "home_output"}), "home", elasticity=4.33, calvo=0.5, indexation=0.4788),
-        importers=_calvo(Imports(), "import", elasticity=11, calvo=0.0538, indexation=0.5),
-        exporters=_calvo(Exports(), "export", elasticity=11, calvo=0.2515, indexation=0.5),
-        bank=Bank(capital_requirement=0.08, capital_cost=10, books=(DefaultingLoans("firms", deadweight=0.125),)),
-        oil=OilExports(oil_share_government=0.3942, rest="development fund"),
-        development_fund=DevelopmentFund(fund_payout=0.4, fund_recovery=0.5),
-        world=ExportDemand(eta_x=3.5169),
+    own = base(
+        household=Household(holds=(Cash(), Ownership())),
+        firm=Firm(inputs=(ImportedInputs(), *spillovers), finance=CapitalLoans()),
+        pricing=FlexiblePrices(market=Goods(names={"output": "home_output"})),
+        oil=OilExports(rest="development fund"),
         **_government(),
-        central_bank=CentralBank(reserves=OfficialReserves()),
-        monetary=MoneyGrowthRule(rho_money=0.1, phi_inflation=-1.641, phi_output=-1.6266, responds=(competitiveness,)),
-        exchange=ManagedFloat(k0=0.2, k1=2.0064, k2=-0.15, reserves_to_base=0.57),
-        **_processes(),
-        **_aggregates(),
-        inflation_ss=trend_inflation(1.18),
+        central_bank=CentralBank(),
         reserve_ratio=Constant(0.15, above=0, below=1, label="Required reserve ratio", symbol="rr"),
-        **_targets(),
+        monetary=MoneyGrowthRule(responds=Response("real_exchange_rate", coefficient=0.6842, name="theta_rer")),
+        exchange=ManagedFloat(),
+        surprise=policy_surprise("e_money", rho=0.3, std=0.03),
+        technology=process("productivity", "productivity", rho=0.76, std=0.01, symbol="a"),
+        target=process(
+            "target_shift", "target", rho=0.7, std=0.01, label="Shift in the inflation target", symbol=r"v^\pi"
+        ),
+        installation=process("investment_efficiency", "investment", rho=0.5, std=0.05, symbol="a^i"),
+        home_costs=process("home_markup", "home_markup", rho=0.5, std=0.02, symbol="u^h"),
+        **_aggregates(),
         frequency=Frequency(1),
         estimation=OPEN_OIL,
         study=evolve(STUDY, shipped=open_oil),
     )
-
-
-def _calvo(market: Market, tag: str, **values: Any) -> Calvo:
-    names = {"elasticity": f"eps_{tag}", "calvo": f"xi_{tag}", "indexation": f"iota_{tag}"}
-    return Calvo(market=market, names=names, **values)
+    return assemble("open_oil", own, FEATURES, NUMBERS, CALIBRATION, NAMES)
 
 
 def _government() -> dict[str, Any]:
@@ -122,43 +153,6 @@ def _government() -> dict[str, Any]:
             unit="home goods",
             symbol="g^i",
         ),
-        "spending": Definition(
-            "government_spending",
-            read("current_spending") + read("development_spending"),
-            unit="home goods",
-            symbol="g",
-        ),
-        "infrastructure": PublicCapital(delta_public=0.05),
-    }
-
-
-def _processes() -> dict[str, AR1]:
-    markups = {
-        f"{tag}_costs": process(f"{tag}_markup", f"{tag}_markup", rho=0.5, std=0.02, symbol=f"u^{tag[0]}")
-        for tag in ("home", "import", "export")
-    }
-    return {
-        "bad_loans": process(
-            "npl_share", "npl", mean=0.12, rho=0.7181, std=0.1, label="Default share", unit="share", symbol=r"\varsigma"
-        ),
-        "oil_market": process("oil_revenue", "oil", mean=0.2, rho=0.55, std=0.1, unit="foreign goods", symbol="O"),
-        "surprise": policy_surprise("e_money", rho=0.3, std=0.03),
-        "technology": process("productivity", "productivity", rho=0.76, std=0.01, symbol="a"),
-        "target": process(
-            "target_shift", "target", rho=0.7, std=0.01, label="Shift in the inflation target", symbol=r"v^\pi"
-        ),
-        "installation": process("investment_efficiency", "investment", rho=0.5, std=0.05, symbol="a^i"),
-        **markups,
-        "world_prices": process(
-            "foreign_inflation",
-            "foreign_inflation",
-            mean=1.03,
-            rho=0.5,
-            std=0.01,
-            unit="gross, per period",
-            symbol=r"\pi^*",
-        ),
-        "world_output": process("foreign_output", "foreign_output", rho=0.7, std=0.01, symbol="y^*"),
     }
 
 
@@ -169,42 +163,10 @@ def _aggregates() -> dict[str, Definition]:
     export_inflation = read("foreign_inflation") * read("export_price") / read("export_price")[-1]
     real_loan_rate = (1 + read("loan_rate")) / read("inflation")[1] - 1
     return {
-        "all_imports": Definition(
-            "imports", read("import_consumption") + read("imported_inputs"), unit="foreign goods", symbol="im"
-        ),
         "nonoil_gdp": Definition("nonoil_output", nonoil, label="Non-oil GDP", symbol="Y^n"),
         "gdp": Definition("output", read("nonoil_output") + read("oil_income"), label="GDP", symbol="Y"),
         "gap": output_gap(),
         "export_prices": Definition("export_inflation", export_inflation, unit="gross, per period", symbol=r"\pi^x"),
         "lending_rate": Definition("loan_rate", read("loan_rate_firms"), unit="per period", symbol="R^l", rate=True),
         "real_lending_rate": Definition("real_loan_rate", real_loan_rate, unit="per period", symbol="r^l", rate=True),
-    }
-
-
-def _targets() -> dict[str, Target]:
-    all_investment = steady("investment") + steady("development_spending")
-    production_cost = steady("marginal_cost") * (steady("wholesale_output") + steady("fixed_cost"))
-    return {
-        "output_ss": Target("output", 1, frees="productivity_scale"),
-        "hours_ss": Target("hours", 1, frees="labour_weight"),
-        "home_price_ss": Target("home_price", 1, frees="export_scale"),
-        "utilisation_ss": Target("utilisation", 1, frees="utilisation_slope"),
-        "no_pure_profit": Target(production_cost, steady("home_price") * steady("home_output"), frees="fixed_cost"),
-        "oil_to_gdp": Target("oil_income", 0.2066, per="output", frees="oil_revenue_ss"),
-        "imports_to_gdp": Target(
-            steady("real_exchange_rate") * steady("imports"), 0.2693, per="output", frees="nu_import"
-        ),
-        "consumer_import_share": Target("import_consumption", 0.25, per="imports", frees="home_bias"),
-        "gc_to_gdp": Target("current_spending", 0.2042, per="output", frees="current_spending_ss"),
-        "gc_share": Target("current_spending", 0.7313, per="government_spending", frees="development_spending_ss"),
-        "private_investment_share": Target("investment", 0.728, per=all_investment, frees="alpha"),
-        "taxes_to_current_spending": Target(
-            "taxes", steady("tax_to_spending"), per="current_spending", frees="income_tax.mean"
-        ),
-        "vat_share": Target("vat", 0.25, per="taxes", frees="sales_tax.mean"),
-        "loans_to_gdp": Target("loans", 0.5, per="output", frees="loan_to_capital"),
-        "adequate_capital": Target("bank_capital", steady("capital_requirement"), per="loans", frees="bank_payout"),
-        "cash_to_base": Target("cash", 0.33, per="monetary_base", frees="cash_weight"),
-        "deposits_to_base": Target("deposits", 4.3, per="monetary_base", frees="reserve_ratio"),
-        "debt_to_base": Target("government_credit", 0.13, per="monetary_base", frees="other_revenue_ss"),
     }

@@ -4,6 +4,7 @@ from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from pathlib import Path
 from typing import Any
 
+from framework.cli.features import with_features
 from framework.cli.loading import as_text, find_economy
 from framework.economy import Economy
 from framework.errors import ParameterError
@@ -14,8 +15,12 @@ ECONOMY = "the name of an installed economy, file.py, file.py:name or file.mod"
 
 
 def add_economy(parser: ArgumentParser, count: str | None = None) -> None:
-    """ECONOMY and --set. `count` is argparse's nargs."""
+    """ECONOMY, its features and --set. `count` is argparse's nargs."""
     parser.add_argument("economy", metavar="ECONOMY", nargs=count, help=ECONOMY)
+    about = "add a feature, with options if need be, as in trade:regime=peg,exports=0.3; may be repeated"
+    parser.add_argument("--add", metavar="FEATURE", type=as_text, action="append", default=[], help=about)
+    about = "take out a feature; may be repeated"
+    parser.add_argument("--without", metavar="FEATURE", type=_names, action="extend", default=[], help=about)
     parser.add_argument(
         "--set",
         metavar="NAME=VALUE",
@@ -70,12 +75,13 @@ def add_response(parser: ArgumentParser, periods: int) -> None:
 
 
 def load_economy(args: Namespace, source: str | None = None) -> Economy:
-    """The economy that `source` or else ECONOMY names, with the values of --set."""
+    """The economy that `source` or else ECONOMY names, with the features and the values that were asked for."""
     values: dict[str, float] = {}
     for name, value in args.set:
         if values.setdefault(name, value) is not value:
             raise ParameterError(f"--set gives {name} twice.")
     economy = find_economy(args.economy if source is None else source)
+    economy = with_features(economy, args.without, args.add)
     try:
         return economy.with_parameters(values) if values else economy
     except ParameterError as error:

@@ -36,7 +36,7 @@ def run(args: Namespace) -> int:
     out, path = args.out or Path("out", name), Path(args.economy).expanduser()
     if args.set:
         notes += ["Set on the command line: " + ", ".join(f"{key} = {value:.10g}" for key, value in args.set) + "."]
-    if path.suffix.lower() == ".mod" and path.is_file():
+    if path.suffix.lower() == ".mod" and path.is_file() and not (args.add or args.without):
         return _run_file(args, path, out, notes)
     economy = load_economy(args)
     if args.folder or args.define:

@@ -6,11 +6,14 @@ import os
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Literal, NoReturn, Self, overload
 
+from framework.economy import reworking
 from framework.economy.composition import Composition
+from framework.economy.frequency import at_frequency
 from framework.errors import ModelError
 from framework.estimation.observables import Observable
 from framework.estimation.postestimation.bands import QUANTILES, Names
 from framework.estimation.specification import Estimation
+from framework.modelling.features import Feature
 from framework.modelling.wiring import Member
 from framework.policy import comparison, determinacy, rules, welfare
 from framework.policy.discretion import Discretion
@@ -22,6 +25,7 @@ from framework.solution.audit import Audit, audit
 from framework.solution.diagnosis.check import Check, check
 from framework.solution.equilibrium import Equilibrium
 from framework.solution.growth import growth_table
+from framework.solution.national_accounts import balance_sheets, national_accounts
 from framework.solution.paths.audit import audit_path
 from framework.solution.paths.perfect_foresight import transition
 from framework.solution.paths.schedule import Schedule
@@ -69,6 +73,11 @@ class Economy:
         return self._composition.current_members()
 
     @property
+    def features(self) -> tuple[str, ...]:
+        """The names of its features, however it came by them."""
+        return reworking.features_of(self._composition)
+
+    @property
     def variables(self) -> tuple[str, ...]:
         return self._equilibrium.variables
 
@@ -99,6 +108,21 @@ class Economy:
         return description.equations(self._equilibrium, sector)
 
     # Other economies
+
+    def add(self, *features: Feature) -> Self:
+        """A new economy with these features, such as `features.banking()`, and with all that they need.
+
+        The order does not matter. A sector or a target of the economy's own wins over a feature's.
+        """
+        return self._of(reworking.add(self._composition, features))
+
+    def without(self, *features: str) -> Self:
+        """A new economy without the features of these names, and without those that cannot stand without them."""
+        return self._of(reworking.without(self._composition, features))
+
+    def at_frequency(self, periods_per_year: int) -> Self:
+        """The same economy with 1, 2, 4 or 12 periods in a year. A warning lists the values that were not converted."""
+        return self._of(at_frequency(self._composition, periods_per_year))
 
     def replace(self, /, **members: Member | float | None) -> Self:
         """A new economy with these members swapped in; a new key adds one, and None drops one."""
@@ -200,6 +224,14 @@ class Economy:
         return (
             audit(found.system, found.point, found.rule) if path is None else audit_path(found.model, found.point, path)
         )
+
+    def national_accounts(self) -> DataFrame:
+        """GDP by spending and GDP by income in the steady state, by sector and in total, derived from the payments."""
+        return national_accounts(self._equilibrium.system, self._equilibrium.point)
+
+    def balance_sheets(self) -> DataFrame:
+        """What each sector owns (positive) and owes (negative) in the steady state, and its net worth."""
+        return balance_sheets(self._equilibrium.system, self._equilibrium.point)
 
     def check(self) -> Check:
         """Examine the structure, the steady state, the roots and the accounts. A fault is reported, not raised."""
@@ -445,7 +477,8 @@ class Economy:
     def __repr__(self) -> str:
         system = self._equilibrium.system
         keys = ", ".join(block.key for block in system.blocks if block.equations)
-        return f"<Economy of {keys}: {len(system.shown)} variables, {len(system.shocks)} shocks>"
+        notes = "".join(f"\n{note}" for note in self._composition.lineage.notes)
+        return f"<Economy of {keys}: {len(system.shown)} variables, {len(system.shocks)} shocks>{notes}"
 
     def _repr_html_(self) -> str:
         return economy_html(self._equilibrium.system)
@@ -454,3 +487,8 @@ class Economy:
 def equilibrium_of(economy: Economy) -> Equilibrium:
     """The one way into an economy for the packages above it: its system, steady state, solution and attachments."""
     return economy._equilibrium
+
+
+def notes_of(economy: Economy) -> tuple[str, ...]:
+    """What came or went unasked when features were added or taken out."""
+    return economy._composition.lineage.notes

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator, Mapping
+from functools import cached_property
 from typing import Any, Self
 
 from attrs import evolve, field, frozen
@@ -54,6 +55,7 @@ class Variable:
     hidden: bool = False  # a helper that results leave out
     market: str | None = None  # set while it awaits its equation: what other sectors pay into this market
     consumed: bool = False  # what a consumption equivalent scales
+    normal: float | None = None  # the steady-state level that its sector's equations are written around
     trends: tuple[tuple[str, Tree], ...] = ()  # what it was divided by: each trend's log growth, and its exponent
 
     def called(self, name: str) -> Self:
@@ -240,6 +242,7 @@ class Block:
     correlations: tuple[tuple[str, str, Tree], ...] = ()  # two shocks and a parameter
     # In a file no equation owns a variable, so its declarations give way to a sector that owns the same name.
     yields: bool = False
+    in_twin: bool = False  # a twin's copy, which is no part of the national accounts
     from_file: bool = False  # read from a .mod file, whose conventions then hold
     # A block whose steady state guesses cannot reach gives a function from the Model to a point to start from.
     start: Callable[[Any], Any] | None = None
@@ -263,6 +266,10 @@ class Block:
 
     def reads(self) -> list[str]:
         """The names that it takes from others: variables, shocks and parameters."""
+        return list(self._read)
+
+    @cached_property
+    def _read(self) -> list[str]:
         owned, parameters = set(self.owns()), {parameter.name for parameter in self.parameters}
         found = symbols.atoms(*self.trees())
         return sorted({a.name for a in found if a.name not in (parameters if a.kind == CONSTANT else owned)})

@@ -110,6 +110,7 @@ class HeldCalibration(Extension):
             evolve(v, guess=known[v.name]) if v.name in known and v.bounds.admits(known[v.name]) else v
             for v in block.variables
         )
+        variables = tuple(evolve(v, normal=None) for v in variables)  # a change of policy may move it
         atoms = [symbols.atom(target) for target, _ in block.formulas]
         kept = [a.kind != CONSTANT and a.name not in known for a in atoms]
         formulas = tuple(formula for formula, keep in zip(block.formulas, kept, strict=True) if keep)

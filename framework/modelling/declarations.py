@@ -56,12 +56,14 @@ def parameter(
 
 @frozen
 class Role:
-    """What becomes of a variable when several sectors of one economy own it. `variable` explains each field."""
+    """How a name bears on other sectors. `variable` and `given` explain each field."""
 
     adds_up: bool = False
     private: bool = False
     clears: str = ""
     by_share: str = ""
+    paid: bool = False
+    means: str = ""
 
     def __bool__(self) -> bool:
         return self != Role()
@@ -97,6 +99,7 @@ def variable(
     rate: bool = False,
     stock: bool = False,
     consumed: bool = False,
+    normal: float | None = None,
     adds_up: bool = False,
     private: bool = False,
     clears: str = "",
@@ -106,7 +109,7 @@ def variable(
 
     `guess`, `positive` and `below` concern the steady state. Without a guess it starts from the equation that
     defines it. A `rate` is reported in points, not percent. A `stock` that is never lagged draws a warning.
-    Welfare gains are stated in percent of what is `consumed`.
+    Welfare gains are stated in percent of what is `consumed`. A steady state away from `normal` draws a warning.
 
     The last four let several sectors own it. A quantity that `adds_up` then gets a total. A `private` variable, such
     as a multiplier, is each sector's own. A price that `clears` the market for the named input is the same for all.
@@ -115,7 +118,7 @@ def variable(
     """
     limits = bounds(0 if positive else None, below, None, None)
     guess = None if guess is None else limits.check("guess of a variable", guess)
-    described = Variable("", guess, limits, label, unit, symbol, rate, stock, consumed=consumed)
+    described = Variable("", guess, limits, label, unit, symbol, rate, stock, consumed=consumed, normal=normal)
     return Declaration(described, role=Role(adds_up, private, clears, by_share))
 
 
@@ -131,9 +134,14 @@ def role_of(declaration: Declaration) -> Role:
     return declaration._role
 
 
-def given(*, default: float | None = None) -> Declaration:
-    """An input: the variable, shock or parameter of this name, whoever owns it. `default` serves if nobody does."""
-    return Declaration(None, None if default is None else Bounds().check("default of an input", default))
+def given(*, default: float | None = None, paid: bool = False, means: str = "") -> Declaration:
+    """An input: the variable, shock or parameter of this name, whoever owns it. `default` serves if nobody does.
+
+    An input that must be `paid` for draws a warning if it is in nobody's payments. So does a swap for a sector to which
+    the same input `means` something else.
+    """
+    default = None if default is None else Bounds().check("default of an input", default)
+    return Declaration(None, default, Role(paid=paid, means=means))
 
 
 def shock(*, std: float | str, label: str = "", symbol: str = "") -> Declaration:

@@ -16,11 +16,11 @@ from framework.errors import WiringError, listing
 from framework.modelling import symbols
 from framework.modelling.block import Variable, in_words
 from framework.modelling.clearing import Clearing, Side
-from framework.modelling.declarations import Role, role_of
+from framework.modelling.declarations import Declaration, Role, role_of
 from framework.modelling.definition import Definition, read
 from framework.modelling.emission import AHEAD
 from framework.modelling.expressions import Expression
-from framework.modelling.part import Part, family, parameters_of
+from framework.modelling.part import family, parameters_of
 from framework.modelling.sector import Sector
 
 Members = dict[str, Any]
@@ -41,12 +41,9 @@ def holdings(members: Mapping[str, object]) -> dict[str, list[Holding]]:
     for key, sector in members.items():
         if isinstance(sector, Sector):
             with suppress(WiringError):  # emission will say which sector is at fault
-                for part, own, local in _declared(sector):
-                    declaration = part.declarations()[own]
-                    if isinstance(declaration.describes, Variable):
-                        found[public(sector, local)].append(
-                            Holding(key, local, declaration.describes, role_of(declaration))
-                        )
+                for local, declared in declared_in(sector):
+                    if isinstance(declared.describes, Variable):
+                        found[public(sector, local)].append(Holding(key, local, declared.describes, role_of(declared)))
     return found
 
 
@@ -107,10 +104,11 @@ def renamed(sector: Sector, names: Mapping[str, str]) -> Any:
     return evolve(sector, names={old: new for old, new in {**sector.names, **names}.items() if old != new})
 
 
-def _declared(sector: Sector) -> Iterator[tuple[Part, str, str]]:
-    """Each declaration's part, its name there and its name in the sector."""
+def declared_in(sector: Sector) -> Iterator[tuple[str, Declaration]]:
+    """Each declaration of a sector and of its parts, by its name inside the sector."""
     for part in family(sector):
-        yield from ((part, own, own if part is sector else part.names.get(own, own)) for own in part.declarations())
+        for own, declaration in part.declarations().items():
+            yield own if part is sector else part.names.get(own, own), declaration
 
 
 def _resolve(members: Members, name: str, held: list[Holding]) -> None:
@@ -134,7 +132,7 @@ def _resolve(members: Members, name: str, held: list[Holding]) -> None:
             members[total] = evolve(members[total], equals=members[total].equals + added)
         else:
             v = held[0].variable
-            members[_new_key(members, f"all_{name}")] = Definition(
+            members[new_key(members, f"all_{name}")] = Definition(
                 name, added, label=v.label, unit=v.unit, symbol=v.symbol
             )
 
@@ -165,7 +163,7 @@ def _clear(members: Members, name: str, held: list[Holding], tags: Mapping[str, 
         for v, n in ((held[0].variable, name), (theirs, other))
     )
     price, quantity = (theirs, ours) if role.adds_up else (ours, theirs)
-    members[_new_key(members, f"market_for_{quantity.name}")] = Clearing(
+    members[new_key(members, f"market_for_{quantity.name}")] = Clearing(
         price, quantity, tuple(sides), owns_price=not role.adds_up, by_share=bool(role.by_share), lagged=lagged
     )
 
@@ -184,8 +182,8 @@ def _part_parameters(members: Members, tags: Mapping[str, str]) -> None:
         seen |= set(own.values())
 
 
-def _new_key(members: Members, key: str) -> str:
-    return _new_key(members, key + "_again") if key in members else key
+def new_key(members: Members, key: str) -> str:
+    return new_key(members, key + "_again") if key in members else key
 
 
 def _upstream(sector: object) -> tuple[dict[str, str], dict[str, str]]:
@@ -233,7 +231,7 @@ def _move(
             members[key] = evolve(sector, name=names.get(sector.name, sector.name))
             _move(members, [h for term in terms for h in owners.get(term, [])], owners, names, markets)
             continue
-        changes = {local: names[now] for *_, local in _declared(sector) if (now := public(sector, local)) in names}
+        changes = {local: names[now] for local, _ in declared_in(sector) if (now := public(sector, local)) in names}
         places = {old: markets.get(new, new) for old, new in sector.markets.items()}
         places |= {old: new for old, new in markets.items() if old not in sector.markets and old in sector.payments()}
         members[key] = evolve(renamed(sector, changes), markets={old: new for old, new in places.items() if old != new})

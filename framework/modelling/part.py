@@ -119,10 +119,17 @@ def mapped_parts(part: Part, change: Any) -> dict[str, Any]:
 def family(part: Part) -> Iterator[Part]:
     """A part and all the parts inside it."""
     yield part
-    inside: list[Part] = []
-    mapped_parts(part, inside.append)
-    for inner in inside:
-        yield from family(inner)
+    cls: type = type(part)
+    for name in _plain_fields(cls):
+        held = getattr(part, name)
+        for inner in held if isinstance(held, list | tuple) else (held,):
+            if isinstance(inner, Part):
+                yield from family(inner)
+
+
+@lru_cache(maxsize=1024)
+def _plain_fields(cls: type) -> list[str]:
+    return [a.name for a in fields(cls) if PARAMETER not in a.metadata and a.name not in ("names", "markets")]
 
 
 def symbolic(part: Any) -> Any:

@@ -59,7 +59,7 @@ class Twin(Extension):
     def _starting_at(origins: Mapping[str, str], twin: Block) -> Block:
         """Where there are several steady states, the twin must find the one beside the economy's."""
         starts = tuple((dated(v.name), dated(origins[v.name])) for v in twin.variables if v.name in origins)
-        return evolve(twin, formulas=twin.formulas + starts)
+        return evolve(twin, formulas=twin.formulas + starts, in_twin=True)
 
     def _swapped(self, name: str, swap: Component, original: Block | None) -> Block:
         block = swap.emit(name)

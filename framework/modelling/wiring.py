@@ -12,25 +12,32 @@ from framework.modelling.block import Block, Equation, Parameter
 from framework.modelling.component import Attachment, Component, Extension
 from framework.modelling.detrending import detrended
 from framework.modelling.expressions import tree_of
+from framework.modelling.loose_ends import loose_ends
 from framework.modelling.symbols import CONSTANT, Atom, Tree
 from framework.modelling.trends import Trend
 from framework.modelling.wiring_checks import doubts, misspelling
 
 Member = Component | Extension | Attachment
+Emitted = Mapping[str, tuple[Member, Block]]  # blocks that are at hand, each with the member that it came from
 
 
-def wire(members: Mapping[str, Member]) -> tuple[Block, ...]:
+def wire(members: Mapping[str, Member], emitted: Emitted = None) -> tuple[Block, ...]:
     """The blocks of an economy, with every name resolved to a variable, a shock, a parameter or a default."""
+    if emitted is None:
+        emitted = {}
     trends = {key: member for key, member in members.items() if isinstance(member, Trend)}
     with symbols.growing(bool(trends)):
-        blocks = [member.emit(key) for key, member in members.items() if isinstance(member, Component)]
+        ready = {} if trends else {key: block for key, (member, block) in emitted.items() if members.get(key) is member}
+        blocks = [
+            ready.get(key) or member.emit(key) for key, member in members.items() if isinstance(member, Component)
+        ]
         blocks = _extended(_yielded(blocks), members, late=False)
     if trends:
         index = ParameterIndex(parameter for block in blocks for parameter in block.parameters)
         blocks = [block.rewritten(symbols.undated) for block in detrended(blocks, trends, index.matches)]
     blocks = _extended(blocks, members, late=True)
     wired = connect(blocks)
-    for doubt in doubts(blocks):
+    for doubt in (*doubts(blocks), *loose_ends(members, wired)):
         warn(doubt)
     return wired
 

@@ -100,7 +100,7 @@ def households_of(blocks: Sequence[Block], wanted: Households = None) -> tuple[P
         if not named:
             raise ModelError("Name at least one household.")
         return tuple(Preferences.of(key, blocks, consumption) for key, consumption in named.items())
-    lasting = [block for block in _lasting(blocks) if not _is_copy(block, blocks)]
+    lasting = [block for block in _lasting(blocks) if not block.in_twin]
     found = [Preferences.of(block.key, blocks) for block in lasting]
     if not found:
         raise ModelError("Welfare comes from a sector whose Problem has a discount or a value. This economy has none.")
@@ -114,10 +114,3 @@ def households_of(blocks: Sequence[Block], wanted: Households = None) -> tuple[P
 
 def _lasting(blocks: Sequence[Block]) -> list[Block]:
     return [b for b in blocks if b.objective and (b.objective.discount is not None or b.objective.value is not None)]
-
-
-def _is_copy(block: Block, blocks: Sequence[Block]) -> bool:
-    """A twin's sector bears its original's key with a suffix, and has no parameters of its own."""
-    return not block.parameters and any(
-        other is not block and other.title == block.title and block.key.startswith(other.key) for other in blocks
-    )

@@ -12,6 +12,7 @@ from framework.economy.slack import with_slack
 from framework.errors import ModelWarning
 from framework.modelling.symbols import CONSTANT, DATED
 from framework.report import latex, paper, risk, tables
+from framework.report.accounts import add_national_accounts
 from framework.report.changes import Changes
 from framework.report.chapters import add_connections, add_sectors
 from framework.report.mathml import mathml, spelt
@@ -112,6 +113,7 @@ class Report:
         add_connections(page, chapters)
         add_payments(page, audit.table)
         (page.text if audit.balanced else page.note)(str(audit))
+        add_national_accounts(page, self.economy)
         paper.add_balance_sheets(page, self.economy, self.study)
 
     def _calibration(self) -> None:

@@ -36,7 +36,7 @@ class Bank(Sector):
     bank_borrowing = variable(
         guess=0.05, label="Borrowing from the central bank", unit="goods", symbol="d^c", stock=True, adds_up=True
     )
-    bank_reserves = variable(label="Required reserves", unit="goods", symbol="res", adds_up=True)
+    bank_reserves = variable(label="Required reserves", unit="goods", symbol="res", adds_up=True, stock=True)
     bank_capital = variable(guess=0.07, positive=True, unit="goods", symbol="k^B", stock=True, adds_up=True)
     bank_income = variable(label="Bank profit, as settled", unit="goods", symbol=r"\Pi", adds_up=True)
     adequacy_cost = variable(label="Capital-adequacy cost", unit="goods", symbol="A", adds_up=True)

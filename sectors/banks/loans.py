@@ -60,7 +60,12 @@ class Loans(Part):
 
 
 @frozen
-class _FrozenAssets(Loans):
+class FrozenLoans(Loans):
+    """Sound loans that tie up further funds in frozen assets.
+
+    Frozen assets earn nothing: they are bought from households and sold back next period at nominal cost.
+    """
+
     frozen_assets = variable(unit="goods", symbol="f", stock=True, adds_up=True)
     frozen_share = given(default=0)
     liquidity_drain = given(default=1)
@@ -77,11 +82,8 @@ class _FrozenAssets(Loans):
 
 
 @frozen
-class ImpairedLoans(_FrozenAssets):
-    """Loans of which a known share pays no interest, and which tie up further funds in frozen assets.
-
-    Frozen assets earn nothing: they are bought from households and sold back next period at nominal cost.
-    """
+class ImpairedLoans(FrozenLoans):
+    """Loans of which a known share pays no interest, and which may also tie up funds in frozen assets."""
 
     npl_share = given()
 
@@ -117,5 +119,5 @@ class DefaultingLoans(Loans):
 
 
 @frozen
-class DistressedLoans(DefaultingLoans, _FrozenAssets):
-    """Loans that default as `DefaultingLoans` do, and that tie up funds in frozen assets as `ImpairedLoans` do."""
+class DistressedLoans(DefaultingLoans, FrozenLoans):
+    """Loans that default as `DefaultingLoans` do, and that tie up funds in frozen assets as `FrozenLoans` do."""

@@ -53,7 +53,7 @@ class UtilisingCapitalOwner(CapitalOwner):
     )
     utilisation_curvature: Scalar = parameter(5.0, above=0, label="Curvature of that cost", symbol=r"\sigma_u")
 
-    utilisation = variable(guess=1, positive=True, unit="index", symbol="z")
+    utilisation = variable(guess=1, positive=True, unit="index", symbol="z", normal=1)
     utilisation_cost = variable(unit="goods per unit of capital", symbol=r"\Psi")
     home_price = given(default=1)
 

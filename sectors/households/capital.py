@@ -61,7 +61,7 @@ class UtilisedCapital(Capital):
     )
     utilisation_curvature: Scalar = parameter(5.0, above=0, label="Curvature of that cost", symbol=r"\sigma_u")
 
-    utilisation = variable(guess=1, positive=True, unit="index", symbol="z")
+    utilisation = variable(guess=1, positive=True, unit="index", symbol="z", normal=1)
     utilisation_cost = variable(unit="goods per unit of capital", symbol=r"\Psi")
 
     def choices(self) -> list[Expression]:

@@ -236,6 +236,7 @@ class LimitedLoans(Position):
     loan_rate_households = given()
     inflation = given()
     wage = given()
+    wage_margin = given(default=0)
     hours = given()
 
     def choices(self) -> list[Expression]:
@@ -248,5 +249,5 @@ class LimitedLoans(Position):
         return {"loans to households": (1 + self.loan_rate_households[-1]) * self.loans_households[-1] / self.inflation}
 
     def constraints(self) -> dict[Expression, Relation]:
-        limit = self.loans_households <= self.loan_to_income * self.wage * self.hours
+        limit = self.loans_households <= self.loan_to_income * (self.wage + self.wage_margin) * self.hours
         return {self.loan_limit_multiplier: limit.named("loan limit")}

@@ -2,7 +2,7 @@
 
 from attrs import field, frozen
 
-from framework import Declaration, Eq, Expression, given, proceeds, variable
+from framework import Declaration, Eq, Expression, external, given, proceeds, variable
 from sectors.flows import Flows
 from sectors.households.household import Position
 from sectors.parts import takes
@@ -42,6 +42,17 @@ class TaxShare(Position):
 
     def outlays(self) -> Flows:
         return {"taxes": self.tax_share * self.taxes}
+
+
+@frozen
+class UnionShare(Position):
+    """What unions earn on this household's hours, `wage_margin` for each, as a lump sum. The owners get the rest."""
+
+    wage_margin = given()
+    hours = given()
+
+    def receipts(self) -> Flows:
+        return {"dividends": self.wage_margin * external(self.hours)}
 
 
 @frozen

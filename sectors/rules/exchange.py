@@ -1,6 +1,6 @@
 """Exchange-rate rules. Without private capital flows, any of these can stand beside a monetary rule."""
 
-from attrs import frozen
+from attrs import field, frozen
 
 from framework import Eq, Expression, Scalar, Sector, given, log, parameter, shock, steady, variable
 from sectors.processes import deviation
@@ -11,10 +11,11 @@ class _ExchangeRule(Sector):
     """Sets nominal depreciation. In the steady state, reserves are the share `reserves_to_base` of the base."""
 
     reserves_to_base: Scalar = parameter(0.57, above=0, label="Desired reserves over the base", symbol=r"\bar f")
+    std: float = field(default=0.05, kw_only=True)  # of the shock
 
     nominal_depreciation = variable(guess=1.1, positive=True, unit="gross, per period", symbol=r"\Delta^e")
     real_exchange_rate = variable(guess=1, positive=True, unit="goods per foreign good", symbol="e")
-    e_exchange_rate = shock(std=0.05, label="Devaluation", symbol=r"\varepsilon^e")
+    e_exchange_rate = shock(std="std", label="Devaluation", symbol=r"\varepsilon^e")
     inflation = given()
     inflation_ss = given()
     foreign_inflation = given()

@@ -37,6 +37,7 @@ class TaylorRule(MonetaryRule):
     responds: Responses = field(default=(), converter=as_tuple, validator=takes(Response, Expression), kw_only=True)
 
     output_gap = given()
+    policy_shock = given(default=1, means="a rise in the policy rate")
 
     def reaction(self) -> Expression:
         return self.phi_inflation * self.inflation_gap() + self.phi_output * self.output_gap + responses(self.responds)
@@ -102,6 +103,7 @@ class MoneyGrowthRule(MonetaryRule):
 
     money_growth = given()
     output = given()
+    policy_shock = given(default=1, means="a rise in money growth")
 
     def growth_rule(self, growth: Expression) -> Eq:
         excess = log(growth / self.inflation_ss)

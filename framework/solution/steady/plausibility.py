@@ -24,6 +24,7 @@ def reservations(system: System, point: Array) -> list[str]:
         parameter, value = system.parameters[slot := system.parameter(name)], point[slot]
         if not parameter.hidden and np.isfinite(value) and not parameter.plausible.admits(value):
             found.append(f"{setter!r} sets {name} to {value:.4g}; a plausible value is {parameter.plausible}.")
+    found += _abnormal(system, point)
     found += [each.words for each in degeneracies(system, point) if each.certain]
     statics = system.derived(Statics)
     loose = _loose(statics, point)
@@ -40,6 +41,18 @@ def reservations(system: System, point: Array) -> list[str]:
             * bool(redundant)
         )
     return found
+
+
+def _abnormal(system: System, point: Array) -> list[str]:
+    """A sector that is written around one level of a variable needs the target that ensures it."""
+    return [
+        f"{block.key!r} is written around {v.name} = {v.normal:g}, but that rests at {level:.4g}. Add a "
+        f"Target({v.name!r}, {v.normal:g}, frees=...) for the parameter that decides it."
+        for block in system.blocks
+        for v in block.variables
+        if v.normal is not None and not block.in_twin
+        if abs((level := point[system.offset + system.index[v.name]]) - v.normal) > 1e-3
+    ]
 
 
 def _loose(statics: Statics, point: Array) -> list[Tree]:

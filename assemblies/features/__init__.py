@@ -1,0 +1,35 @@
+"""Features: pieces of an economy that cut across sectors. Add any of them to any economy with `Economy.add`.
+
+Each works with no arguments. Its sizes are ratios to the host's output, and its defaults are quarterly values that
+follow the host's frequency. A value that you give is taken as it stands, in the host's own periods.
+"""
+
+from assemblies.features.banks import bad_loans, banking, frozen_assets, leveraged_banking
+from assemblies.features.closure import feature
+from assemblies.features.fiscal import public_debt, public_investment
+from assemblies.features.households import borrowers, habits, hand_to_mouth
+from assemblies.features.investment import capital, capital_producers, utilisation
+from assemblies.features.nominal_rigidities import sticky_prices, sticky_wages
+from assemblies.features.oil_exports import oil, oil_fund
+from assemblies.features.open_economy import trade
+
+__all__ = [
+    "bad_loans",
+    "banking",
+    "borrowers",
+    "capital",
+    "capital_producers",
+    "feature",
+    "frozen_assets",
+    "habits",
+    "hand_to_mouth",
+    "leveraged_banking",
+    "oil",
+    "oil_fund",
+    "public_debt",
+    "public_investment",
+    "sticky_prices",
+    "sticky_wages",
+    "trade",
+    "utilisation",
+]

@@ -1,0 +1,45 @@
+"""What features look for in a host, by what it does and not by its key."""
+
+from typing import Any, TypeVar
+
+from attrs import fields
+
+from framework import Plan, Quarterly, WiringError
+from framework.modelling.periods import Period
+from sectors import Calvo, Firm, Household, Market, Rotemberg
+
+Built = TypeVar("Built")
+
+STICKY = (Calvo, Rotemberg)
+
+
+def saver(plan: Plan) -> str:
+    """The key of the household that owns the businesses and holds whatever is issued."""
+    key = plan.owner("discount_factor")
+    if key is None or not isinstance(plan.members[key], Household):
+        raise WiringError("Features build on one Household that owns 'discount_factor', as it does with Ownership().")
+    return key
+
+
+def firms(plan: Plan) -> list[str]:
+    if not (keys := plan.find(Firm)):
+        raise WiringError("This feature builds on a Firm, and the economy has none.")
+    return keys
+
+
+def sellers(plan: Plan, market: type[Market], *, sticky: bool = False) -> list[str]:
+    """The keys of the sectors that set prices in this kind of market."""
+    return [key for key in plan.find(market) if not sticky or isinstance(plan.members[key], STICKY)]
+
+
+def per_period(plan: Plan, quarterly: float, period: Period = "factor") -> float:
+    """A quarterly value at the host's frequency."""
+    return Quarterly(quarterly, period).at(plan.periods_per_year)
+
+
+def recast(old: Any, kind: type[Built], /, **changes: Any) -> Built:
+    """A sector or part of another class, with the values and the names that the two classes have in common."""
+    had, has = ({a.name: a.alias for a in fields(cls)} for cls in (type(old), kind))
+    kept = {alias: getattr(old, name) for name, alias in has.items() if name in had}
+    kept["names"] = {name: new for name, new in old.names.items() if name in has or name not in had}
+    return kind(**kept | changes)

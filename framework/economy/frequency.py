@@ -1,0 +1,39 @@
+"""An economy at another frequency."""
+
+from attrs import evolve
+
+from framework.economy.composition import Composition, Lineage
+from framework.errors import WiringError, listing, warn
+from framework.estimation.specification import Estimation
+from framework.modelling.component import Component, Frequency
+from framework.modelling.periods import FREQUENCIES, converted
+from framework.modelling.sector import Sector
+
+
+def at_frequency(economy: Composition, periods_per_year: int) -> Composition:
+    """Convert each parameter that says how it depends on the period, and warn of all that stay as they are."""
+    frequency, before = Frequency(periods_per_year), economy.equilibrium.periods_per_year
+    if before is None:
+        raise WiringError("The economy does not say how long its period is. Give it frequency=Frequency(4) first.")
+    if before == periods_per_year:
+        return economy
+    system, values, unknown, timeless = economy.model.system, {}, [], []
+    for parameter, value in zip(system.parameters, map(float, economy.model.values), strict=True):
+        new = parameter.period and converted(value, parameter.period, before, periods_per_year)
+        if new is not None and parameter.bounds.admits(new):
+            values[parameter.name] = new
+        elif not (parameter.hidden or parameter.name in system.calibrated):
+            (unknown if parameter.period or parameter.name.endswith(".std") else timeless).append(parameter.name)
+    members = {}
+    for key, member in economy.stated_members().items():
+        member = member.with_values(key, values) if isinstance(member, Component) else member
+        member = evolve(member, stated_for=None) if isinstance(member, Sector) else member
+        members[key] = frequency if isinstance(member, Frequency) else member
+    priors = " Its priors are unchanged too." if economy.equilibrium.attached(Estimation) else ""
+    warn(
+        f"The economy is now {FREQUENCIES[periods_per_year]}, and {len(values)} parameters were converted. "
+        f"These cannot be, and keep their {FREQUENCIES[before]} values: {listing(unknown, 200) or 'none'}. "
+        f"These are taken not to depend on the period: {listing(timeless, 200) or 'none'}.{priors}"
+    )
+    changes = economy.changes | {name: x for name, x in values.items() if name not in system.calibrated}
+    return Composition.of(members, changes, lineage=Lineage(footprints=economy.lineage.footprints))

@@ -1,0 +1,30 @@
+// Sticky prices and wages, internal habits and variable utilisation, with the two Phillips curves in linear form.
+var output consumption investment capital hours wage utilisation rental_rate marginal_cost marginal_utility inflation
+    policy_rate productivity policy_shock chi wage_inflation;
+varexo e_productivity e_rate;
+parameters beta alpha delta h kappa psi;
+beta = 0.99; alpha = 0.33; delta = 0.025; h = 0.5; kappa = 0.25*(1-0.99*0.75)/0.75; psi = 1/beta - 1 + delta;
+model;
+#cost = psi*(utilisation - 1 + 2.5*(utilisation-1)^2);
+#next_cost = psi*(utilisation(+1) - 1 + 2.5*(utilisation(+1)-1)^2);
+marginal_utility = 1/(consumption - h*consumption(-1)) - beta*h/(consumption(+1) - h*consumption);
+marginal_utility = beta*marginal_utility(+1)*(1+policy_rate)/inflation(+1);
+marginal_utility = beta*marginal_utility(+1)*(rental_rate(+1)*utilisation(+1) - next_cost + 1 - delta);
+rental_rate = psi*(1 + 5*(utilisation-1));
+rental_rate = marginal_cost*alpha*output/(utilisation*capital(-1));
+wage = marginal_cost*(1-alpha)*output/hours;
+output = productivity*(utilisation*capital(-1))^alpha*hours^(1-alpha);
+output = consumption + investment + cost*capital(-1);
+log(inflation) = beta*log(inflation(+1)) + kappa*log(1.2*marginal_cost);
+log(wage_inflation) = beta*log(wage_inflation(+1)) + kappa*log(1.2*chi*hours/marginal_utility/wage);
+wage_inflation = inflation*wage/wage(-1);
+log(policy_shock) = 0.5*log(policy_shock(-1)) + e_rate;
+log((1+policy_rate)/(1+steady_state(policy_rate))) = 1.5*log(inflation) + log(policy_shock);
+log(productivity) = 0.95*log(productivity(-1)) + e_productivity;
+capital = (1-delta)*capital(-1) + investment;
+[static] hours = 1/3;
+[dynamic] chi = steady_state(chi);
+end;
+initval; output=0.9; consumption=0.73; investment=0.18; capital=7.2; hours=1/3; wage=1.5; utilisation=1; rental_rate=0.035;
+marginal_cost=5/6; marginal_utility=1.4; inflation=1; policy_rate=0.0101; productivity=1; policy_shock=1; chi=5; wage_inflation=1; end;
+shocks; var e_productivity; stderr 0.007; var e_rate; stderr 0.0025; end;

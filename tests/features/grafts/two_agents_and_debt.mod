@@ -1,0 +1,25 @@
+// Savers and hand-to-mouth households, per head, with nominal debt and a tax that all pay.
+var output consumption hours wage inflation policy_rate bonds taxes government_spending productivity policy_shock cs ns ch nh;
+varexo e_productivity e_rate e_spending;
+parameters beta lambda kappa;
+beta = 0.99; lambda = 0.25; kappa = 0.25*(1-0.99*0.75)/0.75;
+model;
+ns*cs = wage;
+nh*ch = wage;
+ch = wage*nh - taxes;
+1/cs = beta*(1+policy_rate)/inflation(+1)/cs(+1);
+consumption = (1-lambda)*cs + lambda*ch;
+hours = (1-lambda)*ns + lambda*nh;
+output = productivity*hours;
+output = consumption + government_spending;
+log(inflation) = beta*log(inflation(+1)) + kappa*log(1.2*wage/productivity);
+bonds = (1+policy_rate(-1))*bonds(-1)/inflation + government_spending - taxes;
+taxes = (0.2 + (1/beta-1)*1.6)*steady_state(output) + 0.1*(bonds(-1) - 1.6*steady_state(output));
+log(government_spending/(0.2*steady_state(output))) = 0.9*log(government_spending(-1)/(0.2*steady_state(output))) + e_spending;
+log(productivity) = 0.9*log(productivity(-1)) + e_productivity;
+log(policy_shock) = 0.5*log(policy_shock(-1)) + e_rate;
+log((1+policy_rate)/(1+steady_state(policy_rate))) = 1.5*log(inflation) + log(policy_shock);
+end;
+initval; output=1; consumption=0.8; hours=1; wage=0.83; inflation=1; policy_rate=0.01; bonds=1.6; taxes=0.2;
+government_spending=0.2; productivity=1; policy_shock=1; cs=0.8; ns=1; ch=0.7; nh=1.1; end;
+shocks; var e_productivity; stderr 0.01; var e_rate; stderr 0.0025; var e_spending; stderr 0.01; end;
