@@ -13,7 +13,7 @@ import symengine as se
 from framework.errors import ModelError
 from framework.modelling import symbols
 from framework.modelling.block import Block
-from framework.modelling.symbols import Tree
+from framework.modelling.symbols import DATED, Tree
 from framework.solution import labelled
 from framework.system.function import Array, Function
 from framework.system.system import System
@@ -56,10 +56,10 @@ def national_accounts(system: System, point: Array) -> "DataFrame":
 
 def balance_sheets(system: System, point: Array) -> "DataFrame":
     """What each sector owns (positive) and owes (negative) in the steady state, and its net worth."""
-    kinds, stocks = _kinds(system), {variable.name for variable in system.variables if variable.stock}
+    kinds = _kinds(system)
     entries: Entries = defaultdict(dict)
     for block in _own(system):
-        claims = {m: x for m, paid in block.payments.items() if m not in kinds and (x := _position(paid, stocks)) != 0}
+        claims = {m: x for m, paid in block.payments.items() if m not in kinds and (x := _position(paid)) != 0}
         for group, trees in (("claims", claims), ("other assets", block.real_assets)):
             for item, value in _at_rest(system, point, trees).items():
                 entries[group, item][block.key] = value
@@ -67,10 +67,12 @@ def balance_sheets(system: System, point: Array) -> "DataFrame":
     return _table(_with_sum(ordered, ("total", "net worth")), "group")
 
 
-def _position(payment: Tree, stocks: set[str]) -> Tree:
+def _position(payment: Tree) -> Tree:
     """A payment R x(-1) - p x, in which a stock is redeemed and bought again, shows an asset worth p x."""
-    dates = {(a.name, a.date) for a in symbols.atoms(payment) if a.name in stocks}
-    if not any(date == 0 and (name, -1) in dates for name, date in dates):
+    pairs = ({a.symbol, symbols.dated(a.name, -1)} for a in symbols.atoms(payment) if a.kind == DATED and not a.date)
+    if not any(
+        pair <= payment.free_symbols and not any(pair & payment.diff(x).free_symbols for x in pair) for pair in pairs
+    ):
         return symbols.ZERO
     terms = symbols.terms(se.expand(payment))
     return -se.Add(*(term for term in terms if all(a.date >= 0 for a in symbols.atoms(term))))
