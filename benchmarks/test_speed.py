@@ -127,7 +127,7 @@ def test_gradient(show, make, title):
     show({"Likelihood": title, "Parameters": str(len(likelihood.names)), **cells})
 
 
-def test_metropolis_hastings(benchmark, record, show, tmp_path):
+def test_metropolis_hastings(benchmark, record, tmp_path):
     """Ours is a whole `estimate` from a known mode, warm-up and data density included. Dynare's is the sampler."""
     case, theirs, warmup, draws = smets_wouters(), 100, 5000, 95_000
     prepare = f"""verbatim;
@@ -147,26 +147,23 @@ def test_metropolis_hastings(benchmark, record, show, tmp_path):
     vector = np.array([smets_wouters_reference()["parameters"][name] for name in peak.priors.names])
     assert peak.likelihood(vector) + peak.priors.log_density(vector) == pytest.approx(dynare["height"], abs=1e-6)
 
-    def run(chains):
-        started, folder = time.perf_counter(), tmp_path / f"{chains} chains"
-        options = {
-            "sampler": "metropolis",
-            "chains": chains,
-            "workers": chains,
-            "warmup": warmup,
-            "draws": draws,
-            "out": folder,
-        }
-        case.economy.estimate(case.data, mode=peak.mode, **options, **settings)
-        return chains * (warmup + draws) / (time.perf_counter() - started)
+    options = {"sampler": "metropolis", "chains": 1, "workers": 1, "warmup": warmup, "draws": draws, "mode": peak.mode}
+    benchmark.pedantic(case.economy.estimate, (case.data,), {"out": tmp_path / "run", **options, **settings})
+    work = "Smets-Wouters Metropolis-Hastings draw, priors and saving included"
+    record(work, dynare["best"] / theirs, per=warmup + draws)
 
-    one = benchmark.pedantic(run, (1,))
-    record(
-        "Smets-Wouters Metropolis-Hastings draw, priors and saving included",
-        dynare["best"] / theirs,
-        per=warmup + draws,
-    )
-    two = run(2)
+
+def test_two_chains(show):
+    """By the clock, so this needs two idle cores."""
+    case, settings = smets_wouters(), {"presample": 0, "initial": "stationary", "progress": False}
+    mode = case.economy.estimate(case.data, sampler="mode", starts=1, workers=1, **settings).mode
+
+    def rate(chains):
+        started, options = time.perf_counter(), {"chains": chains, "workers": chains, "warmup": 5000, "draws": 95_000}
+        assert len(case.economy.estimate(case.data, sampler="metropolis", mode=mode, **options, **settings).draws)
+        return chains * 100_000 / (time.perf_counter() - started)
+
+    one, two = rate(1), rate(2)
     show({"Draws a second, one chain": f"{one:,.0f}", "Two chains": f"{two:,.0f}", "Ratio": f"{two / one:.2f}"})
 
 

@@ -90,6 +90,8 @@ def configure(parser: ArgumentParser) -> None:
     reading.add_argument("--missing", metavar="MARK", action="append", default=[], help="of a gap; may be repeated")
     reading.add_argument("--separator", metavar="MARK")
     reading.add_argument("--encoding", metavar="NAME")
+    reading.add_argument("--calendar", choices=("jalali", "gregorian"), help="for years of two digits")
+    reading.add_argument("--skip", metavar="LABEL", action="append", default=[], help="a row that holds no data")
 
 
 def run(args: Namespace) -> None:
