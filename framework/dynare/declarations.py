@@ -160,10 +160,12 @@ class Declarations:
         if instruments:
             inside = instruments.cut(1, -1) if instruments.text.startswith("(") else instruments
             self.instruments = list(dict.fromkeys(self.listed(inside, VARIABLE)))
-        elif self.recipe is None and not self.instruments:
+        elif not self.instruments:
             self.instruments = self._left_over()
         if not self.instruments:
-            raise Fault(statement.at, f"{statement.keyword} needs instruments=(...), and a model block before it.")
+            raise Fault(
+                statement.at, f"{statement.keyword} needs a model block before it, with fewer equations than variables."
+            )
         self._declare(PLANNER_DISCOUNT, PARAMETER, statement.at)
 
     def steered(self) -> list[str]:

@@ -31,6 +31,7 @@ class Plan:
     past: dict[str, Past]
     terminal: dict[str, float] | None
     reach: int  # the longest lag
+    hidden: list[str]  # expectations, and the names that a planner's multipliers can have
     periods: int = 0
 
     @classmethod
@@ -42,7 +43,8 @@ class Plan:
         if script.unread and foresight:
             raise Unknown(*script.unread.args)
         block, trees = blocks[0], [equation.residual for each in blocks for equation in each.equations]
-        declarations, reach = script.declarations, -min([0, *(a.date for a in symbols.atoms(*trees))])
+        declarations, dates = script.declarations, [0, *(a.date for a in symbols.atoms(*trees))]
+        reach = max(-min(dates), max(dates) if declarations.instruments else 0)  # a lead gives a planner a lag
         resting = _numbers({name: script.values[name] for name in declarations.of_kind(SHOCK)})
         terminal = _complete(script.levels(), script, block) if foresight and (explicit or not script.rests) else {}
         past: dict[str, Past] = dict(terminal)
@@ -53,7 +55,8 @@ class Plan:
         before = {name: x for name, x in (script.before or {}).items() if name in resting}
         paths = script.shocks.levels(resting, _numbers(before), known_in=1)
         terminal = {name: level for name, level in terminal.items() if name not in resting}
-        return cls(declarations, resting, paths, past, terminal if foresight else None, reach)
+        hidden = [*_expectations(block), *(_multipliers(block) if declarations.instruments else ())]
+        return cls(declarations, resting, paths, past, terminal if foresight else None, reach, hidden)
 
     def shocks(self) -> dict[str, tuple[float, ...]]:
         """From period 1 on, as deviations from the resting levels."""
@@ -84,23 +87,26 @@ class Plan:
         names = self.declarations.of_kind(SHOCK if exogenous else VARIABLE)
         when, which = (statement.cut(*match.span(group)) for group in ((1, 2) if exogenous else (2, 1)))
         try:
-            parts = (which, statement.cut(match.end()), when.cut(0, (when.text + ":").index(":")))
-            parts += (when.cut(when.text.find(":") + 1),)
-            number, value, first, last = map(script.matlab.number, parts)
+            ends = (when.cut(0, (when.text + ":").index(":")), when.cut(when.text.find(":") + 1))
+            value, first, last = map(script.matlab.number, (statement.cut(match.end()), *ends))
+            number = None if which.text == ":" else script.matlab.number(which)
         except Fault:
             raise fault from None
-        if not (number in range(1, len(names) + 1) and 1 <= first <= last <= lags + self.periods):
+        if not ((number is None or number in range(1, len(names) + 1)) and 1 <= first <= last <= lags + self.periods):
             raise fault
-        name = names[int(number) - 1]
-        for period in range(int(first) - lags, int(last) - lags + 1):
-            if period > 0 and exogenous:
-                self.paths.setdefault(name, {})[period] = value
-            elif period == 0 and not exogenous:  # within the path, a variable's entry is only a guess
-                if not self.past:
-                    self.past = dict(_numbers(script.levels()))
-                old = self.past[name]
-                earlier = old if isinstance(old, Mapping) else dict.fromkeys(range(-self.reach, 0), old)
-                self.past[name] = {**earlier, 0: value}
+        chosen = names if number is None else [names[int(number) - 1]]
+        if exogenous:
+            periods = range(max(int(first) - lags, 1), int(last) - lags + 1)
+            self.paths |= {name: self.paths.get(name, {}) | dict.fromkeys(periods, value) for name in chosen}
+        elif first == lags:  # within the path, a variable's entry is only a guess
+            script.follow_recipe()
+            self.past = self.past or dict(_numbers(script.levels()))
+            if number is None:  # hidden variables too, and so every earlier period
+                self.past = dict.fromkeys([*self.past, *self.hidden, *self.resting], value)
+                return
+            old = self.past[chosen[0]]
+            earlier = old if isinstance(old, Mapping) else dict.fromkeys(range(-self.reach, 0), old)
+            self.past[chosen[0]] = {**earlier, 0: value}
 
 
 def _less(past: Past, level: float) -> Past:

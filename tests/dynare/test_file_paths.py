@@ -70,7 +70,13 @@ CASES = {
     "the complementarity sign": (KEYNESIAN + "i = 1.5*pi ⟂ 1 - 1/0.99 < i;" + TRAP + MCP, ("x", 1, -0.065987)),
     "two bounds": (KEYNESIAN + "i = 1.5*pi _|_ 1 - 1/0.99 < i < 1;" + TRAP + MCP, ("x", 1, -0.065987)),
     "ramsey_constraints on a loss": (PLANNER.format("") + MCP, ("x", 1, -0.013858)),
-    "the same as a gain": (PLANNER.format("-") + MCP, ("x", 1, -0.013858)),
+    "a planner without promises": (  # the gap falls from its target by the stable root
+        """var pi x; model; pi = 0.99*pi(+1) + 0.1*x; end; steady_state_model; pi = 0; end;
+        planner_objective pi^2 + 0.25*(x - 1)^2; ramsey_model(planner_discount=0.99); steady;"""
+        + SOLVE.replace("; p", ";\noo_.endo_simul(:, 1) = 0;\np"),
+        ("x", 1, (2.03 - (2.03**2 - 4 * 0.99) ** 0.5) / 1.98),
+    ),
+    "ramsey_constraints on a gain": (PLANNER.format("-") + MCP, ("x", 1, -0.013858)),
 }
 
 
