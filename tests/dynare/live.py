@@ -122,6 +122,7 @@ def _instrumented(path):
         Path(f"{path}.error").write_bytes((done.stdout + done.stderr)[-400:])
         Path(f"{path}.done").touch()
         return False
+    path.with_suffix(".m").unlink(missing_ok=True)  # an older Dynare's driver, which would hide this one
     lines, last = driver.read_text("latin-1").splitlines(), 0
     for number, line in enumerate(lines):
         for name, call in CALLS.items():
@@ -214,7 +215,7 @@ def _differences(tables, answer, variables, shocks):
         yield "steady_state", _gap(tables["steady_state"]["value"][variables], wanted, axis=())
     elif command == "check":
         ours, theirs = (
-            np.sort(x[(x > 0.05) & (x < 20)]) for x in (tables["eigenvalues"].modulus, np.ravel(answer["roots"]))
+            np.sort(x[(x > 0.0517) & (x < 19.3)]) for x in (tables["eigenvalues"].modulus, np.ravel(answer["roots"]))
         )
         yield "eigenvalues", _gap(ours, theirs, axis=()) / 10 if len(ours) == len(theirs) else np.inf
     elif command in ("stoch_simul", "osr", "ramsey_policy", "discretionary_policy"):

@@ -52,6 +52,8 @@ def osr(job: Job, command: Command) -> Tables:
             return math.inf
 
     ends = np.array([rule.bounds.get(name, (-np.inf, np.inf)) for name in names])
+    if not (ends[:, 0] < ends[:, 1]).all():
+        raise command.refuse("In osr_params_bounds, each lower bound must lie below its upper bound.")
     best = _descend(lambda x: cost(x) / (abs(first) or 1), start.clip(*ends.T), ends)
     loose = [
         name

@@ -10,7 +10,7 @@ from framework.dynare.commands import moments
 from framework.dynare.commands.shown import Shown
 from framework.dynare.job import Command, Job, Tables
 from framework.economy.economy import Economy, equilibrium_of
-from framework.errors import listing
+from framework.errors import listing, warn
 from framework.modelling import symbols
 from framework.solution import labelled
 from framework.solution.paths.boundary import first_row, past_of
@@ -160,7 +160,8 @@ def _simulated(job: Job, command: Command, solution: Solution, shown: Shown) -> 
         else:
             deviations = solution._path(shocks)
     if not np.isfinite(deviations).all():
-        raise command.refuse("The simulation explodes. Add the option pruning, or make the shocks smaller.")
+        warn("The simulation explodes, so it has no moments. Add the option pruning, or make the shocks smaller.")
+        return {}
     history = labelled.by_period(shown.steady + deviations[:, shown.rows] * shown.scale, shown.names)
     job.notes.append(f"The simulation is random (seed {job.seed}), so it differs from Dynare's by sampling error.")
     return {"simulation": history} | (
