@@ -26,7 +26,7 @@ def main(arguments=None):
     options = parser.parse_args(arguments)
     warnings.simplefilter("ignore", ModelWarning)
     paths = [generated.write_file(options.work, seed) for seed in range(options.first, options.first + options.files)]
-    live.ask_dynare(paths)
+    live.ask_dynare(paths, seconds=5)
     files, steps = Counter(), Counter()
     for path in paths:
         found = generated.verdicts(path)

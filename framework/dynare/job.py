@@ -70,9 +70,9 @@ class Job:
         return command.listed or self.declarations.shown()
 
     def assign(self, values: Mapping[str, float | Unknown], at: int) -> None:
-        """Set parameters by an economy's names for them. Sizes of shocks change with their correlations held."""
+        """Set parameters by an economy's names for them. A covariance or a correlation stays as the file gave it."""
         script, shocks, kind = self.script, self.script.shocks, self.declarations.kind
-        correlations = shocks.correlations()
+        correlations = {pair: x for pair, x in shocks.correlations().items() if pair in shocks.stated}
         for key, value in values.items():
             name, _, part = key.removeprefix("model.").partition(".")
             if kind(name) == PARAMETER and not part:

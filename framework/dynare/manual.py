@@ -26,7 +26,7 @@ _SOLVER = """ solve_algo qz_zero_threshold aim_solver k_order_solver sylvester s
     dr_cycle_reduction_tol dr_cycle_reduction_maxiter dr_logarithmic_reduction_tol dr_logarithmic_reduction_maxiter
     lyapunov lyapunov_fixed_point_tol lyapunov_doubling_tol lyapunov_complex_threshold schur_vec_tol """
 _DATA = " datafile xls_sheet xls_range first_obs nobs prefilter loglinear logdata diffuse_filter lik_init kalman_algo "
-_FILTER = " kalman_tol diffuse_kalman_tol smoother_redux "
+_FILTER = " kalman_tol diffuse_kalman_tol smoother_redux noconstant "
 _RESPONSES = " irf irf_shocks relative_irf conditional_variance_decomposition ar "
 _SIMULATES = f"{_RESPONSES} order pruning periods drop hp_filter one_sided_hp_filter bandpass_filter loglinear "
 _SIMULATES += " nomoments moments qz_criterium "
@@ -101,7 +101,7 @@ FOLLOWED = {
         mh_initialize_from_previous_mcmc mh_initialize_from_previous_mcmc_directory dsge_varlag
         mh_initialize_from_previous_mcmc_record mh_initialize_from_previous_mcmc_prior""",
         "filter_covariance filter_decomposition smoothed_state_uncertainty contemporaneous_correlation",
-        """load_mh_file load_results_after_load_mh mh_posterior_mode_estimation dsge_var endogenous_prior noconstant
+        """load_mh_file load_results_after_load_mh mh_posterior_mode_estimation dsge_var endogenous_prior
         heteroskedastic_filter conditional_likelihood number_of_particles resampling resampling_threshold
         resampling_method filter_algorithm proposal_approximation distribution_approximation cpf_weights
         nonlinear_filter_initialization particle_filter_options partial_information""",
@@ -110,13 +110,13 @@ FOLLOWED = {
         f"{_DATA} parameter_set filtered_vars filter_step_ahead",
         _FILTER,
         "filter_covariance filter_decomposition smoothed_state_uncertainty",
-        "heteroskedastic_filter noconstant",
+        "heteroskedastic_filter",
     ),
     "shock_decomposition": Entry(
         f"{_DATA} parameter_set use_shock_groups init_state",
         f"{_SHOWN} {_FILTER} colormap",
         "with_epilogue",
-        "forecast_type noconstant",
+        "forecast_type",
     ),
     "shock_groups": Entry("name"),
     "smoother2histval": Entry("period", refused="infile invars outfile outvars"),
