@@ -19,7 +19,7 @@ from framework.report.page import Page
 
 DRAWN = 12  # variables, unless they are named
 MAX_FIGURES = 24  # the CSV files have everything
-_OVER_TIME = ("path", "smoothed_shocks", "piecewise", "linear")
+_OVER_TIME = ("path", "smoothed_shocks")
 _SHOWN_ROWS = 15  # of a table that is open from the start
 
 

@@ -234,7 +234,7 @@ MODEL = "model; y = e; end; "
         (MODEL + "shocks; var y = 1; end;", 32, "'y' is a variable, and a shock belongs here"),
         (MODEL + "estimated_params; a, 1, beta_pdf; end;", 38, "not the fields"),
         (MODEL + "load_params_and_steady_state('saved');", 20, "Write the values into the file"),
-        (MODEL + "discretionary_policy(instruments=(y));", 20, "discretionary_policy needs instruments"),
+        (MODEL + "discretionary_policy(instruments=(y));", 20, "needs a planner_objective"),
         ("trend_var(growth_factor=a) A; var(deflator=A) k; model; y = e; k = 1; end;", 64, "no balanced growth path"),
     ],
 )
