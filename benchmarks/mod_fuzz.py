@@ -1,12 +1,14 @@
 """Feed the .mod reader damaged files, under caps on time and memory. Each must end in an economy or a ModelError.
 
-    python benchmarks/mod_fuzz.py [--cases 20000] [--seed 0] [--solve] [MORE.mod ...]
+    python benchmarks/mod_fuzz.py [--cases 20000] [--seed 0] [--solve] [--matlab] [MORE.mod ...]
 
-The cases are seeded mutations of the tests' .mod files and of any others given. Then files whose macros have no end
-are timed. The status is 1 if anything else happens; the files at fault are kept in the current folder.
+The cases are seeded mutations of the tests' .mod files and of any others given. A third are MATLAB: damaged lines,
+steady-state files and MAT-files, and calls of each function with odd arguments. Then files whose macros or loops have
+no end are timed. The status is 1 if anything else happens; the files at fault are kept in the current folder.
 """
 
 import argparse
+import io
 import random
 import re
 import resource
@@ -16,13 +18,20 @@ import tempfile
 import time
 import warnings
 from collections import Counter
+from functools import cache
 from pathlib import Path
+
+import numpy as np
 
 from framework.dynare import keywords, read_mod
 from framework.errors import ModelError
+from framework.matlab.library import LIBRARY
+from framework.matlab.tokens import KEYWORDS
 
 SECONDS, BYTES = 10, 3 << 30  # of processor time for one case, and of address space
+PATIENCE = 2  # seconds within which what has no end must be refused
 TESTS = Path(__file__).parent.parent / "tests"
+IDIOMS = (TESTS / "matlab" / "idioms.m").read_text().splitlines()[1:]
 TOKEN = re.compile(r"\w+|\s+|.", re.DOTALL)
 NUMBERS = ["0", "1", "-1", "0.5", "1e308", "1e-320", "1e999", "9" * 400, "1001", "2", "inf", "nan", "(0/0)", "(-1)"]
 PIECES = [
@@ -66,11 +75,60 @@ ENDLESS = {
 }
 
 
+LOOPS = {
+    "an endless while": "while true\nend\n",
+    "an endless sum": "h = 0;\nwhile h >= 0, h = h + exp(-h) * 2; end\n",
+    "an endless for": "for i = 1:Inf, h = i; end\n",
+    "long loops within loops": "for i = 1:1e4, for j = 1:1e4, for k = 1:1e4, end, end, end\n",
+    "an endless eval": "i = 0;\nwhile 1, i = i + 1; eval(['h' num2str(i) ' = 1;']); end\n",
+    "an endless try": "while 1, try, error('no'); catch, end, end\n",
+    "an endless search": "while 1, h = fsolve(@(x) x^2 + 1, 1); end\n",
+    "endless printing": "while 1, fprintf('%d', mine(1)); end\n",
+    "endless algebra": "h = eye(300) + 1;\nwhile 1, g = eig(h * triu(h)); end\n",
+    "endless small matrices": "h = [1 2; 3 4];\nwhile 1, h(2, :) = [1 2] * inv(h') + sum(h); end\n",
+    "endless files": "i = 0;\nwhile 1, i = i + 1; h = exist(sprintf('f%d', i)); end\n",
+    "a handle that calls itself": "f = @(f) f(f) + f(f);\nh = f(f);\n",
+    "an eval of itself": "h = 'eval(h)';\neval(h)\n",
+    "a matrix that doubles": "h = 1;\nwhile 1, h = [h h]; end\n",
+    "a text that doubles": "h = 'x';\nwhile 1, h = [h h]; end\n",
+    "a vector that grows": "h = [];\nwhile 1, h(end + 1) = 1; end\n",
+    "a cell of itself": "h = {};\nwhile 1, h = {h, h}; end\n",
+    "cells of large arrays": "h = {};\nwhile 1, h{end + 1} = ones(1000); end\n",
+    "a huge array": "h = zeros(1e6);\n",
+}
+HEAD = "var y; parameters a; a = 1; model; y = a; end;\n"
+FUNCTION = "function [ys, check] = case_steadystate(ys, exo)\n"
+MATLAB_PIECES = [
+    *NUMBERS,
+    *"()[]{};,=+-*/^<>~&|%@'\"\\.:\n",
+    *(f" {word} " for word in sorted(KEYWORDS)),
+    *(f"{name}(" for name in sorted(LIBRARY)),
+    *(
+        "[]",
+        "{}",
+        "''",
+        "(:)",
+        "{:}",
+        "(end)",
+        "(1e6)",
+        ".a",
+        "...\n",
+        "1i",
+        "@sin",
+        "struct()",
+        "ones(2, 2, 2)",
+        "true",
+    ),
+]
+ARGUMENTS = [*NUMBERS[:7], "1e6", "NaN", "1i", "[]", "''", "'a'", "'%d'", "{}", "{1, 'a'}", "{'a'; 'b'}", "[1 2; 3 4]"]
+ARGUMENTS += ["1:3", "ones(2, 2, 2)", "true", "struct('a', 1)", "@sin", "@(x) x", "['ab'; 'cd']", "ones(1400)", "1:1e6"]
+
+
 class Overtime(BaseException):
     pass
 
 
-def mutate(text, rng):
+def mutate(text, rng, pieces=PIECES):
     tokens = TOKEN.findall(text)
     for _ in range(rng.choice([1, 1, 1, 2, 3, 8])):
         at, other = rng.randrange(len(tokens)), rng.randrange(len(tokens))
@@ -79,7 +137,7 @@ def mutate(text, rng):
             case 0:
                 tokens[at : at + rng.choice([1, 1, 3, 30])] = [" "]
             case 1:
-                tokens.insert(at, rng.choice(PIECES))
+                tokens.insert(at, rng.choice(pieces))
             case 2:
                 tokens[at:at] = tokens[other : other + rng.choice([1, 5, 60])]
             case 3:
@@ -111,6 +169,39 @@ def outcome(path, text, solve=False):
     return ending, time.process_time() - start
 
 
+def matlab_case(rng, folder):
+    """A model's text, once a damaged MATLAB file or MAT-file has been put beside it."""
+    files, beside = TESTS / "dynare" / "files" / "matlab", folder / "case_steadystate.m"
+    match rng.randrange(5):
+        case 0:
+            beside.write_text(mutate(rng.choice(sorted(files.glob("*.m"))).read_text(), rng, MATLAB_PIECES))
+            return (files / "growth.mod").read_text()
+        case 1:
+            content = bytearray(some_matfile(rng.random() < 0.3))
+            for _ in range(rng.choice([1, 2, 8])):
+                content[rng.randrange(len(content))] = rng.choice([0, 1, 14, 127, 255, rng.randrange(256)])
+            (folder / "case.mat").write_bytes(content)
+            return f"{HEAD}load case.mat\nh = isequal(s, c)\na = x(1) + h;"
+        case 2:
+            line = mutate(rng.choice(IDIOMS), rng, MATLAB_PIECES)
+        case _:
+            call = f"{rng.choice(sorted(LIBRARY))}({', '.join(rng.choices(ARGUMENTS, k=rng.randrange(4)))})"
+            line = f"{rng.choice(['r', 'r', '[r, s]'])} = {call}; r = [r; r]; r = r(end);"
+    if rng.random() < 0.5:
+        return f"{HEAD}{line}\na = r;"
+    beside.write_text(f"{FUNCTION}{line}\nys = r; check = 0;")
+    return HEAD
+
+
+@cache
+def some_matfile(packed):
+    from scipy.io import savemat
+
+    variables = {"x": [[1.5, 2]], "t": "text", "s": {"a": 1j, "b": True}, "c": np.array([1, "a"], object)}
+    savemat(buffer := io.BytesIO(), variables, do_compression=packed)
+    return buffer.getvalue()
+
+
 def overtime(*_):
     raise Overtime
 
@@ -121,6 +212,7 @@ def main():
     parser.add_argument("--cases", type=int, default=20_000)
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--solve", action="store_true", help="also solve what is read")
+    parser.add_argument("--matlab", action="store_true", help="only cases of MATLAB")
     options = parser.parse_args()
     resource.setrlimit(resource.RLIMIT_AS, (BYTES, BYTES))
     signal.signal(signal.SIGPROF, overtime)
@@ -130,19 +222,27 @@ def main():
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "case.mod"
         path.with_name("empty.mod").touch()
+        beside = path.with_name("case_steadystate.m")
         for case in range(options.cases):
             rng = random.Random(f"{options.seed}/{case}")
-            text = mutate(rng.choice(texts), rng)
+            beside.unlink(missing_ok=True)
+            text = matlab_case(rng, path.parent) if options.matlab or case % 3 == 0 else mutate(rng.choice(texts), rng)
             ending, seconds = outcome(path, text, options.solve)
             endings[ending.split()[0]] += 1
             slowest = max(slowest, seconds)
             if ending.startswith("FAILED"):
                 print(f"case {case}: {ending}", flush=True)
                 Path(f"fuzz_{options.seed}_{case}.mod").write_bytes(path.read_bytes())
+                if beside.exists():
+                    Path(f"fuzz_{options.seed}_{case}_steadystate.m").write_bytes(beside.read_bytes())
         print(f"{options.cases} cases: {dict(endings)}; the slowest took {slowest:.2f} s")
-        for name, text in ENDLESS.items():
+        endless = [(name, text, None) for name, text in ENDLESS.items()]
+        endless += [(name, HEAD + code, None) for name, code in LOOPS.items()]
+        endless += [(f"{name}, in a function", f"{HEAD}steady;", FUNCTION + code) for name, code in LOOPS.items()]
+        for name, text, function in endless:
+            beside.write_text(function) if function else beside.unlink(missing_ok=True)
             ending, seconds = outcome(path, text)
-            endings["FAILED"] += ending != "ModelError"
+            endings["FAILED"] += ending != "ModelError" or seconds > PATIENCE
             print(f"{seconds:5.2f} s  {ending}: {name}")
     return int(endings["FAILED"] > 0)
 

@@ -1,5 +1,6 @@
 """Which column or row of a grid holds the periods."""
 
+import re
 from itertools import pairwise
 
 from attrs import frozen
@@ -10,6 +11,7 @@ from framework.data.numbers import is_gap, looks_numeric
 from framework.data.text import fold
 from framework.errors import DataError, nearest
 
+_OTHER_DATES = re.compile(r"(next |last )?(release|updated?)( date)?|series (start|end)|estimates start after")
 SEPARATORS = " Fields must be parted by commas, semicolons or tabs."
 
 
@@ -47,6 +49,8 @@ def _axis(grid: Grid, column: int, period: str | None) -> Axis | None:
     first = [as_text(row[column]) for row in grid.rows[: 40 if grid.turned else 100]]
     words = [cell for cell in first if cell and not looks_numeric(cell)]
     if period is not None and fold(period) not in map(fold, words):
+        return None
+    if period is None and any(_OTHER_DATES.fullmatch(fold(word)) for word in words[:1]):
         return None
     named = period is not None or any(map(is_heading, words))
     if not named and column and not any(map(read_label, first)):

@@ -240,7 +240,11 @@ def _check_other_rows(grid: Grid, axis: Axis, top: int, columns: list[int]) -> N
         inside = first < row < last
         worded = label and not re.search(r"\d", label) and not is_part(label)
         yearly = parted and _WHOLE_YEAR.search(label)
-        note = _NOT_DATA.search(label) or yearly or (worded and (row > blank or (row < first and not seasons)))
+        note = (
+            _NOT_DATA.search(label or fold(as_text(grid.rows[row][0])))
+            or yearly
+            or (worded and (row > blank or (row < first and not seasons)))
+        )
         if any(map(looks_numeric, cells)) and not note:
             where = " with ".join(grid.quote(row, column) for column in axis.columns)
             text = next(filter(None, reversed(_texts(grid, row, axis.columns))), "")

@@ -1,6 +1,7 @@
 """Long tables, as SDMX writes them, have a row for each series and period. Here each series gets a column."""
 
 import re
+import unicodedata
 
 from attrs import evolve
 
@@ -47,6 +48,8 @@ def pivoted(grid: Grid, axis: Axis, top: int, names: list[str]) -> tuple[Grid, A
     if not axis.columns or not values or not (keys or observed):
         return None
 
+    for key in keys:
+        _check_spellings(grid, axis, key)
     places: dict[Label, int] = {}
     columns: dict[tuple[tuple[Cell, ...], int], int] = {}
     origins: dict[tuple[int, int], tuple[int, int]] = {}
@@ -70,6 +73,20 @@ def pivoted(grid: Grid, axis: Axis, top: int, names: list[str]) -> tuple[Grid, A
         wide[0][column] = " ".join(filter(None, [*map(as_text, key), names[value] * (len(values) > 1 or not any(key))]))
     labels = {place: label for label, place in places.items()}
     return evolve(grid, rows=wide, lengths=None, origins=origins), Axis(tuple(range(len(axis.columns))), labels), values
+
+
+def _check_spellings(grid: Grid, axis: Axis, column: int) -> None:
+    """Keys that differ in case or a full stop, and never share a period, may be one series or two."""
+    rows: dict[Cell, list[int]] = {}
+    for row in axis.labels:
+        rows.setdefault(grid.rows[row][column], []).append(row)
+    firsts: dict[str, list[int]] = {}
+    for cell, own in rows.items():
+        other = firsts.setdefault(fold(unicodedata.normalize("NFKC", as_text(cell))).strip(". "), own)
+        periods = [{axis.labels[row] for row in each} for each in (own, other)]
+        if other is not own and (periods[0].isdisjoint(periods[1]) or min(len(own), len(other)) == 1):
+            both = " and ".join(grid.quote(each[0], column) for each in (other, own))
+            raise DataError(f"{both} are nearly alike. Spell them the same if they are one series, or else apart.")
 
 
 def _tells_time(name: str, cells: list[Cell]) -> bool:

@@ -21,6 +21,7 @@ from framework.matlab.values import (
     is_cell,
     items,
     kind_of,
+    logical,
     matrix,
     numbers,
     plain,
@@ -169,10 +170,12 @@ def _written(old: Value, indices: list[Value], new: Value) -> Value:
         raise MatlabError("A cell cannot be put among numbers or characters.")
     elif array.dtype.kind == "U":
         source = characters(source)
+    elif array.dtype == bool:
+        source = logical(source)
     elif array.dtype != source.dtype:
         array, source = numbers(array), numbers(source)
     size = list(extents(array.shape, len(indices)))
-    if array.shape == (0, 0):  # a colon then takes its length from what is assigned
+    if array.shape == (0, 0) and len(indices) > 1:  # a colon then takes its length from what is assigned
         wide = [n for n, index in enumerate(indices) if _is_colon(index) or math.prod(shape(index)) != 1]
         lengths = source.shape if len(wide) >= source.ndim else [n for n in source.shape if n != 1]
         for n, length in zip(wide, [*lengths, *[1] * len(wide)], strict=False):
@@ -180,7 +183,7 @@ def _written(old: Value, indices: list[Value], new: Value) -> Value:
     places = [_positions(index, extent) for index, extent in zip(indices, size, strict=True)]
     counts = [len(place) for place in places]
     fits = [n for n in counts if n != 1] == [n for n in source.shape if n != 1] or counts == [source.size]
-    if source.size != 1 and not fits:
+    if source.size != 1 and not fits and (source.size or 0 not in counts):
         raise Raised(f"{source.size} values do not fit into {'x'.join(map(str, counts))} places.")
     needed = [max(extent, int(place.max(initial=-1)) + 1) for place, extent in zip(places, size, strict=True)]
     grown = _grown_shape(array.shape, needed)

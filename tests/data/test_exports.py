@@ -104,6 +104,9 @@ def test_faults_in_a_long_table_are_named_at_their_own_cells(read):
         read(text.format("4x"))
     with pytest.raises(DataError, match=r"twice in one series.*B5.*B6"):
         read(text.format("4\nb,2002,5"))
+    with pytest.raises(DataError, match="'b' in cell A4 and 'B' in cell A6 are nearly alike"):
+        read(text.format("4\nB,2003,5"))
+    assert list(read(text.format("4\nTotal,,10"))) == ["a", "b"]
     assert list(read(text.format("4x"), columns=["a"])) == ["a"]
     mixed = text.format("4\nc,2001-Q1,5\nc,2001-Q2,6")
     assert read(mixed, frequency="quarterly").to_dict("list") == {"c": [5, 6]}
@@ -144,7 +147,7 @@ def test_rows_and_columns_of_metadata_are_passed_over(read):
     ],
 )
 def test_series_are_not_named_by_what_describes_them(read, rows):
-    rows = [["Title", "Prices", "Money"], *rows, [2001, 1, 2], [2002, 3, 4], [2003, 5, 6]]
+    rows = [["Title", "Prices", "Money"], *rows, *([2001 + t, 1.5, 2.5] for t in range(5))]
     assert list(read(as_csv(rows))) == list(read(as_csv(zip(*rows, strict=True)))) == ["Prices", "Money"]
 
 

@@ -167,7 +167,7 @@ def linspace(first: Value, last: Value, count: Value = 100.0) -> Value:
 def diff(value: Value, order: Value = 1.0, dimension: Value = None) -> Value:
     times = 1 if 0 in shape(order) else whole(order)
     spend(abs(times) * (10 + math.prod(shape(value)) // 8))
-    return _along(partial(np.diff, n=times), value, dimension)
+    return EMPTY if max(shape(value)) <= 1 else _along(partial(np.diff, n=times), value, dimension)
 
 
 @function("unique", 150)

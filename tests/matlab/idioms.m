@@ -1,0 +1,73 @@
+% Each line leaves a result in r. The results are compared with Octave's.
+r = [2^3^2, -2^2, 2^-1^2, -2.^2, 2*-3, !0 + 1, 1:3 + 1, 7 - 2 - 1, 8/2/2, 2\6, 1e3, .5, 5., 1d2];
+a = 3; r = [a -1, a - 1, a -a, a' a', (a) (2), a+ 1, -a ^2, 1 , 2];
+r = [1/0, -1/0, 0/0, 0^0, 0^-1, log(0), exp(1000), 10^400, (-2)^3, -Inf^2];
+r = [sqrt(-4), log(-1), (-8)^(1/3), asin(0.5), acosh(0.5), abs(3 + 4i), (1 + 2i)'];
+r = [isreal(sqrt(-1)), isreal(sqrt(-1)^2 * 0), isreal('a'), real(2i), imag(2i), isreal({1})];
+r = [round([0.5 -0.5 2.5 0.49999999999999994]), fix(-2.7), floor(-2.5), ceil(-2.5), sign(-3)];
+r = [mod(-7, 3), rem(-7, 3), mod(5, 0), mod(0.3, 0.1), mod(5.5, -2), nthroot(-27, 3), factorial(10)];
+r = [erf(0.3), erfc([0.3 2]), erfinv(0.2), gamma(4.5), gammaln(30), beta(2, 3), gammainc(1, 2), betainc(0.3, 2, 3)];
+r = [normcdf(0.3), normcdf([1 2], 1, 2), normpdf(0.3, 1, 2), norminv(0.975), norminv(0.1, 1, 2)];
+r = [logncdf(0.5, -0.1, 0.3), lognpdf(0.5, -0.1, 0.3), logninv(0.2, 1, 2), logncdf([0 -1 2])];
+r = [1 && 0, 0 || 2, [1 0] & [1 1], [1 0] | 0, ~[1 0], xor(1, 1), 3 > 2 > 1, 1 ~= 2, true + true];
+r = [0:0.1:0.3, 5:-2:0, 1:0, 1948.25:0.25:1949, numel(0:0.1:1), numel(0.1:0.1:0.7)];
+r = [size(1:0), size([]), size(''), size({}), size(zeros(0, 3)), size([zeros(1, 0); 1 2]), size('abc'')')];
+A = [1 2; 3 5]; r = [A*A, A.*A, A', A^2, A^-1, inv(A), A\[1; 2], A/A', A.^0.5, 2./A, A - [1 2], A + [1; 2]];
+r = [1 2; 3 4; 5 7] \ [1; 2; 4];
+A = [4 1; 1 3]; r = [det(A), trace(A), rank(A), norm(A), norm(A, 1), norm(A, 'fro'), norm([3 4]), norm([3 -4], Inf), cond(A)];
+A = [4 1; 1 3]; r = [chol(A), eig(A), svd(A), pinv(A), diag(A), diag([1 2]), tril(A), triu(A, 1), expm(A), kron([1 2], A)];
+r = [sort(abs(eig([0 1; -2 -3])))', sort(roots([1 -3 2]))', polyval([1 2 3], [2 3]), polyfit(1:4, [1 4 9 17], 2)];
+A = reshape(1:12, 3, 4); r = [A(2, 3), A(5), A(end), A(end, 1), A(2, end - 1), A(2, :), A(:, 2)', A([1 2], 4)', A(end/2)];
+A = reshape(1:12, 3, []); r = A([1 2; 3 4]);
+v = (1:5)'; r = [size(v([1 2])), size(v([1 2; 3 4])), size(v(:, 1)), size(v(v > 2)), size(v([])), size(v(:))];
+v = 1:5; s = 4; r = [size(v([1; 2])), size(v(v > 9)), size(s([1 1 1])), size(s(false)), size(v(:)), v(min(end, 9))];
+A = [1 2; 3 4]; r = A(A > 1);
+r(3) = 5; r(2, 2) = 1;
+r = zeros(2, 1); r(4) = 1;
+r = []; r(end + 1) = 2; r(end + 1) = 3; r = [r; r]; r(:, end + 1) = [7; 8];
+r = []; r(:, 1) = [1 2 3]; r(:, 2) = 4;
+r(2, :) = [1 2 3];
+r = ones(3); r(2, :) = []; r(:, [1 3]) = 5; r(r == 1) = [7 8];
+r = 1:6; r([2 4]) = []; r(end) = -1; r(logical([1 0 0 0])) = 9;
+r = zeros(2, 2); r(:) = 1:4; r(:, :, 2) = r'; r = [size(r), r(2, 1, 2), numel(r), sum(r(:, :, 2))];
+x = [1 2 3]; y = x; y(2) = 9; r = [x y];
+r = [true false]; r(3) = 2.5;
+A = [1 5; 7 3]; [m, i] = max(A); [n, j] = min([3 NaN 1 1]); r = [m, i, n, j, max(A, [], 2)', max(2, [1 NaN 3]), max(A(:)), min(NaN, 2)];
+A = [1 5; 7 3]; r = [sum(A), sum(A, 2)', prod(A), mean(A), median([3 1 2 9]), std([1 2 4]), var([1 2 4], 1), sum([]), std(5)];
+A = [1 5; 7 3; 2 2]; r = [cumsum(A); cumprod(A); diff(A); cov(A); corrcoef(A); detrend(A); detrend(A, 0); flipud(A); fliplr(A)];
+r = [any([0 0 1]), all([1 1 0]), any([]), all([]), any([0 1; 0 0]), nnz([1 0 2]), isempty([]), isscalar(1), isvector([1 2])];
+[s, i] = sort([3 1 NaN 2]); [t, j] = sort([1 3 3], 'descend'); r = [s i t j, unique([3 1 3])];
+[i, j] = find([0 1; 1 0]); r = [find([0 1 1]), find([0 1 1], 1), find([1 1 0], 1, 'last'), i', j', size(find(0)), size(find([0 0]))];
+r = [repmat([1 2], 2, 2), eye(2), zeros(2, 1), ones(2), NaN(2, 1), linspace(0, 1, 2)', blkdiag(1, 2), cat(2, [1; 2], [3; 4])];
+[a, b] = size(ones(2, 3, 4)); r = [a, b, size(ones(2, 3), 2), length(ones(2, 5)), ndims(1), size(1, 3), dot([1 2], [3; 4])];
+r = interp1([1 2 4], [10 20 0], [1.5 3 5]);
+r = ['x' num2str(3) ' ' num2str(pi) ' ' num2str(-123.456789) ' ' num2str(1e-5/3) ' ' num2str(pi, 8) ' ' int2str(2.5) num2str(0.5, '%.2f')];
+r = [sprintf('%d|%5.2f|%s|%g|%e|%%', 3, pi, 'ab', 1e-7, 2), sprintf('%d,', [1 2 3]), sprintf('a%s', ''), sprintf('%d and %d', 1)];
+r = sprintf('%s = M_.params(%d);\n', 'alpha', 2);
+n = char('alpha', 'b'); r = [deblank(n(2, :)) '|' n(2, :) '|' strtrim('  a ') upper('x') strrep('abab', 'b', 'cc') 'it''s'];
+r = [strcat('a ', 'b'), strcat('x', num2str(1), '_ss'), strjoin({'a', 'b'}, ', '), fullfile('a', 'b.m'), char(65)];
+c = strcat({'a', 'b'}, '_ss'); d = strsplit('p q r'); e = cellstr(['ab '; 'cde']); r = [c{:}, d{2}, e{1}];
+c = {'a'; 'bb'; 'b'}; r = [strcmp(c, 'b')', strmatch('b', c)', strmatch('b', char(c), 'exact'), strcmp('a', 1), strcmpi('A', 'a'), strncmp('abc', 'abd', 2)];
+[t, i] = ismember('b', {'a', 'b'}); r = [t, i, ismember([1 5], [5 6]), strfind('abab', 'ab'), isempty(strfind('a', 'x')), str2double('1e3'), str2num('[1 2]')];
+r = ['abc' == 'abd', 'a' + 1, double('A'), length('abc'), isequal('ab', 'ab'), isequal([1 2], [1 2], [1 3]), ischar('a')];
+c = {1, 'two', [3 4]}; c{5} = 6; r = [c{1}, c{3}(2), numel(c), isempty(c{4}), c{end}, size(c(1:2)), iscell(c(1))];
+c = {1, {2, 3}}; d = [c, {4}, 5]; d(1) = []; r = [numel(c), c{2}{2}, numel(d), d{end}, size({[], 1})];
+c = cell(2, 1); c(1) = {5}; c{2}(3) = 1; r = [c{1}, c{2}, cell2mat({1 2}), cellfun(@numel, c)', cellfun('isempty', {[], 1})];
+c = num2cell([4 5]); [a, b] = c{:}; [d, e] = deal(c{:}); [f, g] = deal(0); r = [a b d e f g];
+c = cellfun(@(x) [x '_ss'], {'a', 'b'}, 'UniformOutput', false); r = [c{:}];
+r = arrayfun(@(x, y) x^2 + y, [1 2; 3 4], [1 1; 2 2]);
+s.a = 1; s.b.c = [1 2]; s.b.c(end + 1) = 3; s.('d') = 4; t = s; t.a = 9; r = [s.a, s.b.c, s.d, t.a, s(1).a, isfield(s, 'b'), isfield(s, {'a', 'z'})];
+s = struct('x', 1, 'y', 2); n = fieldnames(s); for i = 1:numel(n), eval([n{i} ' = 10*s.(n{i});']); end, r = [x y];
+s = cell2struct({1; 2}, {'p'; 'q'}, 1); s = setfield(rmfield(s, 'p'), 'z', 3); r = [cell2mat(struct2cell(s))', getfield(s, 'z')];
+a = 2; f = @(x) a*x; a = 5; g = @(f, x) f(f(x)); h = {@sin, @(x) x + 1}; r = [f(1), g(f, 1), feval(f, 3), feval('max', 1, 2), h{2}(1)];
+f = str2func('@(x) x^2'); g = @(varargin) numel(varargin); s.f = @(x) [x(1) -x(2)]; r = [f(3), g(1, 2), s.f([1 2])];
+r = 0; for i = [1 2; 3 4], r = r + i(2); end, for j = [], r = -1; end, for k = {1, 2}, r = r + k{1}; end
+r = []; for (i = 10:-1:1) if mod(i, 2), continue, elseif i < 4, break, else r(end + 1) = i; end, end
+r = 0; while r < 5, r = r + 2; end, if [], r = 0; end, if [1 0], r = 0; end, if 'a', r = r + 1; end
+r = []; for x = {1, 'a', 3}, switch x{1}, case {1, 2}, r(end + 1) = 1; case 'a', r(end + 1) = 2; otherwise, r(end + 1) = 3; end, end
+try, x = [1 2]; r = x(3); catch, r = 1; end, try, error('my:id', 'bad %d', 3); catch, r(2) = 2; end
+x = 1; clear x; y = 2; r = [exist('x', 'var'), exist('y'), eval('y + 1')]; eval('error(''no'')', 'r(4) = 4;');
+o = optimset('Display', 'off', 'TolFun', 1e-13, 'TolX', 1e-13); r = fsolve(@(x) [x(1)^2 + x(2) - 3; x(1) - x(2)^3], [1 1], o);
+o = optimset('TolFun', 1e-13, 'TolX', 1e-13); [x, f, flag] = fsolve(@(k) 0.33*k^-0.67 - 0.035, 10, o); r = [x, flag > 0];
+[x, f, flag] = fzero(@(x) cos(x) - x, 1); r = [x, flag, fzero(@(x) x^3 - 2, [0 5]), fzero('cos', 1)];
+r = [round(1e4*fminbnd(@(x) (x - 2)^2, 0, 5)), quad(@(x) x.^2, 0, 3), integral(@(x) exp(-x), 0, Inf)];
