@@ -65,7 +65,7 @@ def test_each_command_gets_what_dynare_gets(tmp_path):
     expected = run_dynare(tmp_path, text, y="oo_.irfs.y_e", params="M_.params")
     *_, step = run_mod(tmp_path / "economy.mod")
     np.testing.assert_allclose(step.tables["irf"]["e", "y"], expected["y"], rtol=1e-8)
-    np.testing.assert_allclose(list(step.economy.parameters.values())[:7], expected["params"], rtol=1e-10)
+    np.testing.assert_allclose(step.economy.parameters.iloc[:7], expected["params"], rtol=1e-10)
 
 
 def test_a_parameter_that_is_set_to_the_value_it_has_is_calibrated(read):
