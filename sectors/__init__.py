@@ -23,6 +23,7 @@ from sectors.firms.factors import FixedFactor, OtherLabour
 from sectors.firms.finance import CapitalLoans, Claims, FundCredit, WorkingCapital
 from sectors.firms.firm import Finance, Firm, Input
 from sectors.firms.inputs import ImportedInputs, InstalledCapital, OwnedCapital, RentedCapital, Spillover
+from sectors.firms.tax_at_source import TaxAtSource
 from sectors.government import (
     BondFinancing,
     BondsAndCredit,
@@ -211,6 +212,7 @@ __all__ = [
     "Spillover",
     "SterilisingCentralBank",
     "StrictInflationTarget",
+    "TaxAtSource",
     "TaxOffice",
     "TaxShare",
     "TaylorRule",

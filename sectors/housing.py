@@ -1,5 +1,8 @@
 """Houses to live in and property to produce with, in fixed supply, after Iacoviello (2005)."""
 
+from collections.abc import Mapping
+from typing import ClassVar
+
 from attrs import frozen
 
 from framework import Eq, Expression, Scalar, Sector, given, log, parameter, variable
@@ -59,6 +62,8 @@ class RentedRealEstate(Input):
     """Commercial property, rented by the period. This choice sets the rent."""
 
     property_share: Scalar = parameter(0.04, above=0, below=1, label="Share of property", symbol=r"\nu_h")
+
+    market_kinds: ClassVar[Mapping[str, str]] = {"property rental": "rent"}
 
     property_rent = variable(guess=0.1, positive=True, unit="goods per house", symbol="r^h", clears="real_estate[-1]")
     real_estate = given()

@@ -50,6 +50,7 @@ class Hiring(Sector):
     labour_price = given()
     discount_factor = given()
     home_price = given(default=1)
+    matching_shift = given(default=1)
 
     def trade(self) -> Flows:
         return {
@@ -74,7 +75,9 @@ class Hiring(Sector):
         finds = self.finding_rate if self.immediate else self.finding_rate[-1]
         return {
             "tightness": Eq(theta * searchers, self.vacancies),
-            "matching": Eq(self.filling_rate, self.matching_efficiency * theta**-self.matching_elasticity),
+            "matching": Eq(
+                self.filling_rate, self.matching_shift * self.matching_efficiency * theta**-self.matching_elasticity
+            ),
             "job finding": Eq(self.finding_rate, theta * self.filling_rate),
             "unemployment": Eq(self.unemployment, 1 - self.hours / self.labour_force),
             "advantage of a job": Eq(self.job_advantage, survive * (1 - finds)),

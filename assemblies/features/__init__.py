@@ -9,9 +9,13 @@ from assemblies.features.closure import feature
 from assemblies.features.fiscal import public_debt, public_investment
 from assemblies.features.households import borrowers, habits, hand_to_mouth
 from assemblies.features.investment import capital, capital_producers, utilisation
+from assemblies.features.labour_market import search
 from assemblies.features.nominal_rigidities import sticky_prices, sticky_wages
 from assemblies.features.oil_exports import oil, oil_fund
 from assemblies.features.open_economy import trade
+from assemblies.features.real_estate import housing
+from assemblies.features.services import nontraded_goods
+from assemblies.features.taxation import distortionary_taxes
 
 __all__ = [
     "bad_loans",
@@ -19,15 +23,19 @@ __all__ = [
     "borrowers",
     "capital",
     "capital_producers",
+    "distortionary_taxes",
     "feature",
     "frozen_assets",
     "habits",
     "hand_to_mouth",
+    "housing",
     "leveraged_banking",
+    "nontraded_goods",
     "oil",
     "oil_fund",
     "public_debt",
     "public_investment",
+    "search",
     "sticky_prices",
     "sticky_wages",
     "trade",

@@ -33,6 +33,7 @@ from sectors import (
     OfficialReserves,
     OilExports,
     Proceeds,
+    SecuredLoans,
     SterilisingCentralBank,
     TaylorRule,
     UnionShare,
@@ -85,12 +86,12 @@ def _union_income(plan: Plan) -> None:
 def _lenders(plan: Plan) -> None:
     """Banks lend to households, or else savers do. Savers hold the claims on capital that no bank holds."""
     banks = plan.find(Bank)
-    if not plan.find(LimitedLoans):
-        plan.drop(DirectLending)
-        if not plan.owner("loans_households"):
-            plan.swap(Loans, lambda book: None if book.to == "households" else book)
-    elif not plan.owner("loan_rate_households"):
-        plan.give(banks[0], books=Loans("households")) if banks else plan.give(saver(plan), holds=DirectLending())
+    debtors = {loans.to for loans in plan.parts(SecuredLoans)} | {"households" for _ in plan.find(LimitedLoans)}
+    plan.swap(DirectLending, lambda lending: lending if lending.to in debtors else None)
+    plan.swap(Loans, lambda book: book if book.to in {"firms", *debtors} or plan.owner(f"loans_{book.to}") else None)
+    for to in sorted(debtors):
+        if not plan.owner(f"loan_rate_{to}"):
+            plan.give(banks[0], books=Loans(to)) if banks else plan.give(saver(plan), holds=DirectLending(to=to))
     if not plan.find((CapitalOwner, Claims)):
         plan.drop(Equity)
     elif not (plan.owner("bank_loans") or plan.owner("equity")):

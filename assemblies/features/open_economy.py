@@ -35,6 +35,9 @@ REGIMES = {"float": FreeFloat, "managed float": ManagedFloat, "peg": Peg}
 
 
 def _closed(plan: Plan) -> None:
+    from assemblies.features.services import nontraded_goods
+
+    plan.take_out(nontraded_goods)
     plan.drop(
         *plan.find((Imports, Exports)),
         plan.owner("imports"),

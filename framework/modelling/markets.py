@@ -192,7 +192,8 @@ def _upstream(sector: object) -> tuple[dict[str, str], dict[str, str]]:
         if behind := getattr(part, "stands_before", None):
             assert isinstance(sector, Sector)
             names, markets = behind
-            called = {name: public(sector, part.names.get(name, name)) for pair in names.items() for name in pair}
+            inner = {} if part is sector else part.names
+            called = {name: public(sector, inner.get(name, name)) for pair in names.items() for name in pair}
             return (
                 {called[old]: called[new] for old, new in names.items()},
                 {sector.markets.get(old, old): sector.markets.get(new, new) for old, new in markets.items()},

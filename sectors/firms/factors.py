@@ -35,6 +35,10 @@ class OtherLabour(Input):
         wage = variable(guess=0.4, positive=True, label=label, unit="goods per hour", symbol="w^o", clears=hours)
         return {"wage" + self.suffix: wage, hours: given()}
 
+    @property
+    def market_kinds(self) -> dict[str, str]:
+        return {"labour" + self.suffix: "wages"}
+
     def hired(self) -> Expression:
         return self.read("hours" + self.suffix)
 

@@ -21,6 +21,8 @@ def test_a_published_economy_matches_its_key(name):
         economy = getattr(assemblies, name)()
         solution = economy.solve()
     assert economy.audit().balanced
+    gdp = economy.national_accounts()["total"]
+    assert gdp["spending", "GDP"] == pytest.approx(gdp["income", "GDP"])
     assert economy.sectors["study"].citation
     assert name in installed()
     for shock, expected in key["response"].items():

@@ -9,12 +9,16 @@ from sectors import (
     CapitalTax,
     ConsumptionTax,
     Entrepreneur,
+    Firm,
     InvestmentRateCost,
     LabourTax,
     PurchasedCapital,
+    RentedCapital,
     SecuredLoans,
+    TaxAtSource,
     TaxOffice,
     Utilisation,
+    read,
 )
 from tests.sectors.benches import BETA, checked, household
 
@@ -70,3 +74,10 @@ def test_taxes_drive_wedges_into_work_and_saving():
 def test_only_changes_in_tax_revenue_reach_the_budget():
     path = checked(TaxOffice(), {"tax_revenue": 0.2}).response({"tax_revenue": [0.23]}, periods=3)
     assert path["net_tax_revenue"].loc[1:2].tolist() == approx([0.03, 0])
+
+
+def test_a_tax_at_source_leaves_capital_its_share_after_tax():
+    withheld = TaxAtSource(read("rental_rate") * read("capital")[-1])
+    firm = Firm(inputs=RentedCapital(alpha=0.3), finance=withheld)
+    state = checked(firm, {"marginal_cost": 1.0, "hours": 0.5, "capital": 4.0, "capital_tax": 0.2}).steady_state()
+    assert 4 * state["rental_rate"] == approx(0.8 * 0.3 * state["wholesale_output"])

@@ -1,0 +1,68 @@
+"""Taxes on consumption, wages and capital income."""
+
+from assemblies.economies.common import process
+from assemblies.features.closure import feature
+from assemblies.features.hosts import per_period
+from framework import Expression, Plan
+from framework.modelling.block import Bounds
+from sectors import (
+    Capital,
+    CapitalTax,
+    Claims,
+    ConsumptionTax,
+    Household,
+    LabourTax,
+    PurchasedCapital,
+    RentedCapital,
+    TaxAtSource,
+    TaxOffice,
+)
+
+
+@feature(TaxOffice, ConsumptionTax, LabourTax, CapitalTax, TaxAtSource, stage=90)
+def distortionary_taxes(plan: Plan, *, consumption: float = 0.05, labour: float = 0.2, capital: float = 0.1) -> None:
+    """Taxes on consumption, wages and capital income, at these mean rates. Each rate has a shock, unless it is zero.
+
+    Their steady-state revenue is handed back as a lump sum, and changes in it go to the government's budget.
+    """
+    rates = {"consumption": consumption, "labour": labour, "capital": capital}
+    for base, rate in rates.items():
+        Bounds(at_least=0, below=1).check(base, rate)
+    for key in plan.find(Household):
+        household = plan.members[key]
+        if consumption:
+            plan.give(key, holds=ConsumptionTax())
+        if labour and household.work != "none":
+            plan.give(key, holds=LabourTax())
+        if capital and any(isinstance(each, Capital | PurchasedCapital) for each in household.holds):
+            plan.give(key, holds=CapitalTax())
+    if capital and not plan.find(CapitalTax):
+        for key, income in _capital_income(plan).items():
+            plan.give(key, finance=TaxAtSource(income))
+    for base, kinds in {
+        "consumption": ConsumptionTax,
+        "labour": LabourTax,
+        "capital": (CapitalTax, TaxAtSource),
+    }.items():
+        if plan.find(kinds):
+            name, rho = f"{base}_tax", per_period(plan, 0.9)
+            rule = process(name, name, mean=rates[base], rho=rho, std=0.02, unit="share", symbol=rf"\tau^{base[0]}")
+            plan.provide(**{f"{name}_rule": rule})
+    plan.add(tax_office=TaxOffice())
+
+
+def _capital_income(plan: Plan) -> dict[str, Expression]:
+    """What each firm pays for its capital: a rent, or the return on claims without their gain in value."""
+    rents = {
+        key: sum(part.costs().values())
+        for key in plan.find(RentedCapital)
+        for part in plan.members[key].inputs
+        if isinstance(part, RentedCapital)
+    }
+    returns = {
+        key: part.payout() - part.old_capital()
+        for key in plan.find(Claims)
+        for part in plan.members[key].finance
+        if isinstance(part, Claims)
+    }
+    return rents | returns
