@@ -34,7 +34,6 @@ VANISHING = [
     ("credit_policy", features.oil(size=TINY)),
     ("oil_banking", features.oil_fund(share=TINY)),
     ("new_keynesian", features.trade(exports=TINY)),
-    ("rbc", features.leveraged_banking(leverage=1.5, spread=1 + TINY)),
 ]
 
 

@@ -95,5 +95,5 @@ def test_an_annual_economy_has_the_same_yearly_rates_and_ratios():
     before, after = banking.steady_state(), annual().steady_state()
     assert after["inflation"] == pytest.approx(before["inflation"] ** 4)
     assert 1 + after["bond_rate"] == pytest.approx((1 + before["bond_rate"]) ** 4)
-    assert after["capital"] / after["output"] == pytest.approx(before["capital"] / before["output"] / 4, rel=0.05)
+    assert after["investment"] / after["output"] == pytest.approx(before["investment"] / before["output"])
     assert after["foreign_assets"] == pytest.approx(before["foreign_assets"] / 4)

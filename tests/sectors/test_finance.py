@@ -17,11 +17,13 @@ from sectors import (
     Equity,
     Firm,
     FreeFloat,
+    FrozenLoans,
     Government,
     ImpairedClaims,
     InstalledCapital,
     OilReserves,
     SterilisingCentralBank,
+    UnionShare,
     UtilisingCapitalOwner,
 )
 from tests.sectors.benches import BETA, checked, household
@@ -89,6 +91,18 @@ def test_frozen_assets_raise_the_rate_on_loans_that_may_default():
         for book, more in ((DefaultingLoans("firms"), {}), (DistressedLoans("firms"), {"frozen_share": 0.2}))
     ]
     assert rates == approx([0.06 / 0.9, 1.2 * 0.06 / 0.9])
+
+
+def test_frozen_assets_alone_raise_the_loan_rate_in_proportion():
+    inputs = {"loans_firms": 0.6, "deposits": 0.6, "reserve_ratio": 0.1, "policy_rate": 0.06, "inflation": 1.04}
+    bank = checked(Bank(capital_cost=0, bank_payout=0.1, books=FrozenLoans("firms")), inputs | {"frozen_share": 0.2})
+    assert bank.steady_state()["loan_rate_firms"] == approx(1.2 * 0.06)
+
+
+def test_the_unions_margin_is_income_but_no_reason_to_work():
+    state = household(UnionShare(), wage_margin=0.2).steady_state()
+    assert state["consumption"] == approx(state["hours"])
+    assert state["hours"] ** 1.5 == approx(0.8 * state["marginal_utility"])
 
 
 def test_sterilised_reserves_leave_the_base_alone():
