@@ -1,6 +1,7 @@
 """The household, its preferences, and what a position must provide."""
 
 from collections.abc import Mapping
+from numbers import Real
 from typing import Any, ClassVar, Self
 
 from attrs import evolve, field, frozen
@@ -16,6 +17,7 @@ from framework import (
     Scalar,
     Sector,
     WiringError,
+    external,
     given,
     isoelastic,
     parameter,
@@ -24,7 +26,7 @@ from framework import (
 from framework.errors import warn
 from framework.modelling.block import Block
 from sectors.flows import Flows, combined, paid
-from sectors.households.population import per_head, with_smaller_guesses, without_work
+from sectors.households.population import carried_over, per_head, with_smaller_guesses, without_work
 from sectors.parts import all_constraints, all_equations, as_tuple, one_of, takes
 
 
@@ -101,6 +103,25 @@ class Position(Part):
     def real_assets(self) -> Flows:
         """What it owns that nobody owes it, for the balance sheet."""
         return {}
+
+
+@frozen
+class PortfolioCost(Position):
+    """Where two types save freely in one asset, nothing else decides which is the richer. This small cost in utility,
+    ε/2 (x/s - X/S)² for each asset, draws a type's holding per head towards that of all savers. It is zero, with its
+    slope, between types that are alike, and it makes the distribution of wealth stationary.
+    """
+
+    assets: tuple[str, ...]
+    savers: Expression  # their mass S
+    portfolio_cost: Scalar = parameter(0.01, at_least=0, label="Cost of an unusual holding", symbol=r"\epsilon")
+
+    def declarations(self) -> dict[str, Declaration]:
+        return {f"all {asset}": given() for asset in self.assets}
+
+    def utility(self) -> Scalar:
+        gaps = (self.read(asset) - external(self.read(f"all {asset}")) / self.savers for asset in self.assets)
+        return -self.portfolio_cost / 2 * sum(gap**2 for gap in gaps)
 
 
 @frozen
@@ -211,7 +232,34 @@ class Household(Sector):
             if other == key:
                 break
             household = household._after(key, other, types[other])
-        return household
+        return household._saving_beside(key, types) if self.share is not None else household
+
+    def _savings(self) -> set[str]:
+        """The stocks that it chooses for their return alone, with no limit."""
+        free = [
+            each
+            for each in self.holds
+            if isinstance(each.utility(), Real)
+            and not any(isinstance(x, Inequality) for x in each.constraints().values())
+        ]
+        return {name for each in free if not each.symmetry() for name in carried_over(each.choices(), each.receipts())}
+
+    def _saving_beside(self, key: str, types: Mapping[str, "Household"]) -> Self:
+        """With a `PortfolioCost` if it saves in the same assets as another type that is as patient."""
+        own = self._savings()
+        savers = [k for k, other in types.items() if own and other.beta == self.beta and own <= other._savings()]
+        first = min(savers, key=lambda k: types[k].share is not None, default=key)
+        old = next((each for each in self.holds if isinstance(each, PortfolioCost)), None)
+        if first == key and old is None:
+            return self
+        holds = [each for each in self.holds if each is not old]
+        names = {name: new for name, new in self.names.items() if first != key or not name.startswith("all ")}
+        if first != key:
+            rest = 1 - sum(Part().read(f"{k}.share") for k, _ in self._other_types)
+            mass = sum(rest if types[k].share is None else Part().read(f"{k}.share") for k in savers)
+            holds.append(evolve(old, savers=mass) if old else PortfolioCost(tuple(sorted(own)), mass))
+            names = {f"all {asset}": self.names.get(asset, asset) for asset in own} | names
+        return self if tuple(holds) == self.holds else evolve(self, holds=holds, names=names)
 
     def _after(self, key: str, other: str, first: "Household") -> Self:
         """Beside a type that comes first. That one prices the bonds that are in zero net supply."""

@@ -1,6 +1,6 @@
 """Households as a population of types. A type's variables are totals over its members, and its utility is per head."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import symengine as se
 from attrs import evolve
@@ -29,3 +29,9 @@ def with_smaller_guesses(block: Block, household: Sector, mass: float) -> Block:
     totals = {name for name, held in holdings({block.key: household}).items() if held[0].role.adds_up}
     variables = (evolve(v, guess=mass * v.guess) if v.name in totals and v.guess else v for v in block.variables)
     return evolve(block, variables=tuple(variables))
+
+
+def carried_over(choices: Sequence[Expression], receipts: Mapping[str, Scalar]) -> set[str]:
+    """The names of the choices that bring a receipt next period."""
+    lagged = {a.name for a in symbols.atoms(*map(tree_of, receipts.values())) if a.date < 0}
+    return lagged & {a.name for a in symbols.atoms(*map(tree_of, choices))}

@@ -31,12 +31,15 @@ def test_splitting_a_household_into_equal_types_changes_no_total(share):
     assert split.steady_state()["consumption_others"] == approx(share * host.steady_state()["consumption"])
 
 
-def test_savers_can_be_split_too_though_nothing_decides_who_is_richer():
-    host = shipped("rbc")
-    split = host.replace(others=evolve(host.sectors["household"], share=0.5))
-    with pytest.warns(ModelWarning, match="pins down"):
-        split.steady_state()
+@pytest.mark.parametrize(
+    ("name", "key"), [("rbc", "household"), ("fiscal_monetary", "household"), ("oil_banking", "savers")]
+)
+def test_splitting_savers_changes_no_total_and_leaves_no_unit_root(name, key):
+    host = shipped(name).hold_calibration()
+    split = host.replace(others=evolve(host.sectors[key], share=0.3))
     assert_alike(host, split, ["output", "consumption", "hours", "investment", "capital"], 1e-7)
+    assert split.solve().roots[0] < 1 - 1e-6
+    assert split.replace(others=None).steady_state()["output"] == approx(host.steady_state()["output"])
 
 
 def test_types_that_spend_their_wage_can_be_split_with_unions_and_a_basket_in_place():
