@@ -7,7 +7,7 @@ import pytest
 
 from tests.support import ROOT
 
-SHORT = ("leveraged_oil_exporter", "own_rule", "own_sector")
+SHORT = ("leveraged_oil_exporter", "own_rule", "own_sector", "own_feature")
 
 
 def run(name):

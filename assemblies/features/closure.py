@@ -9,6 +9,7 @@ from assemblies.economies.common import output_gap, policy_surprise, trend_infla
 from assemblies.features.hosts import STICKY, per_period, recast, saver
 from framework import Constant, Feature, Plan, Sector, Twin
 from framework.modelling import features
+from framework.modelling.expressions import tree_of
 from framework.modelling.markets import holdings
 from sectors import (
     BalancedTrade,
@@ -31,7 +32,6 @@ from sectors import (
     Mint,
     NominalBond,
     OfficialReserves,
-    OilExports,
     Proceeds,
     SecuredLoans,
     SterilisingCentralBank,
@@ -102,7 +102,7 @@ def _foreign_currency(plan: Plan) -> None:
     """Foreign currency that nobody else takes buys imports. Without trade, foreign goods cost one home good."""
     if plan.find(OfficialReserves) or not _payers(plan, "foreign currency", but=BalancedTrade):
         plan.drop(BalancedTrade)
-    elif plan.find((OilExports, DevelopmentFund)) and "foreign currency" not in _claimed(plan):
+    elif "foreign currency" not in _claimed(plan) and not plan.owner("imports"):
         plan.provide(trade=BalancedTrade())
     if plan.find(DevelopmentFund):
         plan.provide(
@@ -183,11 +183,11 @@ def _twins(plan: Plan) -> None:
 
 def _payers(plan: Plan, market: str, but: Any = ()) -> list[str]:
     sectors = {k: m for k, m in plan.members.items() if isinstance(m, Sector) and not isinstance(m, but)}
-    return [
-        key
-        for key, sector in sectors.items()
-        if market in (sector.markets.get(each, each) for each in sector.payments())
-    ]
+    return [key for key, sector in sectors.items() if market in _markets(sector)]
+
+
+def _markets(sector: Sector) -> set[str]:
+    return {sector.markets.get(each, each) for each, amount in sector.payments().items() if tree_of(amount) != 0}
 
 
 def _claimed(plan: Plan) -> set[str | None]:

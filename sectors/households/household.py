@@ -223,10 +223,11 @@ class Household(Sector):
         return with_smaller_guesses(block, self, mass) if 0 < mass < 1 else block
 
     def among_members(self, key: str, members: Mapping[str, object]) -> Self:
-        """Types that buy in one goods market are one population."""
+        """Types that buy in one goods market are one population. A share of one kind comes out of that kind alone."""
         place = self.markets.get("goods")
         types = {k: m for k, m in members.items() if isinstance(m, Household) and m.markets.get("goods") == place}
-        shared = tuple((k, m.share) for k, m in types.items() if m.share is not None)
+        apart = {m.kind for m in types.values() if m.share is None} - {self.kind, ""}
+        shared = tuple((k, m.share) for k, m in types.items() if m.share is not None and m.kind not in apart)
         household = self if shared == self._other_types else evolve(self, other_types=shared)
         for other in sorted(types, key=lambda k: types[k].share is not None):
             if other == key:
