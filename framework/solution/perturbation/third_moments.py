@@ -63,7 +63,7 @@ class ThirdOrderProcess(PrunedProcess):
     def autocovariances(self, lags: int) -> list[Array]:
         if len(self._known) <= lags:
             both = (even + odd for even, odd in zip(self._quadratic(), self._odd(), strict=True))
-            self._known = self._filtered(both, lags)
+            self._known = self._filtered(both, lags if self._hp is None else max(lags, 5))  # then lags cost little
         return self._known[: lags + 1]
 
     def _bends(self, scale: Array) -> Array:
