@@ -48,7 +48,7 @@ def run(args: Namespace) -> None:
             continue
         size = solution._std(shock) if args.size is None else args.size
         response[abs(response) < 1e-13 * abs(response).max()] = 0  # rounding error
-        rows = [["", *(units[name] for name in names)]] * (args.units == "percent")
+        rows: list[list[object]] = [["", *(units[name] for name in names)]] * (args.units == "percent")
         rows += [[period, *row] for period, row in enumerate(response.tolist(), start=1)]
         start = "stochastic steady state" if args.order == 3 else "steady state"
         print_table(["period", *names], rows, f"Deviations from the {start} after {shock} = {size:g}")

@@ -21,7 +21,7 @@ from framework.modelling.sector import Sector
 from framework.modelling.twin import Twin
 from framework.modelling.wiring import Emitted, Member, wire
 from framework.numbers import is_number
-from framework.policy.ramsey import Ramsey
+from framework.policy.planner import Planner
 from framework.solution.equilibrium import Equilibrium
 from framework.system.model import Model
 from framework.system.system import System
@@ -86,7 +86,7 @@ class Composition:
         for key, member in members.items():
             if member is None and key not in self.members:
                 raise WiringError(f"There is no {key!r} to drop.{nearest(key, self.members)}")
-        heirs = {key: self._succeeded_by(member) for key, member in members.items() if isinstance(member, Ramsey)}
+        heirs = {key: self._succeeded_by(member) for key, member in members.items() if isinstance(member, Planner)}
         kept = {key: member for key, member in {**self.members, **members, **heirs}.items() if member is not None}
         owner = self.model.system.parameter_owner
         twins = [old for key in members if isinstance(old := self.members.get(key), Twin)]
@@ -138,7 +138,7 @@ class Composition:
     def _new_start(self) -> Lineage:
         return Lineage(footprints=self.lineage.footprints)
 
-    def _succeeded_by(self, planner: Ramsey) -> Ramsey:
+    def _succeeded_by(self, planner: Planner) -> Planner:
         """A planner takes over its instruments as the rule declared them, and at their present levels."""
         try:
             levels = self.equilibrium.resting_levels()

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from framework.errors import DeterminacyError, ModelError
+from framework.errors import DeterminacyError, ModelError, listing, warn
 from framework.policy.discretion import Discretion
 from framework.policy.losses import Variances, summed_squares
 from framework.solution import labelled
@@ -55,6 +55,9 @@ def compare(planner: Discretion, discretion: Equilibrium, rules: Mapping[str, Eq
 
     rows = {"commitment": judged(discretion, _committed(problem)), "discretion": judged(discretion, discretion.rule)}
     for label, found in rules.items():
+        here, there = found.resting_levels(), discretion.resting_levels()
+        if moved := [x for x in here if not np.isclose(here[x], there.get(x, here[x]), rtol=1e-6, atol=1e-9)]:
+            warn(f"The planners and the {label} have different steady states, in {listing(moved)}.")
         rows[label] = [np.inf, np.inf, *[np.nan] * len(names)]
         with suppress(DeterminacyError):
             rows[label] = judged(found, found.rule)

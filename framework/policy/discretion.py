@@ -72,7 +72,9 @@ class Discretion(Planner):
         choices = []
         for x, level in zip(own.variables, levels, strict=True):
             static = dated(x.name) - constant(level.name) if level else ZERO
-            choices += [Equation(key, f"choice of {x.name} under discretion", *[dated(x.name)] * 2, static=static)]
+            choices += [
+                Equation(key, f"choice of {x.name} under discretion", dated(x.name), dated(x.name), None, static)
+            ]
         planner = DiscretionBlock(
             key,
             own.title,

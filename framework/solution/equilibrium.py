@@ -1,6 +1,6 @@
 """A model with its steady state and first-order solution: what every analysis of an economy starts from."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from functools import cached_property, partial
 from typing import TypeVar
@@ -18,7 +18,7 @@ from framework.solution.perturbation.first_order import FirstOrder, solve_first_
 from framework.solution.perturbation.linear_quadratic import discretion_in, refuse_discretion
 from framework.solution.perturbation.second_order import solve_second_order
 from framework.solution.perturbation.third_order import solve_third_order
-from framework.solution.piecewise.slack import with_slack_inequalities
+from framework.solution.piecewise.slack import slack_advice, with_slack_inequalities
 from framework.solution.piecewise.solution import PiecewiseSolution
 from framework.solution.second_order_solution import SecondOrderSolution
 from framework.solution.solution import Solution
@@ -40,7 +40,7 @@ class Equilibrium:
     @cached_property
     def point(self) -> Array:
         """The parameters and the steady state."""
-        with diagnosed(SteadyStateError, partial(no_steady_state, self.model)):
+        with diagnosed(SteadyStateError, partial(_no_steady_state, self.model)):
             point = find_steady_state(self.model)
         for doubt in reservations(self.system, point):
             warn(doubt)
@@ -119,3 +119,11 @@ class Equilibrium:
         solved = self.system, self.point, self.rule
         leaks = audit(*solved).leaks if plainly_leaks(*solved) else ()
         return " ".join([*map(str, leaks[:3]), *["The audit names more."] * (len(leaks) > 3)])
+
+
+def _no_steady_state(model: Model, brief: str) -> Iterator[str]:
+    lines = []
+    for line in no_steady_state(model, brief):
+        lines.append(line)
+        yield line
+    yield from slack_advice(model.system, "\n".join(lines))

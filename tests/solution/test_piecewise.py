@@ -125,6 +125,8 @@ def test_an_inequality_that_is_slack_in_the_steady_state_comes_to_bind():
 def test_the_warning_of_a_violated_constraint_says_how_to_respect_it():
     with pytest.warns(ModelWarning, match=r"solve\(occasionally_binding=True\)"):
         borrowing().solve().irf("e", 0.1)
+    with pytest.raises(ModelError, match=r"meant to be slack in the steady state, use solve\(occasionally"):
+        irreversible().solve()
 
 
 @pytest.mark.parametrize(

@@ -39,7 +39,7 @@ class Terms(NamedTuple):
 
     def inner(self, other: "Terms") -> Array:
         pairs = zip(self, other, strict=True)
-        return np.sum([np.tensordot(x, y, [range(1, x.ndim)] * 2) for x, y in pairs], axis=0)
+        return np.sum([np.tensordot(x, y, (range(1, x.ndim), range(1, x.ndim))) for x, y in pairs], axis=0)
 
     def mixed(self, matrix: Array) -> "Terms":
         return Terms(*(np.tensordot(matrix, x, 1) for x in self))
@@ -85,7 +85,8 @@ class ThirdOrderProcess(PrunedProcess):
 
         # The states' covariances with the terms of their own period. Those with z and zzz drive the other two.
         z, zzz = series(carried.z[states], move, move), series(carried.zzz[states], move, move)
-        driven = self._advanced(Terms(z, *np.zeros((2, count, count, count)), zzz)).mixed(move)
+        nothing = np.zeros((count, count, count))
+        driven = self._advanced(Terms(z, nothing, nothing, zzz)).mixed(move)
         d, az = series(carried.d[states] + driven.d, move, move), series(carried.az[states] + driven.az, move, move)
         products = Terms(z, d, az, zzz)
 

@@ -112,7 +112,7 @@ class Regimes:
                 self._plans, self._cells = {}, 0
             with np.errstate(all="ignore"):
                 plan = self._plans[departures] = self._plan(departures)
-            self._cells += plan.now.size + plan.margins.size + np.size(plan.path) if plan else 1
+            self._cells += sum(x.size for x in (plan.now, plan.margins, plan.path) if x is not None) if plan else 1
         return self._plans[departures]
 
     def violated(self, plan: Plan, x: Array) -> Departures:

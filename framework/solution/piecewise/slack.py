@@ -4,6 +4,7 @@ A slack inequality a <= b with multiplier μ is the binding inequality 0 <= μ w
 which take every inequality to bind at rest, need only be given the system with these exchanged.
 """
 
+from collections.abc import Iterator
 from contextlib import suppress
 
 import numpy as np
@@ -40,6 +41,18 @@ def with_slack_inequalities(model: Model) -> Model | None:
                 verified(trial.system, point)
                 return trial
     return None
+
+
+def slack_advice(system: System, diagnosis: str) -> Iterator[str]:
+    """A sentence for the first inequality, other than a budget, that the diagnosis of a steady state blames."""
+    for limit in system.stated:
+        if (
+            str(limit) in diagnosis
+            and is_price(system, limit.multiplier)
+            and limit.multiplier not in budget_prices(system)
+        ):
+            yield f"If {str(limit)!r} is meant to be slack in the steady state, use solve(occasionally_binding=True)."
+            return
 
 
 def _exchanged(block: Block, slack: frozenset[Equation]) -> Block:
