@@ -6,6 +6,7 @@ from sectors.banks.impaired_claims import ImpairedClaims
 from sectors.banks.leveraged import LeveragedBank
 from sectors.banks.loans import DefaultingLoans, DistressedLoans, FrozenLoans, ImpairedLoans, Loans
 from sectors.banks.monopolistic import DepositBranch, LoanBranch, MonopolisticBank
+from sectors.banks.regulated import RateDecree, RegulatedBank, RegulatedLeveragedBank
 from sectors.central_bank import (
     CentralBank,
     ForeignReserves,
@@ -200,10 +201,13 @@ __all__ = [
     "Proceeds",
     "PublicCapital",
     "PurchasedCapital",
+    "RateDecree",
     "RealAssets",
     "RealBond",
     "RealEstate",
     "RegionalTrade",
+    "RegulatedBank",
+    "RegulatedLeveragedBank",
     "RentedCapital",
     "RentedRealEstate",
     "Response",

@@ -14,10 +14,12 @@ from assemblies.features.nominal_rigidities import sticky_prices, sticky_wages
 from assemblies.features.oil_exports import oil, oil_fund
 from assemblies.features.open_economy import trade
 from assemblies.features.real_estate import housing
+from assemblies.features.regulation import administered_rates
 from assemblies.features.services import nontraded_goods
 from assemblies.features.taxation import distortionary_taxes
 
 __all__ = [
+    "administered_rates",
     "bad_loans",
     "banking",
     "borrowers",

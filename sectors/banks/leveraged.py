@@ -39,9 +39,12 @@ class LeveragedBank(Sector):
     def assets(self) -> Expression:
         return self.tobin_q * self.bank_loans
 
+    def funding_rate(self) -> Expression:
+        return self.real_rate
+
     def equity_return(self) -> Expression:
         """From this period to the next."""
-        return (self.return_on_capital[1] - self.real_rate) * self.leverage + self.real_rate
+        return (self.return_on_capital[1] - self.funding_rate()) * self.leverage + self.funding_rate()
 
     def problem(self) -> Problem:
         theta, value = self.survival, self.bank_value
@@ -57,13 +60,13 @@ class LeveragedBank(Sector):
 
     def equations(self) -> dict[str, Eq]:
         theta, worth = self.survival, self.net_worth
-        wealth = self.return_on_capital * self.assets()[-1] - self.real_rate[-1] * self.deposits[-1]
+        wealth = self.return_on_capital * self.assets()[-1] - self.funding_rate()[-1] * self.deposits[-1]
         startup = self.startup_share * self.tobin_q * self.startup_quality * self.bank_loans[-1]
         return {
             "leverage": Eq(self.assets(), self.leverage * worth),
             "balance sheet": Eq(self.assets(), worth + self.deposits),
             "net worth": Eq(worth, theta * self.net_worth_shift * wealth + startup),
-            "spread": Eq(self.spread, self.return_on_capital[1] / self.real_rate),
+            "spread": Eq(self.spread, self.return_on_capital[1] / self.funding_rate()),
         }
 
     def requires(self) -> dict[str, Inequality]:
