@@ -22,7 +22,8 @@ def saver(plan: Plan) -> str:
 
 
 def firms(plan: Plan) -> list[str]:
-    if not (keys := plan.find(Firm)):
+    """The keys of the firms that make the main good. Services are made by labour alone, and are left as they are."""
+    if not (keys := [key for key in plan.find(Firm) if key != plan.owner("nontraded_wholesale_output")]):
         raise WiringError("This feature builds on a Firm, and the economy has none.")
     return keys
 

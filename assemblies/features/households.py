@@ -4,18 +4,21 @@ from typing import Any
 
 from assemblies.features.closure import feature
 from assemblies.features.hosts import recast, saver
-from framework import Constant, Plan, Quarterly
+from framework import Constant, Plan, Quarterly, WiringError
 from framework.modelling.markets import public
 from framework.modelling.part import family, parameters_of
 from sectors import (
     Cash,
+    ConsumptionTax,
     ExternalHabit,
     HabitPreferences,
     Household,
+    LabourTax,
     LimitedLoans,
     Position,
     Preferences,
     TaxShare,
+    WageRent,
 )
 
 
@@ -94,6 +97,8 @@ def _join(plan: Plan, key: str, share: float | None, holds: list[Position], **ow
     """A type with the savers' tastes, whose parameters it shares, and with its part of the taxes."""
     first = saver(plan)
     savers = plan.members[first]
+    if savers.work == "given":
+        raise WiringError(f"{first!r} does not choose its hours, so nothing would say how {key!r} shares the work.")
     if not savers.kind:
         plan.change(first, kind="savers")
     borrowed = [
@@ -104,6 +109,7 @@ def _join(plan: Plan, key: str, share: float | None, holds: list[Position], **ow
     ]
     tied = [part.names.get(name, name) for part in borrowed for name in parameters_of(part)] + ["beta"] * (not own)
     names = {name: new if "." in (new := public(savers, name)) else f"{first}.{new}" for name in tied}
+    holds = [*holds, *(each for each in savers.holds if isinstance(each, ConsumptionTax | LabourTax | WageRent))]
     if plan.owner("taxes"):
         holds, names = [*holds, TaxShare()], names | {"tax_share": f"{key}.share"}
     plan.add(

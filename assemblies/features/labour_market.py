@@ -4,6 +4,7 @@ from assemblies.economies.common import process
 from assemblies.features.closure import feature
 from assemblies.features.hosts import per_period, sellers
 from framework import Plan, Quarterly, Target, WiringError, steady
+from framework.modelling.block import Bounds
 from sectors import Hiring, Household, Labour, LabourExchange, NashBargaining, OtherLabour, WageRent
 
 
@@ -30,6 +31,8 @@ def search(
     Vacancies cost the share `hiring_cost` of output. The host's `wage` stays what an hour costs firms, now with the
     cost of hiring. Unions, if there are any, buy the hours of those who are hired.
     """
+    for name, share in {"unemployment": unemployment, "hiring_cost": hiring_cost}.items():
+        Bounds(above=0, below=1).check(name, share)
     if plan.find(OtherLabour):
         raise WiringError("search builds on one labour market, but firms here hire two kinds of labour.")
     hours, price, market = "hours", "wage", "labour"

@@ -1,9 +1,12 @@
 """Sticky prices and sticky wages."""
 
+from attrs import evolve
+
 from assemblies.features.closure import feature
 from assemblies.features.hosts import recast, sellers
 from framework import Plan, Quarterly, WiringError
-from sectors import Calvo, FlexiblePrices, Goods, Labour, Market
+from framework.modelling.markets import renamed
+from sectors import Calvo, FlexiblePrices, Goods, Labour, LabourExchange, Market
 
 
 def tagged(tag: str) -> dict[str, str]:
@@ -40,6 +43,9 @@ def sticky_wages(
 ) -> None:
     """Unions that stand between households and firms and set Calvo wages, and a nominal anchor if there is none."""
     plan.drop(*plan.find(Labour))
+    for key in plan.find(LabourExchange):  # it now sells to the unions
+        exchange = renamed(plan.members[key], {"hours": "hours_supplied", "labour_price": "household_wage"})
+        plan.members[key] = evolve(exchange, markets={**exchange.markets, "labour services": Labour.buys_in})
     plan.add(
         unions=Calvo(market=Labour(), calvo=calvo, elasticity=elasticity, indexation=indexation, names=tagged("wage"))
     )

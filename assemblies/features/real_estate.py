@@ -5,6 +5,7 @@ from assemblies.features.closure import feature
 from assemblies.features.hosts import per_period, saver
 from assemblies.features.households import borrowers
 from framework import Plan, Quarterly, Target, steady
+from framework.modelling.block import Bounds
 from framework.modelling.markets import renamed
 from sectors import Household, Housing, HousingStock, LimitedLoans, RealEstate, RentedRealEstate, SecuredLoans
 
@@ -21,6 +22,8 @@ def housing(plan: Plan, *, value: float = Quarterly(5.0, "stock"), loan_to_value
     Savers and `borrowers` own them, and borrowers take mortgages of up to `loan_to_value` of their worth. At zero there
     are no mortgages, and no borrowers are brought.
     """
+    Bounds(above=0).check("value", value)
+    Bounds(at_least=0, at_most=1).check("loan_to_value", loan_to_value)
     if loan_to_value:
         plan.need(borrowers())
     first = saver(plan)

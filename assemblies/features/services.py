@@ -42,6 +42,9 @@ def nontraded_goods(plan: Plan, *, share: float = 0.3, elasticity: float = 0.5) 
     if plan.owner("output") in plan.find(Goods):
         _rename_home_output(plan, "home_output")
         plan.add(all_output=Definition("output", read("home_output") + read("nontraded_output"), symbol="Y"))
+    maker = Firm(names=MAKER, markets={"wholesale goods": NontradedGoods.buys_in})
+    if plan.owner("labour_price"):  # firms buy their labour from those who hire it
+        maker = evolve(renamed(maker, {"wage": "labour_price"}), markets={**maker.markets, "labour": "labour services"})
     names = tagged("nontraded")
     pricing = (
         Calvo(market=NontradedGoods(), calvo=per_period(plan, 0.75), names=names)
@@ -50,7 +53,7 @@ def nontraded_goods(plan: Plan, *, share: float = 0.3, elasticity: float = 0.5) 
     )
     plan.add(
         nontraded_basket=NontradedBasket(nontraded_share=share, eta_nontraded=elasticity),
-        services=Firm(names=MAKER, markets={"wholesale goods": NontradedGoods.buys_in}),
+        services=maker,
         nontraded_pricing=pricing,
     )
     plan.provide(

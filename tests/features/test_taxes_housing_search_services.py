@@ -6,6 +6,7 @@ from pytest import approx
 
 from assemblies import credit_policy, features, new_keynesian, open_oil, rbc, search_matching
 from framework import Economy, Eq, ParameterError, WiringError, log, steady
+from tests.features.hosts import assert_sound, made
 from tests.sketch import positive, sketch
 
 
@@ -36,6 +37,20 @@ def test_a_feature_comes_out_of_an_economy_that_has_forgotten_adding_it(name):
     back = restated.without(name)
     assert (set(back.variables), set(back.shocks)) == (set(host.variables), set(host.shocks))
     assert response(back) == approx(response(host), abs=1e-8)
+
+
+@pytest.mark.parametrize(
+    ("first", "then"),
+    [
+        ("search", "hand_to_mouth"),
+        ("search", "sticky_wages"),
+        ("distortionary_taxes", "borrowers"),
+        ("nontraded_goods", "banking"),
+    ],
+)
+def test_a_later_feature_meets_one_that_is_already_built_in(first, then):
+    later = assert_sound(lambda: Economy(**new_keynesian().add(*made(first)).sectors).add(*made(then)))
+    assert response(later) == approx(response(new_keynesian().add(*made(first, then))), abs=1e-8)
 
 
 def test_taxes_match_conditions_derived_on_paper():
@@ -95,7 +110,10 @@ def test_productivity_in_traded_goods_makes_services_dearer():
 
 
 def test_what_cannot_be_is_refused():
-    with pytest.raises(ParameterError, match="labour"):
-        rbc().add(features.distortionary_taxes(labour=20))
+    for wrong in (features.distortionary_taxes(labour=20), features.search(unemployment=8), features.housing(value=0)):
+        with pytest.raises(ParameterError, match="must be"):
+            rbc().add(wrong)
+    with pytest.raises(WiringError, match="shares the work"):
+        search_matching().add(features.housing())
     with pytest.raises(WiringError, match="do not choose their hours"):
         search_matching().without("search")
