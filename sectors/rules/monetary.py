@@ -52,7 +52,7 @@ class TaylorRule(MonetaryRule):
 
 @frozen
 class TaylorRuleWithFloor(TaylorRule):
-    """The rule sets a shadow rate, which the policy rate follows down to `floor`. Only a nonlinear path meets it."""
+    """The rule sets a shadow rate, which the policy rate follows down to `floor`. Perturbation ignores the floor."""
 
     floor: Scalar = parameter(
         0.0, above=-1, label="Lower bound on the policy rate", symbol=r"\underline{R}", period="flow"

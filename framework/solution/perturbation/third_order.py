@@ -26,7 +26,7 @@ from framework.system.linear import Linearisation
 from framework.system.quadratic import Hessians, ThirdDerivatives
 from framework.system.system import System
 
-MAX_COEFFICIENTS = 40_000_000  # in K: 320 MB, of which the moments hold about six copies
+MAX_COEFFICIENTS = 40_000_000  # in K: 320 MB, of which the moments hold about eight copies
 
 
 @frozen(eq=False)
