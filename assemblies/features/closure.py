@@ -25,6 +25,7 @@ from sectors import (
     Equity,
     FlexiblePrices,
     ForeignReserves,
+    FreeFloat,
     Household,
     Labour,
     LimitedLoans,
@@ -149,13 +150,18 @@ def _inflation(plan: Plan) -> None:
         return
     if isinstance(plan.members.get("inflation"), Constant):
         plan.drop("inflation")
+    anchor(plan)
+    if not plan.owner("inflation"):
+        plan.give(saver(plan), holds=NominalBond())
+
+
+def anchor(plan: Plan) -> None:
+    """A Taylor rule, if nothing sets the policy rate. It has a shock if that can move something real."""
     if not plan.owner("policy_rate"):
         plan.provide(monetary=TaylorRule(phi_inflation=1.5), gap=output_gap(), inflation_ss=trend_inflation(1.0))
         if plan.find(STICKY):
             size = per_period(plan, 0.0025, "flow")
             plan.provide(surprise=policy_surprise("e_rate", rho=per_period(plan, 0.5), std=size))
-    if not plan.owner("inflation"):
-        plan.give(saver(plan), holds=NominalBond())
 
 
 def _windfalls(plan: Plan) -> None:
@@ -171,7 +177,11 @@ def _twins(plan: Plan) -> None:
     sticky = {key: member for key, member in plan.members.items() if isinstance(member, STICKY)}
     for key, twin in plan.members.items():
         if isinstance(twin, Twin) and any(isinstance(swap, FlexiblePrices) for swap in twin.swaps.values()):
-            swaps = {k: x for k, x in twin.swaps.items() if k in plan.members or not isinstance(x, FlexiblePrices)}
+            swaps = {
+                k: x
+                for k, x in twin.swaps.items()
+                if k in plan.members or not isinstance(x, FlexiblePrices | FreeFloat)
+            }
             swaps |= {
                 k: recast(x, FlexiblePrices, elasticity=FlexiblePrices().elasticity)
                 for k, x in sticky.items()

@@ -5,10 +5,10 @@ from typing import Any
 from attrs import evolve
 
 from assemblies.economies.common import process
-from assemblies.features.closure import CENTRAL_BANKS, feature
+from assemblies.features.closure import CENTRAL_BANKS, anchor, feature
 from assemblies.features.hosts import per_period, recast, sellers
 from assemblies.features.nominal_rigidities import tagged
-from framework import Constant, Expression, Plan, Quarterly, Sector, Target, WiringError
+from framework import Constant, Expression, Plan, Quarterly, Sector, Target, Twin, WiringError
 from framework.modelling import symbols
 from sectors import (
     BalancedTrade,
@@ -25,9 +25,12 @@ from sectors import (
     ManagedFloat,
     Market,
     Mint,
+    MoneyGrowthRule,
     OfficialReserves,
     Peg,
+    Response,
     SterilisingCentralBank,
+    TaylorRule,
     read,
 )
 
@@ -67,9 +70,9 @@ def trade(
 ) -> None:
     """Households import part of their basket, and exporters sell the share `exports` of output abroad.
 
-    The central bank holds foreign reserves for `reserve_cover` periods of imports, or, if it held foreign assets
-    before, in the proportion to the base that the regime's class states. The `regime` is a "float", a
-    "managed float" or a "peg". Importers and exporters have sticky prices if sellers at home do.
+    The `regime` is a "float", a "managed float" or a "peg". Under a peg the monetary rule gives way: it tightens when
+    reserves fall. The central bank holds reserves for `reserve_cover` periods of imports, unless the host has a target
+    for its foreign assets. Importers and exporters have sticky prices if sellers at home do.
     """
     if regime not in REGIMES:
         raise WiringError(f"The regime of trade is {' or '.join(map(repr, REGIMES))}, but got {regime!r}.")
@@ -125,9 +128,32 @@ def _sellers(plan: Plan, market: Market, tag: str) -> Sector:
 
 def _exchange_rule(plan: Plan, regime: str, cover: float) -> None:
     own: dict[str, Any] = {"k0": per_period(plan, 0.2), "k1": 0.0, "k2": -0.15} if regime == "managed float" else {}
-    if not plan.owner("foreign_assets"):  # there may be no money to measure reserves against
+    targets = [key for key in plan.find(Target) if plan.members[key].frees == "oil_share_reserves"]
+    if targets:  # the host's foreign assets become the reserves, and keep their size
+        plan.change(targets[0], frees="reserves_to_base")
+        value = read("real_exchange_rate") * read("foreign_reserves")
+        plan.add(reserves=Definition("foreign_assets", value, symbol="fr"))
+    else:  # there may be no money to measure reserves against
         own["names"] = {"monetary_base": "imports", "reserves_to_base": "reserves_to_imports"}
         plan.provide(
             reserve_cover=Target("foreign_reserves", cover, per="imports", frees="reserves_to_imports", period="stock")
         )
     plan.provide(exchange=REGIMES[regime](std=0.01, **own))
+    if regime == "peg":
+        _defend_the_peg(plan)
+
+
+def _defend_the_peg(plan: Plan) -> None:
+    """The peg anchors the price level, so a Taylor rule turns passive. A twin with flexible prices floats."""
+
+    def defence(coefficient: float) -> Response:
+        return Response("foreign_reserves", coefficient=coefficient, name="phi_reserves")
+
+    anchor(plan)
+    rate = defence(per_period(plan, -0.02, "flow"))
+    plan.swap(TaylorRule, lambda rule: evolve(rule, phi_inflation=0.5, responds=(*rule.responds, rate)))
+    plan.swap(
+        MoneyGrowthRule, lambda rule: evolve(rule, responds=(*rule.responds, defence((1 - rule.rho_money) * 0.5)))
+    )
+    floating = {key: recast(plan.members[key], FreeFloat) for key in plan.find(Peg)}
+    plan.swap(Twin, lambda twin: Twin(twin.suffix, **floating | twin.swaps))

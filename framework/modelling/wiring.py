@@ -18,7 +18,7 @@ from framework.modelling.trends import Trend
 from framework.modelling.wiring_checks import doubts, misspelling
 
 Member = Component | Extension | Attachment
-Emitted = Mapping[str, tuple[Member, Block]]  # blocks that are at hand, each with the member that it came from
+Emitted = dict[str, tuple[Member, Block]]  # blocks that are at hand, each with the member that it came from
 
 
 def wire(members: Mapping[str, Member], emitted: Emitted = None) -> tuple[Block, ...]:
