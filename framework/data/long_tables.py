@@ -48,8 +48,8 @@ def pivoted(grid: Grid, axis: Axis, top: int, names: list[str]) -> tuple[Grid, A
     if not axis.columns or not values or not (keys or observed):
         return None
 
-    for key in keys:
-        _check_spellings(grid, axis, key)
+    for column in keys:
+        _check_spellings(grid, axis, column)
     places: dict[Label, int] = {}
     columns: dict[tuple[tuple[Cell, ...], int], int] = {}
     origins: dict[tuple[int, int], tuple[int, int]] = {}

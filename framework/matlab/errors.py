@@ -2,8 +2,10 @@
 
 from typing import Self
 
+from framework.errors import ModelError
 
-class MatlabError(Exception):
+
+class MatlabError(ModelError):
     """Something that is not followed, though MATLAB may know it. `try` never catches it: the branch would be wrong."""
 
     def __init__(self, message: str, line: int = 0, file: str = "") -> None:
@@ -25,3 +27,7 @@ class Raised(MatlabError):
 
 class Exhausted(MatlabError):
     """A limit on steps, memory or depth is passed."""
+
+
+class Unsolved(MatlabError):
+    """A search found no root. MATLAB would go on from where it stopped, but its search might have found one."""

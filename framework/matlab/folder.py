@@ -47,8 +47,12 @@ class Folder:
             path = os.path.relpath(path, self.home)
         return path
 
+    def define(self, name: str, code: str) -> None:
+        """Add a function that stands in no file."""
+        self._texts[name] = code
+
     def function(self, name: str) -> str | None:
-        return self.find(f"{name}.m")
+        return name if name in self._texts else self.find(f"{name}.m")
 
     def find(self, name: str) -> str | None:
         """Where a file is, if it exists. As on Windows, the case of a name matters only if it tells two files apart."""

@@ -29,7 +29,7 @@ class Interpreter:
         self.saved: dict[str, Value] = {}  # what `save` would have written, by path, for `load` to find
         self.doubts: list[str] = []  # searches that failed, which may explain a later error
         self.base = Workspace(self)
-        self.trying = self._depth = 0  # how many `try` blocks are open, and how many calls
+        self.trying = self.searching = self._depth = 0  # how many `try` blocks, searches and calls are open
         self._met: set[object] = set()
 
     @contextmanager
@@ -95,7 +95,7 @@ class Interpreter:
 
     def _pay_for(self, code: str) -> None:
         """Reading costs far more than running. The price does not depend on what earlier runs left in the caches."""
-        self.budget.spend(30 + len(code) + (0 if code in self._met else 200 + 12 * len(code)))
+        self.budget.spend(30 + len(code) + (0 if code in self._met else 400 + 16 * len(code)))
         self._met.add(code)
 
     def _deeper(self, action: Callable[..., Value], *arguments: object) -> Value:

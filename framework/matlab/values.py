@@ -10,14 +10,15 @@
 | A function handle | `Handle` |
 """
 
+import copy
 import math
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from framework.matlab.errors import MatlabError, Raised
-from framework.matlab.limits import reserve, spend
+from framework.matlab.errors import Exhausted, MatlabError, Raised
+from framework.matlab.limits import NESTING, reserve, spend
 
 Value = Any
 Matrix = np.ndarray
@@ -70,7 +71,7 @@ def matrix(value: Value) -> Matrix:
     if isinstance(value, float | bool | complex):
         return np.array([[value]])
     if isinstance(value, Unavailable):
-        raise value.error
+        raise copy.copy(value.error)
     raise MatlabError(f"A {kind_of(value)} stands where numbers or text are needed.")
 
 
@@ -150,7 +151,17 @@ def cell(contents: Sequence[Value], size: tuple[int, ...] | None = None) -> Matr
     """A cell array, which is a column unless `size` says otherwise."""
     reserve(len(contents))
     spend(len(contents))
+    _check_depth(contents)
     return np.fromiter(contents, object, len(contents)).reshape(size or (len(contents), 1), order="F")
+
+
+def _check_depth(contents: Sequence[Value]) -> None:
+    """NumPy frees cells within cells by recursion, which a long chain of them would crash."""
+    for _ in range(NESTING):
+        if not (inner := {id(each): each for each in contents if is_cell(each)}):
+            return
+        contents = [x for each in inner.values() for x in items(each)]
+    raise Exhausted(f"Cell arrays are nested beyond the limit of {NESTING} levels.")
 
 
 def filled(size: Sequence[int], like: Matrix) -> Matrix:

@@ -74,6 +74,14 @@ def test_a_parameter_that_is_set_to_the_value_it_has_is_calibrated(read):
         economy.with_parameters({"b": 3})
 
 
+def test_steady_state_model_may_call_a_function_beside_the_model(read):
+    block = FORMULAS.replace("n = sqrt((1 - alpha)/psi/share)", "[n, if] = hours(-(alpha - 1), psi*share*EXP(ln(1)))")
+    helper = "function [n, gap] = hours(a, b)\n[n, gap] = fsolve(@(n) b*n^2 - a, 1);"
+    ours, twin = (read(MODEL + x, {"hours.m": helper}).with_parameters({"ky": 12}) for x in (block, FORMULAS))
+    assert dict(ours.parameters) == pytest.approx(dict(twin.parameters), rel=1e-10)
+    assert dict(ours.steady_state()) == pytest.approx(dict(twin.steady_state()), rel=1e-10)
+
+
 def test_the_file_sees_what_the_model_file_left(read):
     lines = "global h\nh = 3; g = 4; M_.mine = 5;\nsave('kept.mat', 'g')\n"
     code = f"{HEAD}global h\nload kept\nparams(2) = h + g + M_.mine + evalin('base', 'a'); ys = prod(params);"
@@ -94,6 +102,7 @@ def test_the_file_sees_what_the_model_file_left(read):
         ("ys = sqrt(-1);", SteadyStateError, "no real value for y"),
         ("ys = [];", SteadyStateError, "0 values for 1 variables"),
         ("ys = fzero(@(x) x^2 + 1, 1);", SteadyStateError, "fzero found no change of sign"),
+        ("[x, f, flag] = fsolve(@(x) x^2 + 1, 1); params(2) = x;", SteadyStateError, "fsolve found no solution"),
         ("error('too low: %d', 3)", SteadyStateError, "line 3: .*too low: 3"),
         ("while 1, end", SteadyStateError, "no end"),
     ],

@@ -9,7 +9,6 @@ import os
 import re
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
-from functools import cached_property
 from pathlib import Path
 
 from attrs import define
@@ -18,6 +17,7 @@ from framework.dynare import limits
 from framework.dynare.arithmetic import FUNCTIONS
 from framework.dynare.declarations import Declarations
 from framework.dynare.keywords import HARMLESS, words
+from framework.dynare.matlab import formulas
 from framework.dynare.matlab.effects import DYNARES_OWN, NAME, reaches_far, targets, without_texts
 from framework.dynare.matlab.evaluation import WAY_ROUND, Held, Unknown, as_number, unknown
 from framework.dynare.matlab.session import Session
@@ -27,6 +27,7 @@ from framework.dynare.source import Fault, Passage
 from framework.dynare.statements import WORD
 from framework.dynare.syntax import Node
 from framework.matlab import MatlabError
+from framework.matlab.indexing import available
 from framework.matlab.parser import Parser
 from framework.matlab.statements import is_case, loop_values
 from framework.matlab.values import Partial, is_true
@@ -73,21 +74,30 @@ class Matlab:
         self._loop: list[Passage] = []  # the statements of the loop that is being collected
         self._depth = 0
         self.revision = 0  # rises whenever something may change that a steady-state file reads
-        self._near: set[str] = set()  # functions that set nothing but their results
+        self._near: set[str] = set()  # functions that are known to set nothing but their results
 
-    @cached_property
-    def has_steady_state_file(self) -> bool:
-        file = f"{self.session.names.model}_steadystate.m"
-        return os.path.isfile(self.session.interpreter.folder.home / file)  # noqa: PTH113 (Path's raises for a long name)
+        self._file = self._find_steady_state_file(path, declarations)
+        self.has_steady_state_file = self._file is not None
+
+    def _find_steady_state_file(self, path: Path, declarations: Declarations) -> str | None:
+        def beside(name: str) -> bool:
+            return os.path.isfile(path.parent / f"{name}.m")  # noqa: PTH113 (Path's raises for a long name)
+
+        if beside(f"{path.stem}_steadystate"):
+            return f"{path.stem}_steadystate.m"
+        if any(map(beside, formulas.external_functions(block := declarations.recipe or []))):
+            self.session.interpreter.folder.define(formulas.NAME, formulas.as_function(block, self.session.names))
+            return formulas.NAME
+        return None
 
     def steady_state_file(self, values: Mapping[str, float | Unknown]) -> SteadyStateFile | None:
         """NAME_steadystate.m as the script now stands, if there is one. No loop may be left half followed."""
         self.interrupt()
-        return SteadyStateFile(self.session, values) if self.has_steady_state_file else None
+        return SteadyStateFile(self.session, self._file, values) if self._file else None
 
     def steady_state(self, values: Mapping[str, float | Unknown]) -> dict[str, float]:
         """The parameters and variables that the file gives."""
-        return SteadyStateFile(self.session, values).results()
+        return SteadyStateFile(self.session, self._file, values).results() if self._file else {}
 
     def allow(self, folders: Iterable[str | os.PathLike[str]]) -> None:
         self.session.interpreter.folder.allow(folders)
@@ -117,7 +127,7 @@ class Matlab:
         """What any MATLAB expression comes to, or an `Unknown`."""
         try:
             with self.session.following(expression.position(), expression.text) as interpreter:
-                return convert(interpreter.evaluate(self.session.base, expression.text, 1)[0])
+                return convert(available(interpreter.evaluate(self.session.base, expression.text, 1)[0]))
         except Unknown as error:
             self._refuse_far_reaching(expression, error)
             return error
@@ -129,7 +139,7 @@ class Matlab:
 
     def publish(self, results: Mapping[str, Held]) -> None:
         """Put a command's results into oo_, by field. None takes one away."""
-        fields = self.session.added["oo_"] | results
+        fields = {**self.session.added["oo_"], **results}
         self.session.added["oo_"] = Partial({name: value for name, value in fields.items() if value is not None})
 
     def loop_values(self, statement: Passage) -> tuple[str, list[Held]] | None:
@@ -153,7 +163,8 @@ class Matlab:
         if self.runs is False:
             return "in a branch that is not taken"
         if call := SETS_PARAMETER.fullmatch(statement.text):
-            return self._set_param_value(statement, call)
+            self._set_param_value(statement, call)
+            return None
         assigned = targets(without_texts(statement.text))
         doubt = self._run(statement.position(), statement.text) if self.runs else None
         if doubt or not self.runs:
@@ -173,7 +184,8 @@ class Matlab:
         for as_rows in (False, True) if reads_rows(code) or WORD.fullmatch(code) else (False,):
             try:
                 with self.session.following(at, code, as_rows=as_rows) as interpreter:
-                    return interpreter.execute(self.session.base, code)
+                    interpreter.execute(self.session.base, code)
+                return None
             except Unknown as error:
                 doubts.append(error)
         return doubts[-1] if reads_rows(code) else doubts[0]
@@ -196,7 +208,8 @@ class Matlab:
         if word == "set_param_value":
             self.require_certainty(word)
         self._refuse_far_reaching(statement, doubt)
-        if word == "save":
+        if word == "save" or "save" in self._near:  # itself, or in a function that it calls
+            self._near = set()
             named = re.match(r"save(?: +|\s*\(\s*')([\w./]+)(?:$|[ '])", statement.text)
             with self.session.interpreter.running():
                 self.session.interpreter.distrust(named and named[1], f"`{statement}` may have written it")

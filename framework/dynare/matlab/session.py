@@ -17,7 +17,7 @@ from framework.dynare.matlab.structures import FUNCTIONS, STRUCTURES, Names, cha
 from framework.dynare.source import Fault, brief
 from framework.dynare.syntax import Node
 from framework.matlab import Exhausted, Folder, Interpreter, MatlabError
-from framework.matlab.indexing import field, part
+from framework.matlab.indexing import available, field, part
 from framework.matlab.limits import spend
 from framework.matlab.values import Handle, Partial, Unavailable, Value, numbers
 
@@ -48,10 +48,9 @@ class Session:
 
     def forget(self, name: str, key: str, cause: Unknown) -> None:
         """Make a variable unknown, or only one field of a structure."""
-        held = self.added[name] if name in STRUCTURES else self.base.held(name)
         if name in STRUCTURES:
-            held[key] = Unavailable(cause)
-        elif key and isinstance(held, dict):
+            self.added[name][key] = Unavailable(cause)
+        elif key and isinstance(held := self.base.held(name), dict):
             self.base.set(name, type(held)(held | {key: Unavailable(cause)}))
         else:
             self.store(name, cause)
@@ -98,7 +97,7 @@ class Session:
     def _take_back(self, at: int, code: str) -> None:
         """Pass on what was written into Dynare's structures, or refuse it."""
         for name in filter(self.interpreter.globals.__contains__, STRUCTURES):
-            before, after = self._given.get(name, {}), self.interpreter.globals[name]
+            before, after = self._given.get(name, Partial()), self.interpreter.globals[name]
             for key in changed(before, after):
                 target = f"{name}.{key}".rstrip(".")
                 if target == "M_.params":
@@ -147,7 +146,7 @@ class Session:
         with self.following(node.at, f"{node.word}(...)") as interpreter:
             held = node.word if self.base.held(name) is None else interpreter.evaluate(self.base, node.word, 1)[0]
             if self.base.held(name) is None or isinstance(held, Handle):
-                return interpreter.call(self.base, held, arguments)[0]
+                return available(interpreter.call(self.base, held, arguments)[0])
             return part(held, arguments)
 
 

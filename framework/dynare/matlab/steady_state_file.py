@@ -12,6 +12,7 @@ from framework.dynare.matlab.structures import FUNCTIONS, STRUCTURES, changed, c
 from framework.dynare.source import ModFileError
 from framework.errors import SteadyStateError, listing, warn
 from framework.matlab import Exhausted, Interpreter, MatlabError, Raised
+from framework.matlab.errors import Unsolved
 from framework.matlab.indexing import field
 from framework.matlab.values import Partial, Value, is_true, numbers
 from framework.modelling.block import Procedure
@@ -29,9 +30,9 @@ class SteadyStateFile:
     made, so no result depends on an earlier one.
     """
 
-    def __init__(self, session: Session, values: Mapping[str, float | Unknown]) -> None:
+    def __init__(self, session: Session, file: str, values: Mapping[str, float | Unknown]) -> None:
         interpreter, names = session.interpreter, session.names
-        self.names, self.file = names, f"{names.model}_steadystate.m"
+        self.names, self.file = names, file
         self.folder, self.saved, self.globals = interpreter.folder, dict(interpreter.saved), dict(interpreter.globals)
         self.variables = {x: session.base.held(x) for x in (*session.base.unavailable, *session.base.variables)}
         self.added = {name: Partial(fields) for name, fields in session.added.items()}
@@ -82,11 +83,11 @@ class SteadyStateFile:
             text = error.message if isinstance(error, Unknown) else str(error)
             text = text if isinstance(error, MatlabError) and error.file else f"{self.file}: {text}"
             text += "".join(f" Before that, {doubt}." for doubt in interpreter.doubts[-1:])
-            if isinstance(error, Raised | Exhausted):  # at other parameters it may work
+            if isinstance(error, Raised | Exhausted | Unsolved):  # at other parameters it may work
                 raise SteadyStateError(text) from None
             if self._last:  # a search over parameters takes any error for a point without a solution
                 warn(f"At some values of the parameters the steady state is not known. {text}")
-            raise ModFileError(f"{text} Write that part without it, or use a steady_state_model block.") from None
+            raise ModFileError(f"{text} Write that part in another way, or give guesses in initval instead.") from None
 
     def _run(self, interpreter: Interpreter, values: Array) -> Array:
         names = self.names
@@ -94,7 +95,7 @@ class SteadyStateFile:
         found = interpreter.find(self.file.removesuffix(".m"))
         if not found or not (function := found[1]) or not function.outputs:
             raise MatlabError("It must be a function that gives ys.")
-        new = len(function.outputs) > 2 and len(function.inputs) > 2
+        new = len(function.outputs) > 2 and not function.outputs[1].lower().startswith(("check", "info"))
         model = self._prepare(interpreter, parameters, as_rows=not new and not self._has_cells())
         given = [column(start), column(shocks), model, interpreter.globals["options_"]][: len(function.inputs)]
         wanted = min(len(function.outputs), 3 if new else 2)

@@ -86,7 +86,7 @@ def _dynare_solve(space: Workspace, wanted: int, body: Value, start: Value, *mor
     """Up to Dynare 5 the options come third. From Dynare 6 on, three numbers stand before them."""
     extra = more[1:] if isinstance(more[0], dict) else more[4:]
     x, code = csolve(space, wanted, body, start, 0.0, 1e-6, 0.0, *extra)
-    return x, bool(code), space.interpreter.call(space, body, [x, *extra])[0]
+    return x, bool(code), x if code else space.interpreter.call(space, body, [x, *extra])[0]
 
 
 FUNCTIONS = SPREADSHEETS | {

@@ -209,7 +209,7 @@ functions(
 )
 functions(
     {
-        "eye speye": lambda *size: plain(np.eye(*_size(size)[:2])),
+        "eye speye": lambda *size: plain(np.eye(_size(size)[0], _size(size)[1])),
         "cell": lambda *size: filled(_size(size), cell([])),
         "horzcat": lambda *parts: joined(parts, 1),
         "vertcat": lambda *parts: joined(parts, 0),

@@ -144,7 +144,7 @@ functions(
         "pi": lambda: math.pi,
         "e": lambda: math.e,
         "i j": lambda: 1j,
-        "eps": lambda x=1.0: plain(np.spacing(np.abs(numbers(x)))),
+        "eps": lambda *x: plain(np.spacing(np.abs(numbers(*x or [1.0])))),
         "realmax": lambda: float(np.finfo(float).max),
         "realmin": lambda: float(np.finfo(float).tiny),
     },

@@ -1,5 +1,6 @@
 """Functions that work on the caller's variables: eval, exist, clear, error and their like."""
 
+from collections.abc import Callable
 from fnmatch import fnmatchcase
 from functools import partial
 
@@ -94,7 +95,7 @@ def evalc(space: Workspace, wanted: int, code: Value) -> Value:
     return space.interpreter.call_by_name(space, "disp", list, 1)[0]
 
 
-for _names, _body in {
+_COMMANDS: dict[str, Callable[..., Value]] = {
     "evalin": lambda space, wanted, which, *code: evaluate(_other(space, which), wanted, *code),
     "assignin": lambda space, wanted, which, name, value: _other(space, which).set(text(name), value),
     "feval": lambda space, wanted, body, *given: tuple(space.interpreter.call(space, body, list(given), wanted)),
@@ -108,7 +109,8 @@ for _names, _body in {
     "nargin": lambda space, wanted: float(space.counts[0]),
     "nargout": lambda space, wanted: float(space.counts[1]),
     "who": lambda space, wanted: cell(sorted(space.names())),
-}.items():
+}
+for _names, _body in _COMMANDS.items():
     command(_names, 20)(_body)
 
 functions(

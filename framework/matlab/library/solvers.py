@@ -10,11 +10,11 @@ from functools import partial
 
 import numpy as np
 
-from framework.matlab.errors import MatlabError, Raised
+from framework.matlab.errors import MatlabError, Raised, Unsolved
 from framework.matlab.library.dogleg import Residuals, dogleg
 from framework.matlab.library.registry import command, function
 from framework.matlab.limits import spend
-from framework.matlab.values import EMPTY, Matrix, Partial, Value, number, numbers, plain, shape, text
+from framework.matlab.values import EMPTY, Matrix, Partial, Unavailable, Value, number, numbers, plain, shape, text
 from framework.matlab.workspace import Workspace
 
 _OUTPUT = Partial(message="")  # counts of iterations would differ from MATLAB's
@@ -53,7 +53,17 @@ class Problem:
 
     def value(self, x: Matrix) -> Value:
         spend(100)
-        return self.space.interpreter.call(self.space, self.body, [self.shaped(x), *self.extra])[0]
+        self.space.interpreter.searching += 1
+        try:
+            return self.space.interpreter.call(self.space, self.body, [self.shaped(x), *self.extra])[0]
+        finally:
+            self.space.interpreter.searching -= 1
+
+    def root(self, x: Matrix, solved: bool, solver: str) -> Value:
+        """Where a search fails, code may look at its flag but not go on with its result, unless in another search."""
+        if solved or self.space.interpreter.searching or len(self(x)) > len(x):
+            return self.shaped(x)
+        return Unavailable(Unsolved(f"{solver} found no solution from its starting point."))
 
     def __call__(self, x: Matrix) -> Matrix:
         return _real(self.value(x))
@@ -105,9 +115,7 @@ def _least_squares(problem: Residuals, start: Matrix, low: Value = -math.inf, hi
 def fsolve(space: Workspace, wanted: int, body: Value, start: Value, options: Value = EMPTY, *extra: Value) -> Value:
     problem = Problem(space, body, shape(start), extra)
     x, solved = _root(problem, _start(start), (1, 0.03), max(_option(options, "tolfun functiontolerance", 0), 1e-6))
-    if not solved and wanted < 2:
-        space.interpreter.doubts.append("fsolve found no solution")
-    return problem.shaped(x), problem.value(x), 1.0 if solved else -2.0, _OUTPUT
+    return problem.root(x, solved, "fsolve"), problem.value(x), 1.0 if solved else -2.0, _OUTPUT
 
 
 @command("csolve")
@@ -115,9 +123,7 @@ def csolve(space: Workspace, wanted: int, body: Value, start: Value, *more: Valu
     """Sims's solver: csolve(f, x, gradient, tolerance, iterations, ...). Its code of success is 0."""
     problem = Problem(space, body, shape(start), more[3:])
     x, solved = _root(problem, _start(start), (math.inf, 0.1), max(number(more[1]) if len(more) > 1 else 0, 1e-9))
-    if not solved and wanted < 2:
-        space.interpreter.doubts.append("csolve found no solution")
-    return problem.shaped(x), 0.0 if solved else 4.0
+    return problem.root(x, solved, "csolve"), 0.0 if solved else 4.0
 
 
 @command("lsqnonlin")

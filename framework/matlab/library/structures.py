@@ -117,7 +117,7 @@ functions(
 functions(
     {
         "class": lambda value: kind_of(available(value)),
-        "isa": lambda x, kind: _is({"numeric": "double", "float": "double"}.get(text(kind), kind), x),
+        "isa": lambda x, kind: _is("double" if text(kind) in ("numeric", "float") else kind, x),
         "isnumeric isfloat": partial(_is, "double"),
         "islogical": partial(_is, "logical"),
         "ischar isstr": partial(_is, "char"),
