@@ -8,7 +8,7 @@ from typing import Any
 
 from framework.cli.arguments import add_economy, add_order, add_out, add_variables, load_economy
 from framework.cli.loading import as_text, economy_name
-from framework.dynare import ModFile, read_mod, run_mod
+from framework.dynare import ModFile, Step, read_mod, run_mod
 from framework.economy import equilibrium_of
 from framework.errors import ModelError, ParameterError
 from framework.report import write_report
@@ -50,7 +50,7 @@ def _run_file(args: Namespace, path: Path, out: Path, notes: list[str]) -> int:
     """Report the file's steps. If it asks for none, or the command line for a solution, report its economy."""
     from framework.report.steps import StepsReport
 
-    values, title, steps = dict(args.set), as_text(path.stem), []
+    values, title, steps = dict(args.set), as_text(path.stem), list[Step]()
     if len(values) < len(args.set):
         raise ParameterError("--set gives a parameter twice.")
     reading = {"defines": dict(args.define), "folders": args.folder}

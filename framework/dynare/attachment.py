@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
@@ -33,11 +34,11 @@ class FileEstimation(Estimation):
 
         if self.refusal:
             raise ModelError(self.refusal)
-        system, values = model.system, {}
+        system, values = model.system, dict[str, float]()
         for name, (read, later) in self.changes.items():
             if system.parameter_index.matches(name) and system.parameter_index.find(name) not in system.calibrated:
                 present = model.values[system.parameter(name)]
-                values |= {name: later} if present == read or present != present else {}
+                values |= {name: later} if present == read or math.isnan(present) else {}
         if self.dates and not isinstance(data, list | tuple):
             data = dated_sample(as_table(data), self.dates)
         return model.with_values(values), data

@@ -93,8 +93,8 @@ class Job:
     def trying(self, values: Mapping[str, float], at: int) -> Iterator[None]:
         """With these values for the parameters, and afterwards those from before."""
         script, shocks = self.script, self.script.shocks
-        kept = [(each, each.copy()) for each in (script.values, shocks.stds, shocks.covariances, shocks.stated)]
-        rests = script.rests
+        changing: list[dict[Any, Any]] = [script.values, shocks.stds, shocks.covariances, shocks.stated]
+        kept, rests = [(each, each.copy()) for each in changing], script.rests
         try:
             self.assign(values, at)
             yield

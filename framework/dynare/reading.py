@@ -174,9 +174,11 @@ class Reader:
             self.estimated.announced = {name: path for name, path in plan.shocks().items() if names[name].announced}
         members |= self._estimation(correlations, calibrated)
         located = self.located([*self.skipped, *notes, *self.estimated.skipped])
-        known = (None, plan.message) if isinstance(plan, Fault) else (plan.shocks(), plan.conditions())
-        periods = None if isinstance(plan, Fault) else plan.periods or None
-        file = ModFile(self.path, command.keyword if command else "", located, *known, periods, self.simple_rule.loss)
+        keyword, loss = command.keyword if command else "", self.simple_rule.loss
+        if isinstance(plan, Fault):
+            file = ModFile(self.path, keyword, located, None, plan.message, None, loss)
+        else:
+            file = ModFile(self.path, keyword, located, plan.shocks(), plan.conditions(), plan.periods or None, loss)
         return Economy(**members, file=file)
 
     def plan(self, system: System, *, foresight: bool, explicit: bool = False) -> Plan:

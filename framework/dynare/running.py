@@ -95,8 +95,8 @@ class Run(Iterator[Step]):
                     yield self._step(name, statement)
                 else:
                     self._take(statement)
-        except Fault as fault:
-            reader.unread.insert(0, fault)
+        except Fault as endless:
+            reader.unread.insert(0, endless)
         reader.skipped += [(statement.whole, "after the last command") for statement in statements[end:]]
         for fault in reader.unread:
             yield self._refused(Statement("the rest", Passage("", fault.at)), reader.sources.error(fault))
@@ -125,6 +125,7 @@ class Run(Iterator[Step]):
     def _step(self, name: str, statement: Statement) -> Step:
         job = self._job
         job.notes, job.used = [], None
+        error: ModelError | None
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", ModelWarning)
             try:

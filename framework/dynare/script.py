@@ -220,7 +220,8 @@ class Script:
 
     def _levels(self, block: Statement) -> str | None:
         if (period := Options(block.options()[0]).whole("learnt_in", 1, least=1)) > 1:
-            return self._revise(block, period)
+            self._revise(block, period)
+            return None
         before = self.levels()
         self.before = before if block.keyword == "endval" else self.before
         self._failure, self.rests = None, False

@@ -27,7 +27,8 @@ class Covariances(Loss):
     weights: tuple[tuple[str, str, float], ...]
 
     def measure(self, system: System, base: Array) -> Measure:
-        rows, columns = ([system.variable(entry[side]) for entry in self.weights] for side in (0, 1))
+        rows = [system.variable(first) for first, _, _ in self.weights]
+        columns = [system.variable(second) for _, second, _ in self.weights]
         factors = np.array([weight for *_, weight in self.weights])
 
         def measure(point: Array) -> float:

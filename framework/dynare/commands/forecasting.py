@@ -101,7 +101,7 @@ def conditional_forecast(job: Job, command: Command) -> Tables:
                 shocks = np.linalg.solve(levers[rows], gaps)
                 law, found[period, active] = law + levers @ shocks, shocks[:, 0]
             if law.shape[1] > 2 * len(law):
-                law = np.hstack([law[:, :1], np.linalg.qr(law[:, 1:].T, mode="r").T])
+                law = np.hstack([law[:, :1], np.transpose(np.linalg.qr(law[:, 1:].T, mode="r"))])
             means.append(base[period] + law[shown.rows, 0] * shown.scale)
             stds.append(np.linalg.norm(law[shown.rows, 1:], axis=1) * shown.scale)
         tables[title] = _bands(np.array([means]), np.array([stds]), names, options.number("conf_sig", 0.8))

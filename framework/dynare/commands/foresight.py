@@ -1,5 +1,7 @@
 """Perfect foresight, also with errors in what is expected."""
 
+from collections.abc import Mapping
+
 import numpy as np
 from attrs import evolve
 
@@ -8,7 +10,7 @@ from framework.dynare.job import Command, Job, Tables
 from framework.dynare.plans import Plan
 from framework.economy.economy import equilibrium_of
 from framework.solution import labelled
-from framework.solution.paths.boundary import Conditions, looks_ahead
+from framework.solution.paths.boundary import Conditions, Past, looks_ahead
 from framework.solution.paths.perfect_foresight import find_path
 from framework.system.function import Array
 from framework.system.history import column
@@ -59,17 +61,12 @@ def expectation_errors(job: Job, command: Command) -> Tables:
         paths = plan.paths if date == 1 else script.shocks.levels(resting, initial, date)
         ahead = {name: {t - gone: x for t, x in path.items() if t > gone} for name, path in paths.items()}
         names = [*(variable.name for variable in system.variables), *resting]
-        earlier = {}
-        for number, name in enumerate(names if gone else ()):
-            old = past[name]
-            by_period = {t: old.get(t, 0.0) if isinstance(old, dict) else old for t in range(-plan.reach, 1)}
-            by_period |= dict(enumerate(rows[:gone, number].tolist(), start=1))
-            earlier[name] = {t - gone: x for t, x in by_period.items() if t - gone >= -plan.reach}
+        earlier = _lived(past, dict(zip(names, rows[:gone].T, strict=True)), plan.reach) if gone else past
         now = evolve(
             plan,
             resting=resting,
             paths=ahead,
-            past=earlier or past,
+            past=earlier,
             terminal={} if looks_ahead(system) else plan.terminal,
         )
         length = plan.periods - gone * (not command.options.on("constant_simulation_length"))
@@ -79,6 +76,16 @@ def expectation_errors(job: Job, command: Command) -> Tables:
     table = labelled.by_period(rows, names)
     job.path = table
     return {"path": table[list(job.economy(command).variables)], "shocks": table[list(resting)]}
+
+
+def _lived(past: Mapping[str, Past], since: Mapping[str, Array], reach: int) -> dict[str, Past]:
+    """The history as it is seen after the periods in `since`, the last of which becomes period 0."""
+    found: dict[str, Past] = {}
+    for name, levels in since.items():
+        old = past[name]
+        before = [old.get(period, 0.0) if isinstance(old, Mapping) else old for period in range(-reach, 1)]
+        found[name] = dict(zip(range(-reach, 1), [*before, *levels.tolist()][-reach - 1 :], strict=True))
+    return found
 
 
 def _plan(job: Job, command: Command) -> Plan:

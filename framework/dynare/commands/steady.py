@@ -54,9 +54,7 @@ def resid(job: Job, command: Command) -> Tables:
     for equation, residual in zip(statics.equations, residuals, strict=True):
         if number := re.match(r"equation (\d+),", equation.label):
             rows[int(number[1])] = -residual if _is_turned(equation) else residual
-    return {
-        "residuals": labelled.series([rows[n] for n in sorted(rows)], sorted(rows), "residual", "equation").to_frame()
-    }
+    return {"residuals": labelled.table([rows[n] for n in sorted(rows)], sorted(rows), ["residual"], ("equation", ""))}
 
 
 def _is_turned(equation: Equation) -> bool:
@@ -79,7 +77,7 @@ def check(job: Job, command: Command) -> Tables:
             found.rule  # noqa: B018 (its error names the equations)
         warn(f"The Blanchard-Kahn conditions fail. {error}")
     matrices = linear.matrices(linear.entries(point))[:3]
-    rows, columns = equilibrate(sum(map(np.abs, matrices)))
+    rows, columns = equilibrate(np.abs(matrices).sum(axis=0))
     lead, now, lag = (rows[:, None] * matrix * columns for matrix in matrices)
     later, earlier = pencil(lead, now, lag, linear.forward, linear.states)
     roots = eigvals(earlier, later) if len(later) else np.zeros(0, complex)
