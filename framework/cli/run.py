@@ -1,6 +1,7 @@
 """sectorwise run"""
 
 import json
+import os
 import sys
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
@@ -53,6 +54,9 @@ def _run_file(args: Namespace, path: Path, out: Path, notes: list[str]) -> int:
     values, title, steps = dict(args.set), as_text(path.stem), list[Step]()
     if len(values) < len(args.set):
         raise ParameterError("--set gives a parameter twice.")
+    nearest = next(folder for folder in (out.absolute(), *out.absolute().parents) if folder.exists())
+    if not (nearest.is_dir() and os.access(nearest, os.W_OK)):  # found out now, and not after hours of sampling
+        raise ModelError(f"Cannot write in {out}. Give another folder with --out.")
     reading = {"defines": dict(args.define), "folders": args.folder}
     running = run_mod(path, parameters=values, seed=args.seed, **reading)
     for step in () if args.order > 1 or args.occasionally_binding else running:

@@ -188,7 +188,9 @@ class Reader:
     def _attempt_plan(self, blocks: Sequence[Block], command: Statement | None) -> Plan | Fault:
         foresight = command is not None and command.keyword in FORESIGHT
         try:
-            if foresight:
+            if foresight and self.declarations.instruments and not self.script.rests:
+                self.script.follow_recipe()  # at the instruments as they stand
+            elif foresight:
                 self.script.rests |= self.declarations.recipe is not None
             if self.script.unread:
                 raise self.script.unread

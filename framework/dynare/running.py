@@ -9,6 +9,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING
 
 from attrs import field, frozen
+from numpy.linalg import LinAlgError
 
 from framework.dynare import loops, manual, plans
 from framework.dynare.commands import BLOCKS, COMMANDS
@@ -134,6 +135,8 @@ class Run(Iterator[Step]):
                 tables, error = {}, self._reader.sources.error(fault)
             except ModelError as failure:
                 tables, error = {}, failure
+            except (MemoryError, LinAlgError) as failure:  # the results of the other steps are not lost to it
+                tables, error = {}, ModelError(f"The computation failed: {failure!r}.")
         doubts = [str(each.message) for each in caught if issubclass(each.category, ModelWarning)]
         for note in (notes := tuple(dict.fromkeys([*doubts, *job.notes]))):
             if note in doubts:

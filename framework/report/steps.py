@@ -15,12 +15,14 @@ from framework.report.economy_report import MAX_PANELS, WIDTH, Report
 from framework.report.figures import overlay
 from framework.report.mathml import spelt
 from framework.report.outline import Outline
-from framework.report.page import Page
+from framework.report.page import MAX_ROWS, Page
+from framework.report.text import cells
 
 DRAWN = 12  # variables, unless they are named
 MAX_FIGURES = 24  # the CSV files have everything
 _OVER_TIME = ("path", "smoothed_shocks")
-_SHOWN_ROWS = 15  # of a table that is open from the start
+_HEADLINES = ("posterior", "moments", "identification")
+_SHOWN_ROWS = 15  # of any other table that is open from the start
 
 
 class Step(Protocol):
@@ -79,7 +81,9 @@ class StepsReport:
             if name == "irf":
                 self._responses(table)
                 continue
-            page.table(name, table, title=title, folded=len(table) > _SHOWN_ROWS)
+            folded = len(table) > (MAX_ROWS if name in _HEADLINES else _SHOWN_ROWS)
+            file, decimals = page.csv(name, table), 4 if name in ("log_data_density", "welfare") else None
+            page.rows(*cells(table), title=title, folded=folded, file=file, decimals=decimals)
             if name in _OVER_TIME and self._room() and table.shape[1]:
                 page.figure(name, overlay({title: table[self._drawn(table.columns)]}), title=title)
             elif name.endswith("forecast") and self._room():

@@ -90,6 +90,12 @@ def test_simulated_moments_come_near_the_theoretical_ones(steps, options):
     assert_allclose(drawn.tables["moments"]["std"], exact.tables["moments"]["std"], rtol=0.06)
 
 
+def test_a_simulation_that_explodes_leaves_the_other_tables(steps):
+    text = "var y; varexo e; model; y = 0.9*y(-1) + y(-1)^2 + e; end; shocks; var e = 1; end; stoch_simul(periods=200);"
+    with pytest.warns(ModelWarning, match="explodes"):
+        assert list(steps(text)[0].tables) == ["steady_state", "decision_rule", "irf"]
+
+
 def test_osr_weighs_a_covariance_once_and_leaves_its_coefficient(steps):
     text = """var pi x u; varexo e; parameters f; f = 1;
         model(linear); pi = 0.99*pi(+1) + 0.1*x + u; x = -f*pi; u = 0.5*u(-1) + e; end; shocks; var e = 1; end;
@@ -208,6 +214,9 @@ def test_an_economy_that_was_read_is_estimated_as_its_file_then_stands(read):
         ("steady;\noptions_.loglinear = rand > 0.5;\nstoch_simul;", [0, 1], "option loglinear"),
         ("steady;\nmy_script\nstoch_simul;", [0, 1], "my_script"),
         ("if rand > 0.5\nstoch_simul;\nend\nsteady;", [1, 0], "could change the answer"),
+        ("perfect_foresight_setup(periods=9); endval; e = 1; end; perfect_foresight_solver;", [0, 1], "Repeat"),
+        ("estimation(datafile=d, mh_replic=9999999, forecast=2, mh_conf_sig=2, conf_sig=2);", [1], "conf_sig"),
+        ("optim_weights; y 1; end; osr_params r; osr_params_bounds; r, 1, 0; end; osr;", [1], "lower bound"),
         ("while 1\nsteady;\nend", [1], "`while` loop"),
         ("for i = 1:999\nfor j = 1:999\nr = 0.5;\nend\nend\nsteady;", [1], "limit"),
         ("x = stoch_simul(other, options_, oo_, [])", [1], "only on M_"),

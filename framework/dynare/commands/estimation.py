@@ -19,7 +19,7 @@ from framework.dynare.job import Command, Job, Tables
 from framework.dynare.matlab import Unknown
 from framework.dynare.source import Fault
 from framework.economy.economy import Economy, equilibrium_of
-from framework.errors import DataError, ModelError, listing
+from framework.errors import DataError, ModelError, listing, warn
 from framework.solution import labelled
 from framework.system.function import Array
 
@@ -64,6 +64,8 @@ def _estimated(job: Job, command: Command, earlier: dict[str, dict[str, float]])
     if replications and not (searching or options.on("mode_file")):
         job.notes.append("With mode_compute=0 and no mode_file nothing is sampled, as in Dynare 5.3.")
         replications = 0
+    if replications:
+        _afterwards(job, command, [start])  # what would be refused after the sampling is refused before it
     posterior = _posterior(job, command, economy, data, priors, replications) if searching or replications else None
     point = np.array(list(start.values()))
     covariance = np.full((len(point),) * 2, np.nan) if curvature is None else np.linalg.pinv(curvature)
@@ -83,7 +85,11 @@ def _estimated(job: Job, command: Command, earlier: dict[str, dict[str, float]])
         job.estimates["posterior_median"] = dict(zip(start, posterior.sample(10**5).median().tolist(), strict=True))
         job.estimates["posterior_mean"] = dict(zip(start, posterior.mean.tolist(), strict=True))
     job.assign(list(job.estimates.values())[-1], at)
-    return tables | _afterwards(job, command, sampled)
+    try:
+        return tables | _afterwards(job, command, sampled)
+    except ModelError as error:
+        warn(f"The estimate stands, but the smoother and what follows from it failed. {error}")
+        return tables
 
 
 def _starting(prior: Prior, value: float) -> Prior:

@@ -92,6 +92,8 @@ def _plan(job: Job, command: Command) -> Plan:
     job.path = None
     if job.plan is None:
         raise command.refuse("The solver needs a perfect_foresight_setup before it, and one that was not refused.")
+    if any(job.script.values[name] != level for name, level in job.plan.resting.items()):
+        raise command.refuse("The level of a shock has changed since perfect_foresight_setup. Repeat the setup.")
     return job.plan
 
 

@@ -25,7 +25,7 @@ from framework.system.model import shock_factor
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-_STILL = 1e-12  # a variance that is mere rounding, against the square of the largest standard deviation or of 1
+_ROUNDING = 1e-24  # in a variance
 
 
 def theoretical(command: Command, solution: Solution, shown: Shown) -> Tables:
@@ -49,14 +49,27 @@ def theoretical(command: Command, solution: Solution, shown: Shown) -> Tables:
         warnings.simplefilter("ignore", ModelWarning)
         mean = shown.steady + (solution.mean() - solution.steady_state)[shown.names].to_numpy() * scale
     tables = _tables(shown.names, mean, covariances)
-    if solution.shocks and not pruned:
-        parts = np.where(_moves(covariances[0])[:, None], linear.variances_by_shock()[rows], np.nan)
-        tables["variance_decomposition"] = labelled.table(
-            _shares(parts), shown.names, solution.shocks, ("variable", "shock")
-        )
-    if options.on("conditional_variance_decomposition"):
+    return tables | decompositions(command, solution, shown, None if pruned else linear)
+
+
+def decompositions(command: Command, solution: Solution, shown: Shown, linear: Process | Band | None) -> Tables:
+    """Each shock's share, in percent, of the variances of `linear` and of the forecast errors, at first order."""
+    tables = {}
+    if solution.shocks and linear:
+        parts = linear.variances_by_shock()[shown.rows]
+        parts[linear.drifting[shown.rows]] = np.nan
+        shares = _shares(np.where(_moves(parts.sum(axis=1))[:, None], parts, np.nan))
+        tables["variance_decomposition"] = labelled.table(shares, shown.names, solution.shocks, ("variable", "shock"))
+    if command.options.on("conditional_variance_decomposition"):
         tables["conditional_variance_decomposition"] = _by_horizon(command, solution, shown)
     return tables
+
+
+def beside_sample(command: Command, solution: Solution, shown: Shown) -> Tables:
+    """A simulation gets the exact decompositions, which its own would only approximate, if it is linear."""
+    if type(solution) is not Solution or command.options.on("one_sided_hp_filter"):
+        return {}
+    return decompositions(command, solution, shown, solution._linear_process(_smoothing(command, "hp_filter")))
 
 
 def of_sample(command: Command, sample: DataFrame) -> Tables:
@@ -71,7 +84,7 @@ def of_sample(command: Command, sample: DataFrame) -> Tables:
     x, lags = cycle.to_numpy(), min(command.options.whole("ar", 5), len(sample) - 1)
     covariances = [x[lag:].T @ x[: len(x) - lag] / (len(x) - lag) for lag in range(lags + 1)]
     tables = _tables(list(sample.columns), sample.mean().to_numpy(), covariances)
-    standard = x / np.where(_moves(covariances[0]), tables["moments"]["std"], np.nan)
+    standard = x / np.where(_moves(covariances[0].diagonal()), tables["moments"]["std"], np.nan)
     tables["moments"] = tables["moments"].assign(skewness=(standard**3).mean(0), kurtosis=(standard**4).mean(0) - 3)
     return tables
 
@@ -86,14 +99,13 @@ def _smoothing(command: Command, option: str) -> float | None:
     )
 
 
-def _moves(covariance: Array) -> Array:
-    variance = covariance.diagonal()
-    return variance > _STILL**2 + _STILL**1.5 * min(np.nan_to_num(variance).max(initial=0), 1)
+def _moves(variance: Array) -> Array:
+    return variance > _ROUNDING + 1e-18 * min(np.nan_to_num(variance).max(initial=0), 1)
 
 
 def _tables(names: list[str], mean: Array, covariances: list[Array]) -> Tables:
     variance = covariances[0].diagonal().clip(0)
-    std = np.where(_moves(covariances[0]), np.sqrt(variance), np.nan)
+    std = np.where(_moves(covariances[0].diagonal()), np.sqrt(variance), np.nan)
     values = np.column_stack([mean, np.sqrt(variance), variance])
     tables = {
         "moments": labelled.table(values, names, ["mean", "std", "variance"], ("variable", "")),
@@ -107,7 +119,7 @@ def _tables(names: list[str], mean: Array, covariances: list[Array]) -> Tables:
 
 def _shares(parts: Array) -> Array:
     total = parts.sum(axis=-1, keepdims=True)
-    return 100 * parts / np.where(total > _STILL**2, total, np.nan)
+    return 100 * parts / np.where(total > _ROUNDING, total, np.nan)
 
 
 def _by_horizon(command: Command, solution: Solution, shown: Shown) -> DataFrame:

@@ -164,9 +164,14 @@ def _simulated(job: Job, command: Command, solution: Solution, shown: Shown) -> 
         return {}
     history = labelled.by_period(shown.steady + deviations[:, shown.rows] * shown.scale, shown.names)
     job.notes.append(f"The simulation is random (seed {job.seed}), so it differs from Dynare's by sampling error.")
-    return {"simulation": history} | (
-        {} if options.on("nomoments") else moments.of_sample(command, history.iloc[drop:])
-    )
+    if options.on("nomoments"):
+        return {"simulation": history}
+    parts = moments.beside_sample(command, solution, shown)
+    if not parts:
+        job.notes.append(
+            "There is no variance decomposition for this simulation. Without periods= there is an exact one."
+        )
+    return {"simulation": history} | moments.of_sample(command, history.iloc[drop:]) | parts
 
 
 def decay(solution: Solution, start: Array, periods: int) -> Array:
