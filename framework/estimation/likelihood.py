@@ -201,7 +201,7 @@ class Likelihood:
         step = 1e-3 * (np.abs(values) + 0.1) * (1.5 + np.sin(np.arange(len(values)) ** 2))
         with np.errstate(all="ignore"), suppress(ModelError, np.linalg.LinAlgError):
             beside = np.where(values - step > self._low, values - step, values + step)
-            return Reduction.of(self._space(beside), len(self.data))
+            return Reduction.of(self._space(beside), self.data)
         return None
 
     @cached_property

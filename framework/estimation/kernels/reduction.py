@@ -16,7 +16,7 @@ from framework.estimation.state_space import StateSpace
 from framework.system.function import Array, Indices
 
 _ROUNDING = 1e-11  # of an entry of W, with the variables in their standard deviations
-_WORTH = 1_000_000  # periods times the fall in the cube of the states, from which on this saves time
+_WORTH = 400_000  # periods times the fall in the cube of the states, from which on this saves time
 
 
 class Reduction(NamedTuple):
@@ -28,10 +28,12 @@ class Reduction(NamedTuple):
     identity: Array  # of the shape of D
 
     @classmethod
-    def of(cls, space: StateSpace, periods: int) -> Self | None:
+    def of(cls, space: StateSpace, y: Array) -> Self | None:
         """`space` must be at no special values, such as zeros, so that its rank holds at all others."""
-        series, count = len(space.observed), len(space.states)
-        if periods * count**3 < _WORTH:
+        (periods, series), count = y.shape, len(space.states)
+        disturbances = np.count_nonzero(space.covariance.diagonal()) + np.count_nonzero(space.noise)
+        inverted = disturbances == series and not np.isnan(y).any()  # that filter is quick already
+        if inverted or periods * count**3 < _WORTH:
             return None
         stds = np.linalg.norm(space.root_after(space.stationary.root), axis=0)
         stds[stds == 0] = 1
