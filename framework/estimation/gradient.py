@@ -94,19 +94,21 @@ class Gradient:
 
     def through_solution(self, space: StateSpace, point: Array, slopes: Slopes) -> Array:
         """The slope in the point that comes through the first-order solution and the means of the series."""
-        system, rows, count = self.system, space.rows, len(space.states)
-        rule, entries = np.hstack([space.transition, space.impact]), self.entries(point)
-        in_rule, in_rows = np.zeros(rule.shape), np.hstack([slopes.w, slopes.v @ space.impact[rows] @ space.covariance])
-        in_rule[space.states] = in_rows[len(space.observed) :]
-        in_rule[space.observed] += in_rows[: len(space.observed)]
-        in_point, in_entries = np.zeros(len(point)), np.zeros(len(entries))
+        system, series, count = self.system, len(space.observed), len(space.states)
+        rule, entries = np.concatenate([space.transition, space.impact], axis=1), self.entries(point)
+        in_impact = slopes.v @ space.impact.take(space.rows, axis=0) @ space.covariance
+        in_rule, in_rows = np.zeros(rule.shape), np.concatenate([slopes.w, in_impact], axis=1)
+        in_rule[space.states] = in_rows[series:]
+        in_rule[space.observed] += in_rows[:series]
         if self.drift.trees:
             in_entries, in_residuals = self.drift.backward(
                 space, entries, -space.prepared(slopes.y), in_rule[:, :count]
             )
+            in_point = self.pull_entries(point, in_entries + self.through_rule(entries, rule, in_rule))
             in_point += self.pull_drift(point, in_residuals)
-        in_point += self.pull_entries(point, in_entries + self.through_rule(entries, rule, in_rule))
-        in_point[system.offset + space.observed] -= slopes.y.sum(axis=0)
+        else:
+            in_point = self.pull_entries(point, self.through_rule(entries, rule, in_rule))
+        in_point[system.offset + space.observed] -= np.ones(len(slopes.y)) @ slopes.y
         return in_point
 
     def through_steady_state(self, point: Array, in_point: Array, wanted: Indices) -> Array | None:
@@ -120,12 +122,14 @@ class Gradient:
             helpers = slice(system.offset + len(system.variables), None)
             in_helpers, in_point[helpers] = in_point[helpers].copy(), 0
             in_point += self.pull_helpers(point, in_helpers)
-        whole = 1 + np.abs(in_point[unknowns] * point[unknowns]).max()
-        in_point -= self.pull_residuals(point, self.multipliers(point, in_point[unknowns]))
-        if not statics.mostly_given:
-            left, in_point[unknowns] = in_point[unknowns] * np.abs(point[unknowns]).clip(0.1), 0
-            if np.abs(left).max() > 1e-7 * whole and self._moves(point, wanted):
+        regular, multipliers = self.multipliers(point, direct := in_point[unknowns])
+        in_point -= self.pull_residuals(point, multipliers)
+        if not (regular or statics.mostly_given):
+            left, whole = np.abs(np.array([in_point[unknowns], direct]) * np.abs(point[unknowns]).clip(0.1)).max(axis=1)
+            if left > 1e-7 * (1 + whole) and self._moves(point, wanted):
                 return None
+        if not statics.mostly_given:
+            in_point[unknowns] = 0
         return self._through_formulas(point, in_point, wanted)
 
     def _moves(self, point: Array, wanted: Indices) -> bool:
@@ -169,8 +173,8 @@ class Gradient:
         terms = np.vstack([rule, own[:count], ahead @ motion, own[count:]])
         return -(multipliers[linear.rows] * terms[linear.compact_columns]).sum(axis=1)
 
-    def multipliers(self, point: Array, in_unknowns: Array) -> Array:
-        """λ in J'λ = in_unknowns. Under a unit root J is singular, and the steady state moves by the shortest step."""
+    def multipliers(self, point: Array, in_unknowns: Array) -> tuple[bool, Array]:
+        """Whether J is regular, and λ in J'λ = in_unknowns. If not, the steady state takes the shortest step."""
         whole = self.statics.whole
         x, jacobian = point[whole.slots], np.zeros((len(whole.slots),) * 2)
         room = 1 / (x - whole.above) + 1 / (whole.below - x)
@@ -180,7 +184,8 @@ class Gradient:
         sizes[sizes == 0] = 1
         # An unknown at which a slope is infinite, as x is at zero under sqrt(x), stays where it is.
         scaled = np.nan_to_num(jacobian / sizes[:, None])
-        return np.linalg.lstsq(scaled.T, units * in_unknowns, rcond=1e-12)[0] / sizes
+        found, _, rank, _ = np.linalg.lstsq(scaled.T, units * in_unknowns, rcond=1e-12)
+        return bool(rank == len(x)), found / sizes
 
     def pullback(self, trees: Sequence[Tree]) -> Pullback:
         return _pullback(trees, self.system.slots)

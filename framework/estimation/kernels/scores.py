@@ -6,9 +6,9 @@ first mean meets the data, and any others meet zeros.
 
 import numpy as np
 
-from .algebra import copy, dot, dot_add, eliminate, multiply, padded, solve, transposed
+from .algebra import copy, dot, dot_add, eliminate, lyapunov, multiply, padded, solve, transposed
 from .cache import kernel
-from .filters import LOG_2PI, integrate, recur
+from .filters import LOG_2PI, integrate, invert, recur
 from .simd import WIDTH, add_scaled, load, store, zero
 
 
@@ -124,7 +124,7 @@ def backward(
 
 
 @kernel("Tuple((f8, f8[:, ::1], f8[:, ::1], f8[:, ::1], f8[:, ::1]))(f8[:, :], f8[:, :], f8[:, :], f8[:, :])")
-def integrate_backward(
+def _integrate_backward(
     w: np.ndarray, gain: np.ndarray, belief: np.ndarray, y: np.ndarray
 ) -> tuple[float, np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
     """Half of `filters.integrate`, and its slopes in the four arguments."""
@@ -138,10 +138,14 @@ def integrate_backward(
     # The squares. The start minimises them, so it may be held fixed.
     ahead = recur(path[::-1, :series], z, m, np.zeros((1, n)))
     slopes, before = np.zeros((periods, series + n)), np.empty((periods, n))
-    copy(slopes, path[:, :series])
-    copy(slopes[:, series:], ahead[: periods - 1, :n][::-1])
-    copy(before, ends[1:])
-    copy(before[1:], path[: periods - 1, series : series + n])
+    for t in range(periods):
+        slope, state, earlier = slopes[t], before[t], path[t - 1, series:] if t else ends[1]
+        for k in range(series):
+            slope[k] = path[t, k]
+        for i in range(n):
+            state[i] = earlier[i]
+        for i in range(n if t < periods - 1 else 0):
+            slope[series + i] = ahead[periods - 2 - t, i]
     in_w = dot(slopes.T, before)
 
     # The determinant, back through the stages of O'O.
@@ -157,9 +161,11 @@ def integrate_backward(
     copy(in_belief[:, n:], x.T)
     in_gram, in_block, in_power = dot(p, inverse), np.zeros((n, n)), np.zeros((n, n))
     for k in range(digits - 1, -1, -1):
-        across, moved = transposed(power[k]), dot(power[k], in_block)
-        in_power = dot_add(block[k], moved, dot_add(in_power, across, dot(across, in_power)))
-        in_block = dot_add(moved, across, in_block)
+        across = transposed(power[k])
+        if k < digits - 1:
+            moved = dot(power[k], in_block)
+            in_power = dot_add(block[k], moved, dot_add(in_power, across, dot(across, in_power)))
+            in_block = dot_add(moved, across, in_block)
         if (periods >> k) % 2:
             moved = dot(power[k], in_gram)
             in_power = dot_add(gram[k], moved, in_power)
@@ -167,4 +173,49 @@ def integrate_backward(
             in_gram = dot(moved, across)
     add(in_w[:series], 1.0, dot(z, in_block))
     add(in_w[series:], 1.0, in_power)
-    return total / 2, in_w, transposed(dot(y.T, slopes)), in_belief, dot(gain.T, transposed(slopes))
+    wide = padded(series + n, series)
+    copy(wide, gain)
+    return total / 2, in_w, transposed(dot(y.T, slopes)), in_belief, dot(slopes, wide)
+
+
+@kernel("Tuple((f8, f8[:, ::1], f8[:, ::1], f8[:, ::1]))(f8[:, :], f8[:, :], f8[:, :], f8[:, :], f8[:, :], f8[:, :])")
+def inversion(
+    w: np.ndarray, v: np.ndarray, first: np.ndarray, belief: np.ndarray, y: np.ndarray, in_y: np.ndarray
+) -> tuple[float, np.ndarray, np.ndarray, np.ndarray]:
+    """The log-likelihood by the inversion filter from a `belief`, and its slopes in W, V and that. It fills `in_y`.
+
+    With V_yy^-1 = L'L and K = V_sy V_yy^-1, that filter runs on closed = [L Z; T - K Z] and gain = [-L; K].
+    """
+    (periods, series), in_w, in_v, in_belief = y.shape, np.zeros(w.shape), np.zeros(v.shape), np.zeros(belief.shape)
+    if not periods:
+        return 0.0, in_w, in_v, in_belief
+    constant, closed, gain = invert(w, v, first)
+    half, in_closed, in_gain, against_belief, against_y = _integrate_backward(closed, gain, belief, y)
+    if np.isnan(half + constant):
+        return np.nan, in_w, in_v, in_belief
+    add(in_belief, -1.0, against_belief)
+    add(in_y, -1.0, against_y)
+    add(in_w[series:], -1.0, in_closed[series:])
+    copy(in_w, dot(gain.T, in_closed))
+    precision, pulled = dot(gain[:series].T, gain[:series]), dot(w[:series], transposed(in_closed))
+    add(pulled, -1.0, in_gain.T)
+    pulled = dot(precision, pulled)
+    copy(in_v[:series, series:], pulled[:, series:])
+    copy(in_v[series:], pulled[:, series:].T)
+    add(pulled[:, :series], -0.5, pulled[:, :series])
+    corner = dot(pulled, gain)
+    add(in_v[:series, :series], -1.0, corner)
+    add(in_v[:series, :series], -1.0, corner.T)
+    add(in_v[:series, :series], -periods, precision)
+    return -half - periods * constant / 2, in_w, in_v, in_belief
+
+
+@kernel("void(f8[:, :], f8[:, :], f8[:, :], f8[:, :], f8[:, :])")
+def through_start(w: np.ndarray, p: np.ndarray, in_first: np.ndarray, in_w: np.ndarray, in_v: np.ndarray) -> None:
+    """Add what comes through first = W P W' + V, where the stationary P = T P T' + V_ss."""
+    series, pulled = len(w) - len(p), dot(in_first, w)
+    in_p = lyapunov(w[series:].T, dot(w.T, pulled))[1]
+    add(pulled[series:], 1.0, dot(in_p, w[series:]))
+    add(in_w, 1.0, dot(pulled, p))
+    add(in_v, 1.0, in_first)
+    add(in_v[series:, series:], 1.0, in_p)
