@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import contextmanager, suppress
+from functools import partial
 
 import numpy as np
 
@@ -189,12 +190,29 @@ class Interpreter:
             space.set(each, value)
         return space
 
+    def _nested(self, space: Workspace, function: Function) -> None:
+        """Run a function that stands within another. It takes over the shared variables, and hands them back."""
+        outer, siblings = space.caller, self.code(space.file).functions
+        while outer and (outer.file, outer.function) != (space.file, function.outer):
+            if outer.file == space.file and outer.function in siblings and siblings[outer.function].outer:
+                raise MatlabError("Nested functions that call each other are not followed.")
+            outer = outer.caller
+        if outer is None:
+            raise MatlabError(f"{function.name} is called after {function.outer} has ended, which is not followed.")
+        self.budget.spend(4 * len(function.shares))
+        space.shared |= outer.shared & function.shares
+        space.take(outer, function.shares)
+        try:
+            function.body(space)
+        finally:
+            outer.take(space, function.shares)
+
     def _enter(
         self, caller: Workspace, name: str, file: str, function: Function, arguments: list[Value], wanted: int
     ) -> list[Value]:
         space = self._workspace(caller, name, file, function.inputs, arguments)
-        space.counts = len(arguments), wanted
-        self._deeper(function.body, space)
+        space.counts, space.function = (len(arguments), wanted), function.name
+        self._deeper(partial(self._nested, function=function) if function.outer else function.body, space)
         results = []
         for output in function.outputs[: max(wanted, 1)]:
             if output == "varargout":

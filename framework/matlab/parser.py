@@ -1,6 +1,7 @@
 """Tokens to trees. A node is a tuple that starts with its kind; a statement also has its line and its cost in steps."""
 
 import re
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -29,6 +30,8 @@ class Definition(NamedTuple):
     inputs: list[str]
     outputs: list[str]
     body: list[Statement]
+    outer: str = ""  # the function within which it stands
+    shares: frozenset[str] = frozenset()  # the variables that it has in common with that one
 
 
 class Parser:
@@ -38,15 +41,35 @@ class Parser:
 
     def file(self) -> tuple[list[Statement], list[Definition]]:
         """The statements of a script, and the functions that follow them."""
-        script, functions = self.block(), []
+        script, functions, start = self.block(), [], self.at
+        with suppress(MatlabError):  # if each function has its `end`, some may stand within others
+            while self.accept("function"):
+                functions += self.nest()
+                while self.accept(*_SEPARATORS):
+                    pass
+            self.expect("eof")
+            return script, functions
+        functions, self.at, self.depth = [], start, 0
         while self.accept("function"):
             functions.append(self.definition())
             if self.accept("end", "endfunction") and (stray := self.block()):
-                raise MatlabError(
-                    "Statements after a function, as around a nested one, are not followed.", stray[0].line
-                )
+                raise MatlabError("Syntax error: this statement stands outside any function.", stray[0].line)
         self.expect("eof")
         return script, functions
+
+    def nest(self) -> list[Definition]:
+        """A function up to its `end`, and those directly within it. They share the names that the outer one uses."""
+        first, outer, inner = self.at, self.definition(), []
+        own = self.tokens[first : self.at]
+        while self.accept("function"):
+            inner.append(self.definition())
+            self.expect("end", "endfunction")
+            first = self.at
+            outer.body.extend(self.block())
+            own += self.tokens[first : self.at]
+        self.expect("end", "endfunction")
+        used = frozenset(token.text for token in own if token.kind == "name")
+        return [outer, *(x._replace(outer=outer.name, shares=used - {*x.inputs, *x.outputs}) for x in inner)]
 
     @property
     def next(self) -> Token:

@@ -22,9 +22,14 @@ MISFITS = (ArithmeticError, ValueError, TypeError, LookupError, AttributeError, 
 
 
 class Function(NamedTuple):
+    """A `Definition` whose body is compiled."""
+
+    name: str
     inputs: list[str]
     outputs: list[str]
     body: Action
+    outer: str
+    shares: frozenset[str]
 
 
 class Code(NamedTuple):
@@ -35,7 +40,9 @@ class Code(NamedTuple):
 @lru_cache(maxsize=8192)
 def compiled(code: str) -> Code:
     script, definitions = Parser(code).file()
-    functions = {each.name: Function(each.inputs, each.outputs, block(each.body)) for each in definitions}
+    functions = {x.name: Function(x.name, x.inputs, x.outputs, block(x.body), x.outer, x.shares) for x in definitions}
+    if len(functions) < len(definitions):
+        raise MatlabError("Two functions in this file have the same name.", 1)
     return Code(block(script) if script or not functions else None, functions)
 
 

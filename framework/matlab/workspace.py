@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from framework.matlab.indexing import available
@@ -15,7 +16,18 @@ if TYPE_CHECKING:
 class Workspace:
     """`variables` holds what is quick to read. A global name, or one whose value is unavailable, stands elsewhere."""
 
-    __slots__ = ("budget", "caller", "counts", "ends", "file", "interpreter", "shared", "unavailable", "variables")
+    __slots__ = (
+        "budget",
+        "caller",
+        "counts",
+        "ends",
+        "file",
+        "function",
+        "interpreter",
+        "shared",
+        "unavailable",
+        "variables",
+    )
 
     def __init__(self, interpreter: Interpreter, file: str = "", caller: Workspace | None = None) -> None:
         self.interpreter, self.budget, self.file, self.caller = interpreter, interpreter.budget, file, caller
@@ -23,6 +35,7 @@ class Workspace:
         self.unavailable: dict[str, Unavailable] = {}
         self.shared: set[str] = set()  # the names that are declared global
         self.ends: list[tuple[Value, int, int]] = []  # for `end`: what is indexed, by which index, of how many
+        self.function = ""
         self.counts = (0, 0)  # nargin and nargout
 
     def held(self, name: str) -> Value | None:
@@ -42,6 +55,11 @@ class Workspace:
             self.unavailable[name] = value
         else:
             self.variables[name] = value
+
+    def take(self, other: Workspace, names: Iterable[str]) -> None:
+        for name in names:
+            if (value := other.held(name)) is not None:
+                self.set(name, value)
 
     def share(self, name: str) -> None:
         """Declare a name global. A value that it has already becomes the global one, if there is none."""

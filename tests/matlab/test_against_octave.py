@@ -92,3 +92,17 @@ def test_idioms(tmp_path):
 def test_generated_expressions(tmp_path):
     wrong, refused = differences(list(generated(400)), tmp_path)
     assert not wrong and len(refused) < 20
+
+
+def test_functions_in_files(tmp_path):
+    files = {
+        "outer": "function r = outer(c)\ncalls = 0; x = 7;\nk = fzero(@gap, 1);\n"
+        "function f = gap(x)\ncalls = 1; own = x^2; f = own - c;\nend\nr = [k, calls, x, exist('own')];\nend",
+        "several": "function [a, varargout] = several(x, varargin)\nif nargin < 2, a = x; return, end\n"
+        "a = twice(nargout); varargout = varargin;\nfunction y = twice(x)\nglobal g\ng = x; y = 2*x;",
+        "script": "r = r + 1;\nif r > 1, return, end\nr = 0;",
+    }
+    for name, code in files.items():
+        (tmp_path / f"{name}.m").write_text(code)
+    lines = ["r = outer(9);", "global g; [a, b] = several(1, 5); r = [a b g several(3)];", "r = 1; script; r = 2*r;"]
+    assert differences(lines, tmp_path) == ([], [])

@@ -1,7 +1,6 @@
 """NAME_steadystate.m: a function from the parameters to the steady state, which may also set parameters."""
 
 import copy
-import re
 from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
@@ -96,7 +95,7 @@ class SteadyStateFile:
         if not found or not (function := found[1]) or not function.outputs:
             raise MatlabError("It must be a function that gives ys.")
         new = len(function.outputs) > 2 and not function.outputs[1].lower().startswith(("check", "info"))
-        model = self._prepare(interpreter, parameters, as_rows=not new and not self._has_cells())
+        model = self._prepare(interpreter, parameters, as_rows=reads_rows(self.folder.text(self.file)))
         given = [column(start), column(shocks), model, interpreter.globals["options_"]][: len(function.inputs)]
         wanted = min(len(function.outputs), 3 if new else 2)
         results = interpreter.call(interpreter.base, self.file.removesuffix(".m"), given, wanted)
@@ -113,10 +112,6 @@ class SteadyStateFile:
         if lost := lost + [name for name, x in zip(names.variables, variables, strict=True) if x != x]:
             raise Raised(f"It gives no real value for {listing(lost)}.")
         return np.concatenate([updated, variables])
-
-    def _has_cells(self) -> bool:
-        code = re.sub(r"%.*", "", self.folder.text(self.file))
-        return not reads_rows(code) and bool(re.search(r"_names\s*\{|strcmp\s*\([^;\n]*_names\s*[,)]", code))
 
     def _prepare(self, interpreter: Interpreter, parameters: Array, *, as_rows: bool) -> Partial:
         """Restore the workspace. The copy of a parameter in it follows, if the parameter has been changed since."""

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 from typing import Self
 
 import numpy as np
@@ -41,9 +42,12 @@ class Names:
         return found
 
 
+@lru_cache(maxsize=16)
 def reads_rows(code: str) -> bool:
     """Whether code takes the names in M_ for rows of characters."""
-    return bool(re.search(r"_names\s*\([^()]*,\s*:\s*\)", code)) and not re.search(r"_names\s*\{", code)
+    code = re.sub(r"(?m)^[ \t]*%.*", "", code)
+    cells = re.search(r"_names\s*\{|cell2mat\s*\(\s*M_", code)
+    return bool(re.search(r"_names\s*\([^()]*,\s*:\s*\)", code)) and not cells
 
 
 def column(values: Sequence[float] | np.ndarray) -> Value:

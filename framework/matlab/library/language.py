@@ -101,7 +101,7 @@ _COMMANDS: dict[str, Callable[..., Value]] = {
     "feval": lambda space, wanted, body, *given: tuple(space.interpreter.call(space, body, list(given), wanted)),
     "bsxfun": lambda space, wanted, body, a, b: tuple(space.interpreter.call(space, body, [a, b])),
     "mfilename": _mfilename,
-    "inline": lambda space, wanted, code, x, *more: Handle(
+    "inline": lambda space, wanted, code, x="x", *more: Handle(
         f"@({','.join(map(text, (x, *more)))}) {text(code)}", "", {}
     ),
     "str2func": lambda space, wanted, name: Handle(text(name).strip(), space.file, {}),
