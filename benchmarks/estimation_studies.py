@@ -10,6 +10,7 @@ REFERENCE.json holds Dynare's "log_likelihood" and "log_prior" at some "paramete
 import argparse
 import json
 import resource
+import sys
 import time
 from pathlib import Path
 
@@ -45,11 +46,12 @@ def coverage(economy: str, samples: int, periods: int, draws: int) -> pd.DataFra
         series = (space.steady + space.path(shocks))[_BURN:, space.observed]
         series += np.sqrt(space.noise) * rng.standard_normal(series.shape)
         likelihood = Likelihood(blank.model, pd.DataFrame(series, columns=blank.observed), priors.names)
-        posterior = run(likelihood, priors, Options(draws=draws, chains=1, starts=1, seed=sample))
+        posterior = run(likelihood, priors, Options(draws=draws, chains=1, starts=1, seed=sample, workers=1))
         wide, half = posterior.summary(0.9), posterior.summary(0.5)
         inside = {"in_90": (wide.lower <= truth) & (truth <= wide.upper)}
         inside["in_50"] = (half.lower <= truth) & (truth <= half.upper)
         tables.append(pd.DataFrame(inside).assign(learnt=wide.upper - wide.lower < prior_width / 2, ess=wide.ess))
+        print(f"sample {sample}: {tables[-1][['in_90', 'in_50']].mean().round(3).tolist()}", file=sys.stderr)
     return pd.concat(tables, keys=range(samples), names=["sample"])
 
 
@@ -81,7 +83,8 @@ def overhead(draws: int) -> None:
     mode = run(lambda _: 0.0, priors, Options(sampler="mode", starts=1)).mode
     for count in (draws // 10, draws):
         start = time.process_time()
-        posterior = run(lambda _: 0.0, priors, Options(draws=count, warmup=5000, chains=1, mode=mode, workers=1))
+        options = Options(sampler="metropolis", draws=count, warmup=5000, chains=1, mode=mode, workers=1)
+        posterior = run(lambda _: 0.0, priors, options)
         cost, peak = (time.process_time() - start) / (count + 5000), resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
         print(f"{count:,} draws: {cost * 1e6:.0f} µs each, {posterior.acceptance:.0%} accepted, peak {peak >> 10} MB")
         del posterior
@@ -92,7 +95,7 @@ def main() -> None:
     studies = parser.add_subparsers(required=True)
     for name, study, positional, counts in (
         ("coverage", report_coverage, {"economy": str}, {"samples": 20, "periods": 40, "draws": 3000}),
-        ("smets-wouters", smets_wouters, dict.fromkeys(("mod", "data", "reference"), Path), {"draws": 100_000}),
+        ("smets-wouters", smets_wouters, dict.fromkeys(("mod", "data", "reference"), Path), {"draws": 20_000}),
         ("overhead", overhead, {}, {"draws": 1_000_000}),
     ):
         command = studies.add_parser(name)

@@ -11,11 +11,7 @@ from pathlib import Path
 import assemblies
 from framework.data import read_table
 
-# Each paper's years, and the chains that we run.
-RUNS = {
-    "fiscal_monetary": {"years": ("1978", "2015"), "chains": 5, "draws": 50_000},
-    "open_oil": {"years": ("1974", "2016"), "chains": 2, "draws": 100_000},
-}
+YEARS = {"fiscal_monetary": ("1978", "2015"), "open_oil": ("1974", "2016")}  # the papers'
 
 # The posterior estimates as the papers print them.
 PRINTED = {
@@ -58,16 +54,15 @@ PRINTED = {
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("economy", choices=RUNS)
+    parser.add_argument("economy", choices=YEARS)
     parser.add_argument("data", type=Path)
     parser.add_argument("folder", type=Path)
-    parser.add_argument("--sampler", default="metropolis")
+    parser.add_argument("--sampler")
     arguments = parser.parse_args()
 
-    settings = dict(RUNS[arguments.economy])
-    data = read_table(arguments.data).loc[slice(*settings.pop("years"))]
+    data = read_table(arguments.data).loc[slice(*YEARS[arguments.economy])]
     economy = getattr(assemblies, arguments.economy)()
-    posterior = economy.estimate(data, sampler=arguments.sampler, out=arguments.folder, **settings)
+    posterior = economy.estimate(data, sampler=arguments.sampler, out=arguments.folder)
     if arguments.sampler == "mode":
         print(posterior)
         return
@@ -77,6 +72,7 @@ def main() -> None:
         prior = f"{row.prior} ({row.prior_mean:g}, {row.prior_std:g})".replace("inf)", "∞)")
         ours = f"{row['mean']:.3f} | {row.lower:.3f} to {row.upper:.3f} | {row.r_hat:.3f}"
         print(f"| `{name}` | {prior} | {PRINTED[arguments.economy].get(name, '')} | {ours} |")
+    print(posterior.peaks.to_string())
     print(posterior.convergence().verdict, *posterior.notes, sep="\n")
     print(f"Log data density {posterior.log_data_density}, with errors {posterior.log_data_density_error}")
     print(f"Acceptance {posterior.acceptance:.0%}")

@@ -1,4 +1,4 @@
-"""The memory of one long Metropolis-Hastings chain on Smets-Wouters, as it goes. Linux only.
+"""The memory of one long chain on Smets-Wouters, as it goes. Linux only.
 
 DSGE_MOD=../DSGE_mod python -m benchmarks.long_run 1000000
 """

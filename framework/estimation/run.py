@@ -20,7 +20,7 @@ from framework.estimation.sampling import manifest
 from framework.estimation.sampling.density import Density
 from framework.estimation.sampling.progress import progress_bars
 from framework.estimation.sampling.storage import RunFolder
-from framework.estimation.sampling.warmup import default_warmup, laplace_fit, stored_fit
+from framework.estimation.sampling.warmup import default_warmup, laplace_fit, stored_fit, territories
 from framework.estimation.sampling.workers import Workers
 from framework.estimation.shares import Shares
 
@@ -45,6 +45,8 @@ def run(
     settings = {"sampler": sampler.name} | {name: getattr(options, name) for name in ("seed", *sampler._decisive)}
     first = starting_values(density.priors) if first is None else first
 
+    if density.has_gradient:  # compiled once, before the workers start
+        density.free_sloped(density.free(first))
     with (
         Workers(options.workers, density, tasks=sampler._tasks(options)) as pool,
         progress_bars(options.progress) as bars,
@@ -121,7 +123,7 @@ def _shares(folder: RunFolder, priors: Priors, outcome: Outcome) -> Shares | Non
     visited = np.full(len(peaks), np.nan if outcome.sample is None else 1.0)
     if outcome.sample is not None and len(peaks) > 1:
         z = Density(sum, priors).free(outcome.sample.values.reshape(-1, len(priors)))
-        visited = fit.mixture.judge(np.nan_to_num(z, posinf=37, neginf=-700))[1].mean(axis=0)
+        visited = territories(fit.mixture, peaks, np.nan_to_num(z, posinf=37, neginf=-700)).mean(axis=0)
     order = np.argsort(-shares, kind="stable")
     return Shares(priors.names, [peaks[k] for k in order], shares[order], errors[order], visited[order])
 

@@ -168,7 +168,8 @@ class MixtureChains(_Chains):
         run_mixture_chains(job.pool, job.folder, job.fit(options.warmup or 0), schedule, options.chains, job.bars)
 
     def _measure(self, job: Job, sample: Sample, draws: int) -> dict[str, Any]:
-        found, harmonic = weigh_draws(job.density, job.folder, job.fit(job.options.warmup or 0), sample, draws)
+        fit = job.fit(job.options.warmup or 0)
+        found, harmonic = weigh_draws(job.density, job.folder, fit, job.peaks, sample, draws)
         if found is None:
             return {}
         densities = {"bridge": (found.log_density, found.error), "harmonic_mean": harmonic}

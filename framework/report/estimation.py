@@ -265,7 +265,8 @@ class _Report:
         past = self.history.variables.iloc[-max(2 * self.horizon, 12) :]
         figure = figures.bands(table[[name for name in names if name in past]], past=past, titles=self.labels)
         caption = (
-            "Observed series are in the units of the prepared data, and other variables in the model's. The fans hold "
+            "An observed variable is in the units of its data, with any mean and trend put back. The others are in the "
+            "model's. The fans hold "
             f"the uncertainty of future shocks{', of the parameters' * self.sampled} and of the present state."
         )
         self.page.figure("forecast", figure, title="Forecast", caption=caption)

@@ -11,10 +11,11 @@ from framework.estimation.sampling.density import Density
 from framework.estimation.sampling.marginal_likelihood import Weighing, cut_harmonic_mean, weigh
 from framework.estimation.sampling.metropolis import Schedule
 from framework.estimation.sampling.moves import Motion, Tuning, Walk
+from framework.estimation.sampling.peaks import Peak
 from framework.estimation.sampling.progress import Bars
 from framework.estimation.sampling.seeds import Purpose, generator
 from framework.estimation.sampling.storage import BLOCK, Arrays, RunFolder, Sample
-from framework.estimation.sampling.warmup import Fit
+from framework.estimation.sampling.warmup import Fit, territories
 from framework.estimation.sampling.workers import Workers
 
 _MOST_BLOCKS = 100  # of a chain, whose fresh draws weigh the peaks
@@ -80,7 +81,7 @@ def _advance(density: Density, block: _Block) -> tuple[_Block, Arrays]:
 
 
 def weigh_draws(
-    density: Density, folder: RunFolder, fit: Fit, sample: Sample, draws: int
+    density: Density, folder: RunFolder, fit: Fit, peaks: list[Peak], sample: Sample, draws: int
 ) -> tuple[Weighing | None, tuple[float, float] | None]:
     """The peaks' shares and the log data density by bridge sampling, and the latter by the harmonic mean."""
     rows = []
@@ -92,10 +93,14 @@ def weigh_draws(
     z = density.free(sample.values).reshape(-1, sample.values.shape[2])
     log_q, belonging = fit.mixture.judge(z)
     excess = sample.log_likelihood.ravel() + density.free_prior(z)[1] - log_q
-    excess, belonging = excess[np.isfinite(excess)], belonging[np.isfinite(excess)]
+    z, excess, belonging = (each[np.isfinite(excess)] for each in (z, excess, belonging))
     # Each draw is dealt to a peak with probability r_k, which makes it a draw of p r_k.
     marks = generator(0, Purpose.EVIDENCE).random((len(excess), 1))
-    dealt, peaks = (belonging.cumsum(axis=1)[:, :-1] < marks).sum(axis=1), range(len(fit.shares))
-    tried = [fresh[goals == k] for k in peaks]
-    weighing = weigh(fit.mixture.weights, [excess[dealt == k] for k in peaks], tried)
+    dealt, parts = (belonging.cumsum(axis=1)[:, :-1] < marks).sum(axis=1), range(len(peaks))
+    tried = [fresh[goals == k] for k in parts]
+    if weighing := weigh(fit.mixture.weights, [excess[dealt == k] for k in parts], tried):
+        # From the parts to the peaks' territories. A part without draws keeps its mass.
+        moved = belonging.T @ territories(fit.mixture, peaks, z) + np.eye(len(peaks))
+        moved /= moved.sum(axis=1, keepdims=True)
+        weighing = weighing._replace(shares=weighing.shares @ moved, errors=np.sqrt(weighing.errors**2 @ moved**2))
     return weighing, cut_harmonic_mean(fit.mixture.weights, excess, tried)

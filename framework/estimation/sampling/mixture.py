@@ -20,6 +20,7 @@ import numpy as np
 from attrs import field, frozen
 
 _LEVELS = np.linspace(-2.6, 2.6, 14)  # normal scores of the quantiles to which a warp is fitted
+_DEFENCE = 0.02  # they are pushed outwards by this times the squared score: a tail that is too thin holds chains up
 
 
 def _array(value: object) -> np.ndarray:
@@ -178,6 +179,7 @@ def _fit_warp(z: np.ndarray, experience: float) -> tuple[np.ndarray, ...]:
 
     skew, tails, shapes, weights, boldness = _shapes()
     quantiles = np.quantile(z, ndtr(_LEVELS), axis=0)
+    quantiles += _DEFENCE * _LEVELS[:, None] ** 2 * (quantiles - np.median(quantiles, axis=0))
     centred, level = quantiles - weights @ quantiles, shapes @ weights
     spread, squares = np.sqrt(weights @ centred**2), (shapes - level[:, None]) ** 2 @ weights
     products = shapes * weights @ centred
@@ -190,7 +192,7 @@ def _fit_warp(z: np.ndarray, experience: float) -> tuple[np.ndarray, ...]:
 @lru_cache(maxsize=1)
 def _shapes() -> tuple[np.ndarray, ...]:
     """A grid of warps, their quantiles, the weights of those, and how far each warp is from none."""
-    grid = np.meshgrid(np.linspace(-1.5, 1.5, 61), 1.06 ** np.arange(-16, 6), [1.0, 2.0, 3.0])
+    grid = np.meshgrid(np.linspace(-1.5, 1.5, 61), 1.06 ** np.arange(-16, 2), [1.0, 2.0, 3.0])
     skew, tails, reach = (each.reshape(-1, 1) for each in grid)
     shapes = np.sinh((np.arcsinh(_LEVELS / reach) + skew) / tails)
     weights = np.exp(-(_LEVELS**2) / 4) / np.exp(-(_LEVELS**2) / 4).sum()

@@ -112,7 +112,7 @@ def find_mode(
     ordered = [climbs[number] for number in sorted(climbs)]
     bars.show("mode", starts + 1, starts + 1)
     heights, (inner, top) = [pair[1].height for pair in ordered], max(ordered, key=lambda pair: pair[1].height)
-    peaks = find_peaks(density, pool, [*(pair[0].point for pair in ordered), *also], bars)
+    peaks = find_peaks(density, pool, [*(pair[0].point for pair in ordered), *also], seed, bars)
     highest = max(peaks, key=lambda peak: peak.log_posterior)
     if starts > 1 and highest.log_posterior > top.height + _SAME:
         inner, top = pool.map(_summits, [highest.centre])[0]

@@ -133,11 +133,13 @@ class Walk:
 
     def _turn(self, k: int, noise: np.ndarray, square: float, scatter: float, gain: float) -> None:
         mixture, old, sloped = self.mixture, self.site, self.density.has_gradient
-        angle, view = min(self.angles[k] * scatter, _WIDEST), self._view(old)
+        # A t vector is a normal one times a random scale, which is drawn here given the position. The scale is large
+        # far out, where the fit is worst, so it also shortens the step.
+        view = self._view(old)
+        scale = math.sqrt((mixture.freedom + view.squares[k]) / square)
+        angle = min(self.angles[k] * scatter / scale**1.5, _WIDEST)
         kept = math.exp(-_FRICTION * angle) if sloped else 0.0
         start = kept * self.velocity + math.sqrt(1 - kept * kept) * noise
-        # A t vector is a normal one times a random scale, which is drawn here given the position.
-        scale = math.sqrt((mixture.freedom + view.squares[k]) / square)
         w, kick = view.w[k] / scale, angle / 2 * scale
         v = start + kick * self._force(old, k) if sloped else start
         new_w, v = math.cos(angle) * w + math.sin(angle) * v, math.cos(angle) * v - math.sin(angle) * w

@@ -7,14 +7,16 @@ parameter in turn is
 - scanned over its prior's range with the others fixed, and a climb sets out from every other rise that is met;
 - pinned in each tail of its prior while the others make up for it, and then released.
 
-Repeating this from each new peak finds those that combine several such differences.
+Repeating this from each new peak finds those that combine several such differences. A few climbs from draws of the
+prior look for peaks that differ in everything.
 """
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property, partial
+from itertools import islice
 
 import numpy as np
 from attrs import field, frozen
@@ -22,6 +24,7 @@ from attrs import field, frozen
 from framework.estimation.sampling.bfgs import Sloped, ascend
 from framework.estimation.sampling.density import Density
 from framework.estimation.sampling.progress import Bars
+from framework.estimation.sampling.seeds import Purpose, generator
 from framework.estimation.sampling.workers import Workers
 
 MOST_PEAKS = 128
@@ -33,7 +36,7 @@ _SCORES = np.linspace(-3, 3, 13)  # of the prior, at which a parameter is scanne
 _TAILS = [1, -2]  # those at which it is pinned
 _NEARBY = 2.0 ** np.arange(1, 7)  # standard deviations from the peak, at which it is scanned too
 _PINNED_STEPS = 12
-_HOPELESS = 30.0  # log points below the peak, at which a pinned parameter is not released
+_ROAMS = 8  # further climbs from draws of the prior
 _STEP = 3e-4  # of the prior's spread, for the Hessian
 _VALLEY = 0.05  # log points by which the posterior must dip between two peaks
 
@@ -67,7 +70,7 @@ class Peak:
         return np.linalg.inv(self.covariance)
 
 
-def find_peaks(density: Density, pool: Workers, summits: Sequence[np.ndarray], bars: Bars) -> list[Peak]:
+def find_peaks(density: Density, pool: Workers, summits: Sequence[np.ndarray], seed: int, bars: Bars) -> list[Peak]:
     """The peaks that matter, the heaviest first, given the ends of some climbs. `pool` shares `density`."""
     found: list[Peak] = []
     searched: set[Peak] = set()
@@ -83,21 +86,32 @@ def find_peaks(density: Density, pool: Workers, summits: Sequence[np.ndarray], b
         bars.show("peaks", len(searched), len(searched) + len(waiting), f"{len(kept)} found")
         if not waiting or len(kept) >= MOST_PEAKS:
             return kept[:MOST_PEAKS]
-        searched.add(waiting[0])
         ends = pool.map(partial(_vary, waiting[0], found), range(len(density.priors)))
+        if not searched and density.priors.proper:
+            ends += pool.map(partial(_roam, seed, found), range(_ROAMS))
+        searched.add(waiting[0])
         summits = [z for some in ends for z in some]
 
 
 def _vary(peak: Peak, known: list[Peak], density: Density, i: int) -> list[np.ndarray]:
-    """Where the climbs end that begin with parameter `i` far from `peak`, unless that is at a known peak."""
+    return _climbs(density, _departures(density, peak, i), peak.covariance, known)
+
+
+def _roam(seed: int, known: list[Peak], density: Density, number: int) -> list[np.ndarray]:
+    draws = density.free(density.priors.draw(generator(seed, Purpose.ROAM, number), 20))
+    starts = islice((z for z in draws if density.free_posterior(z) > -math.inf), 1)
+    return _climbs(density, starts, np.diag(density.spread**2) / 50, known)
+
+
+def _climbs(density: Density, starts: Iterable[np.ndarray], inverse: np.ndarray, known: list[Peak]) -> list[np.ndarray]:
+    """Where the climbs from `starts` end, unless that is at a known peak."""
     centres, precisions = np.array([each.centre for each in known]), np.array([each.precision for each in known])
 
     def arrived(z: np.ndarray) -> bool:
         away = z - centres
-        return bool(np.vecdot(away, (precisions @ away[:, :, None])[:, :, 0]).min() < 1)
+        return bool(np.vecdot(away, (precisions @ away[:, :, None])[:, :, 0]).min() < 3)
 
-    starts = _departures(density, peak, i)
-    ends = [ascend(density.free_sloped, z, density.spread, peak.covariance, until=arrived)[0] for z in starts]
+    ends = [ascend(density.free_sloped, z, density.spread, inverse, gain=1e-4, until=arrived)[0] for z in starts]
     return [z for z in ends if not arrived(z)]
 
 
@@ -121,10 +135,10 @@ def _departures(density: Density, peak: Peak, i: int) -> Iterator[np.ndarray]:
     given = np.where(axis | axis[:, None], 0, peak.covariance - np.outer(column, column) / column[i])
     for mark in marks[_TAILS]:
         if abs(mark - centre[i]) > 2 * std:
-            start = np.where(axis, mark, centre)
-            z, height = ascend(density.free_sloped, start, density.spread, given, gain=0.3, steps=_PINNED_STEPS)
-            if height > peak.height - _HOPELESS:
-                yield z
+            # Where the tail is impossible, the parameter is pinned on the way there.
+            starts = (np.where(axis, centre + share * (mark - centre), centre) for share in (1, 0.7, 0.4))
+            if (start := next((z for z in starts if density.free_posterior(z) > -math.inf), None)) is not None:
+                yield ascend(density.free_sloped, start, density.spread, given, gain=0.3, steps=_PINNED_STEPS)[0]
 
 
 def _joined(density: Density, z: np.ndarray, height: float, peak: Peak) -> bool:

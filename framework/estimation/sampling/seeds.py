@@ -17,6 +17,7 @@ class Purpose(IntEnum):
     EVIDENCE = 6
     PROBE = 7
     EXPLORE = 8
+    ROAM = 9
 
 
 def generator(seed: int, purpose: Purpose, *place: int) -> np.random.Generator:

@@ -60,6 +60,17 @@ def laplace_fit(peaks: list[Peak]) -> Fit:
     return Fit(mixture, np.full(len(peaks), 0.3), centres, shares, shares * (1 - shares), 0.0)
 
 
+def territories(mixture: Mixture, peaks: list[Peak], z: np.ndarray) -> np.ndarray:
+    """The degree to which each row of z is counted to each peak.
+
+    Between peaks that no deep valley parts, the border is a convention. That of the fitted mixture creeps along
+    ridges, by more on some seeds than on others, and that of the normal approximations cuts off skewed tails. This one
+    lies half way between them in log odds.
+    """
+    both = np.sqrt(np.maximum(mixture.judge(z)[1], 1e-300) * np.maximum(laplace_fit(peaks).mixture.judge(z)[1], 1e-8))
+    return both / both.sum(axis=1, keepdims=True)
+
+
 def fit_mixture(
     density: Density, pool: Workers, folder: RunFolder, peaks: list[Peak], steps: int, seed: int, bars: Bars
 ) -> Fit:
@@ -79,6 +90,10 @@ def fit_mixture(
         records = _round(pool, folder, number, tasks)
         starts, history = np.array([record["path"][-1] for record in records]), [*history, records]
         fit = _updated(fit, homes, history[max(1, len(history) - _POOLED) :] or history, refitted=not last)
+    if history:
+        paths = [np.concatenate([records[n]["path"] for records in history[-2:]]) for n in range(1, len(homes))]
+        moved = np.array([territories(fit.mixture, peaks, path).mean(axis=0) for path in paths])
+        fit = evolve(fit, shares=fit.shares @ moved, errors=np.sqrt(fit.errors**2 @ moved**2))
     bars.show("warm-up", 1, 1)
     folder.write_arrays("mixture", asdict(fit.mixture) | {key: getattr(fit, key) for key in _REST})
     folder.discard("explorer-*.npz")
