@@ -169,7 +169,7 @@ def recorded_prior(record: dict[str, Any]) -> Prior:
     if family != "custom":
         return FAMILIES[family](**parts)
     arrays = [np.array(parts[key], dtype=float) for key in ("quartiles", "points", "heights")]
-    table = _Table(label, parts["proper"], parts["mean"], parts["std"], (parts["lower"], parts["upper"]), *arrays)
+    table = _Table(label, bool(parts["proper"]), parts["mean"], parts["std"], (parts["lower"], parts["upper"]), *arrays)
     return Custom(table, lower=parts["lower"], upper=parts["upper"], start=parts["start"])
 
 
@@ -206,7 +206,7 @@ def _each(function: Callable[[Any], Any], x: np.ndarray) -> np.ndarray:
         return values if values.shape == x.shape else np.array([one(value) for value in x.tolist()])
 
 
-def _free(x: np.ndarray, low: float, high: float) -> np.ndarray:
+def _free(x: np.ndarray, low: float, high: float) -> Any:
     """The logit between two limits, the log of the distance from one, or x itself; always increasing."""
     if math.isinf(low) and math.isinf(high):
         return x

@@ -239,7 +239,7 @@ class Posterior:
 
     @cached_property
     def _convergence(self) -> Convergence:
-        particles, neglect = not sampler_of_run(self.sampler)._ordered, self._shares and self._shares.neglect
+        particles, neglect = not sampler_of_run(self.sampler)._ordered, self._shares.neglect if self._shares else None
         return assess(self._sampled().values, self.priors.names, particles, neglect, self.sampler == "mixture")
 
     @property

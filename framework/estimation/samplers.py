@@ -102,7 +102,8 @@ class _Chains(Sampler):
         raise NotImplementedError
 
     def _run(self, job: Job) -> Outcome:
-        options, notes = job.options, ()
+        options = job.options
+        notes: tuple[str, ...] = ()
         if options.effective_draws is None:
             self._advance(job, draws := options.draws)
         else:
@@ -120,9 +121,9 @@ class _Chains(Sampler):
     def _advance_to(self, job: Job, wanted: int) -> tuple[int, tuple[str, ...]]:
         """Lengthen the chains until they agree and are worth `wanted` draws. Their length, and any note."""
         chains, thin = job.options.chains, job.options.thin
-        draws, longest = wanted * thin / chains, max(wanted, 100) * max(_PATIENCE, 10 * thin) / chains
+        aim, longest = wanted * thin / chains, max(wanted, 100) * max(_PATIENCE, 10 * thin) / chains
         while True:
-            draws = BLOCK * math.ceil(draws / BLOCK)
+            draws = BLOCK * math.ceil(aim / BLOCK)
             self._advance(job, draws)
             found = np.nan_to_num(diagnose(job.folder.read_chains(chains, draws, thin, OVERVIEW).values), nan=0)
             worth, agree = found[:, 1:].min(), found[:, 0].max() < R_HAT
@@ -130,7 +131,7 @@ class _Chains(Sampler):
                 return draws, ()
             if draws >= longest:
                 return draws, (f"The chains were stopped at {draws:,} steps, worth {worth:.0f} draws of {wanted}.",)
-            draws = min(draws * np.clip(1.05 * wanted / max(worth, 1), 1.1 if agree else 1.5, 3), longest)
+            aim = min(longest, draws * float(np.clip(1.05 * wanted / max(worth, 1), 1.1 if agree else 1.5, 3)))
 
     def _read(self, folder: RunFolder, settings: Settings) -> Outcome | None:
         steps = folder.steps()
@@ -160,7 +161,7 @@ class MixtureChains(_Chains):
         return default_warmup(size)
 
     def _tasks(self, options: Options) -> int | None:
-        return max(options.chains, options.starts, 4)
+        return max(options.chains, options.starts, 8)
 
     def _advance(self, job: Job, draws: int) -> None:
         options, _ = job.options, job.mode

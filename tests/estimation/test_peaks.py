@@ -67,6 +67,13 @@ def test_the_gradient_in_free_coordinates_is_that_of_differences():
             np.testing.assert_allclose(exact[1], rough[1], rtol=1e-5, atol=1e-5)
 
 
+def test_a_short_run_keeps_the_share_of_a_peak_that_it_never_proposed():
+    problem = PeakedWithGradient((0.02, 0.02))
+    found = estimate(problem, draws=30, warmup=300)
+    np.testing.assert_allclose(found.peaks["share"], problem.shares(found.peak_parameters), rtol=0.5)
+    assert found.log_data_density["bridge"] == pytest.approx(0, abs=0.15)
+
+
 def test_a_kink_does_not_make_a_peak_look_narrow():
     found = run(lambda x: 0.0, {"a": stats.laplace(3)}, Options(draws=1000, starts=1, workers=1))
     assert found.summary().loc["a", "std"] == pytest.approx(math.sqrt(2), rel=0.1)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from typing import Any
 
 import numpy as np
 from attrs import asdict, evolve, frozen
@@ -63,7 +64,7 @@ def run_mixture_chains(pool: Workers, folder: RunFolder, fit: Fit, schedule: Sch
         show(block.after(record), f"{record['accepted'].mean():.0%} accepted")
 
 
-def _advance(density: Density, block: _Block) -> tuple[_Block, Arrays]:
+def _advance(density: Density, block: _Block) -> tuple[_Block, dict[str, Any]]:
     schedule, motion = block.schedule, block.motion
     rng = generator(schedule.seed, Purpose.CHAIN, block.chain, block.number)
     if block.number == 0 and schedule.warmup:
@@ -87,8 +88,8 @@ def weigh_draws(
     rows = []
     for chain in range(len(sample.values)):
         for number in range(min(math.ceil(draws / BLOCK), _MOST_BLOCKS)):
-            tried = (folder.read_block(chain, number) or {})["tried"]
-            rows.append(tried[tried[:, 0] < draws - number * BLOCK])
+            stored = (folder.read_block(chain, number) or {})["tried"]
+            rows.append(stored[stored[:, 0] < draws - number * BLOCK])
     _, goals, fresh = np.concatenate(rows).T
     z = density.free(sample.values).reshape(-1, sample.values.shape[2])
     log_q, belonging = fit.mixture.judge(z)
@@ -98,7 +99,7 @@ def weigh_draws(
     marks = generator(0, Purpose.EVIDENCE).random((len(excess), 1))
     dealt, parts = (belonging.cumsum(axis=1)[:, :-1] < marks).sum(axis=1), range(len(peaks))
     tried = [fresh[goals == k] for k in parts]
-    if weighing := weigh(fit.mixture.weights, [excess[dealt == k] for k in parts], tried):
+    if weighing := weigh(fit.mixture.weights, [excess[dealt == k] for k in parts], tried, fit.shares):
         # From the parts to the peaks' territories. A part without draws keeps its mass.
         moved = belonging.T @ territories(fit.mixture, peaks, z) + np.eye(len(peaks))
         moved /= moved.sum(axis=1, keepdims=True)

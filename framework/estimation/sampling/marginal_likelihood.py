@@ -65,7 +65,9 @@ class Weighing(NamedTuple):
     error: float
 
 
-def weigh(weights: np.ndarray, draws: Sequence[np.ndarray], fresh: Sequence[np.ndarray]) -> Weighing | None:
+def weigh(
+    weights: np.ndarray, draws: Sequence[np.ndarray], fresh: Sequence[np.ndarray], earlier: np.ndarray
+) -> Weighing | None:
     """Bridge sampling in each peak of a mixture q with these weights; None if the draws are too few.
 
     `draws[k]` are the values of e = log(p / q) at draws of p r_k, in their order in time, and `fresh[k]` those at
@@ -74,14 +76,14 @@ def weigh(weights: np.ndarray, draws: Sequence[np.ndarray], fresh: Sequence[np.n
         mean over fresh of logistic(e - c) = mean over draws of logistic(c - e).
 
     Both terms are bounded, so unlike importance sampling this bears a q whose tails are too thin. A peak that has too
-    few draws is weighed by importance sampling.
+    few draws is weighed by importance sampling, and one that no fresh draw reached keeps its `earlier` share.
     """
-    if sum(map(len, draws)) < 2 * _BATCHES or not all(map(len, fresh)):
-        return None
     logs, variances = np.array([_bridge(*pair) for pair in zip(draws, fresh, strict=True)]).T
-    if (total := np.logaddexp.reduce(logs + np.log(weights))) == -math.inf:
+    logs, measured = logs + np.log(weights), logs > -np.inf
+    if sum(map(len, draws)) < 2 * _BATCHES or earlier[measured].sum() < 0.9:
         return None
-    shares = np.exp(logs + np.log(weights) - total)
+    total = np.logaddexp.reduce(logs) - math.log(earlier[measured].sum())
+    shares = np.where(measured, np.exp(logs - total), earlier)
     errors = shares * np.sqrt((np.eye(len(shares)) - shares) ** 2 @ variances)
     return Weighing(shares, errors, float(total), math.sqrt(shares**2 @ variances))
 
@@ -93,14 +95,15 @@ def cut_harmonic_mean(
 
     So that q / p is bounded, q is cut to where e exceeds its lowest tenth, and `fresh` measures the mass that is left.
     """
-    if len(draws) < 2 * _BATCHES or not all(map(len, fresh)):
+    counts = np.array([len(each) for each in fresh])
+    if len(draws) < 2 * _BATCHES or weights[counts > 0].sum() < 0.9:
         return None
     floor = np.quantile(draws, 0.1)
-    left = np.array([(each >= floor).mean() for each in fresh])
+    left = np.array([(each >= floor).mean() if len(each) else 0.5 for each in fresh])
     if not weights @ left:
         return None
     ratios = np.exp(floor - np.maximum(draws, floor)) * (draws >= floor)
-    doubt = weights**2 @ (left * (1 - left) / [len(each) for each in fresh]) / (weights @ left) ** 2
+    doubt = weights**2 @ (left * (1 - left) / counts.clip(1)) / (weights @ left) ** 2
     return float(floor + np.log(weights @ left / ratios.mean())), math.sqrt(doubt + _relative_variance(ratios))
 
 
@@ -109,7 +112,7 @@ def _bridge(draws: np.ndarray, fresh: np.ndarray) -> tuple[float, float]:
     from scipy.optimize import brentq
     from scipy.special import expit
 
-    if (top := fresh.max()) == -math.inf:
+    if (top := fresh.max(initial=-np.inf)) == -math.inf:
         return top, 1.0
     if len(draws) < 2 * _BATCHES:
         ratios = np.exp(fresh - top)

@@ -11,7 +11,7 @@ import math
 from typing import Any
 
 import numpy as np
-from attrs import asdict, evolve, fields_dict, frozen
+from attrs import asdict, evolve, field, fields_dict, frozen
 
 from framework.estimation.sampling.density import Density
 from framework.estimation.sampling.marginal_likelihood import Weighing, weigh
@@ -38,7 +38,7 @@ class Fit:
     positions: np.ndarray  # where an explorer stands
     shares: np.ndarray
     errors: np.ndarray  # of the shares
-    acceptance: float  # of fresh draws
+    acceptance: float = field(converter=float)  # of fresh draws
 
     @property
     def tuning(self) -> Tuning:
@@ -79,7 +79,8 @@ def fit_mixture(
         return stored
     fit = laplace_fit(peaks)
     homes = [0, *range(len(peaks))]  # the heaviest peak has two explorers
-    starts, history = fit.positions[homes], []
+    starts = fit.positions[homes]
+    history: list[list[Arrays]] = []
     for number, share in enumerate(_ROUNDS if steps else ()):
         bars.show("warm-up", sum(_ROUNDS[:number]), 1)
         last = number == len(_ROUNDS) - 1
@@ -108,7 +109,7 @@ def stored_fit(folder: RunFolder) -> Fit | None:
     if record is None:
         return None
     rest = {name: record.pop(name) for name in _REST}
-    return Fit(Mixture(**record), **rest | {"acceptance": float(rest["acceptance"])})
+    return Fit(Mixture(**record), **rest)
 
 
 @frozen(eq=False)
@@ -166,7 +167,9 @@ def _updated(fit: Fit, homes: list[int], rounds: list[list[Arrays]], refitted: b
             part = refit(part, path, joined("heights", k, rounds), scores if len(scores) else None, experience)
         parts.append(part)
     excess, tried = ([joined(name, k, latest) for k in peaks] for name in ("excess", "tried"))
-    found = weigh(fit.mixture.weights, excess, tried) or Weighing(fit.shares, fit.errors, math.nan, math.nan)
+    found = weigh(fit.mixture.weights, excess, tried, fit.shares) or Weighing(
+        fit.shares, fit.errors, math.nan, math.nan
+    )
     rates = [joined("taken", k, latest).sum() / max(len(tried[k]), 1) for k in peaks]
     return evolve(
         fit,
