@@ -6,7 +6,7 @@ from typing import Any
 from attrs import evolve
 
 from assemblies.economies.layouts import LAYOUTS
-from framework import Economy, Feature, Plan, Sector
+from framework import Economy, Feature, Plan
 from framework.modelling.component import Component
 from framework.modelling.features import assembled
 from framework.modelling.markets import renamed
@@ -37,8 +37,6 @@ def _holding(member: Component, key: str, values: Mapping[str, float]) -> Compon
 
 
 def _in_order(member: Any, order: Mapping[str, int]) -> Any:
-    if not isinstance(member, Sector):
-        return member
     held = {field: getattr(member, field) for field in ("holds", "inputs", "finance") if hasattr(member, field)}
     ranked = {field: sorted(parts, key=lambda part: order[type(part).__name__]) for field, parts in held.items()}
     return evolve(member, **ranked) if ranked else member

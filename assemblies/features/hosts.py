@@ -40,7 +40,8 @@ def per_period(plan: Plan, quarterly: float, period: Period = "factor") -> float
 
 def recast(old: Any, kind: type[Built], /, **changes: Any) -> Built:
     """A sector or part of another class, with the values and the names that the two classes have in common."""
-    had, has = ({a.name: a.alias for a in fields(cls)} for cls in (type(old), kind))
+    classes: tuple[Any, Any] = type(old), kind
+    had, has = ({a.name: a.alias for a in fields(cls)} for cls in classes)
     kept = {alias: getattr(old, name) for name, alias in has.items() if name in had}
     kept["names"] = {name: new for name, new in old.names.items() if name in has or name not in had}
     return kind(**kept | changes)

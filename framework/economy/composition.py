@@ -51,12 +51,12 @@ class Composition:
         changes: Mapping[str, float] = {},
         *,
         lineage: Lineage | None = None,
-        emitted: Emitted = None,
+        emitted: Emitted | None = None,
     ) -> "Composition":
-        if emitted is None:
-            emitted = {}
+        emitted = dict(emitted or {})
         checked = cleared({key: _member(key, member) for key, member in members.items()})
         system = System(wire(checked, emitted))
+        system.derived(emitted_for).update(emitted)
         changes = {name: value for name, value in changes.items() if name in system.parameter_owner}
         return Composition(checked, changes, Model.of(system, changes), lineage or Lineage())
 
@@ -159,6 +159,11 @@ class Composition:
         kept = {p.name: homes[p.name] for block in alike for p in block.parameters if p.name in homes}
         home = [kept.get(p.name, value) for p, value in zip(model.system.parameters, model.values, strict=True)]
         return Composition(self.members, self.changes, evolve(model, home=np.array(home)), self.lineage)
+
+
+def emitted_for(system: System) -> Emitted:
+    """The blocks before wiring, so that adding a feature derives only the sectors that it changes."""
+    return {}
 
 
 def _member(key: str, member: object) -> Member:

@@ -17,7 +17,9 @@ def at_frequency(economy: Composition, periods_per_year: int) -> Composition:
         raise WiringError("The economy does not say how long its period is. Give it frequency=Frequency(4) first.")
     if before == periods_per_year:
         return economy
-    system, values, unknown, timeless = economy.model.system, {}, [], []
+    system, values = economy.model.system, {}
+    unknown: list[str] = []
+    timeless: list[str] = []
     for parameter, value in zip(system.parameters, map(float, economy.model.values), strict=True):
         new = parameter.period and converted(value, parameter.period, before, periods_per_year)
         if new is not None and parameter.bounds.admits(new):

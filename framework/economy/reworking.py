@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from warnings import catch_warnings, simplefilter
 
-from framework.economy.composition import Composition, Lineage
+from framework.economy.composition import Composition, Lineage, emitted_for
 from framework.errors import ModelError, WiringError, listing, nearest
 from framework.modelling.features import Feature, Kind, known_features, rework
 from framework.modelling.plan import Plan
@@ -79,7 +79,8 @@ def _rebuilt(now: Composition, origin: Composition, removed: Sequence[str], adde
         return None
 
     plan, kinds = Plan(origin.stated_members(), calibrated), _kinds(origin) if removed else {}
+    plan._emitted |= origin.model.system.derived(emitted_for)
     footprints = rework(plan, [kinds[name] for name in removed], added)
     kept = [each for each in origin.lineage.footprints if each.feature.name not in removed]
-    lineage = Lineage(origin, tuple(removed), tuple(added), (*kept, *footprints), tuple(plan.notes))
-    return Composition.of(plan.members, lineage=lineage, emitted=plan.emitted()).with_changes_of(now)
+    lineage = Lineage(origin, tuple(removed), tuple(added), (*kept, *footprints), tuple(plan._notes))
+    return Composition.of(plan.members, lineage=lineage, emitted=plan._emitted).with_changes_of(now)

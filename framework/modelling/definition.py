@@ -4,7 +4,7 @@ from attrs import field, frozen
 
 from framework.errors import WiringError
 from framework.modelling.declarations import Declaration, variable
-from framework.modelling.expressions import Eq, Expression
+from framework.modelling.expressions import Eq, Expression, Scalar
 from framework.modelling.part import Part
 from framework.modelling.sector import Sector
 
@@ -19,7 +19,7 @@ class Definition(Sector):
     """A name for an expression: a sum over households, a gap, a rate in other units."""
 
     name: str = field()
-    equals: Expression
+    equals: Scalar
     label: str = field(default="", kw_only=True)
     unit: str = field(default="goods", kw_only=True)
     symbol: str = field(default="", kw_only=True)

@@ -33,10 +33,10 @@ class Plan:
         self._waiting: dict[str, Feature] = {}
         self._building: list[str] = []
         self._offered: dict[str, Target] = {}
-        self.notes: list[str] = []  # what came or went unasked
+        self._notes: list[str] = []  # what came or went unasked
         self._outlines: dict[str, tuple[Any, tuple[set[str], set[str]]]] = {}
         self._families: dict[str, tuple[Any, list[Any]]] = {}
-        self._blocks: dict[str, tuple[Any, Block]] = {}
+        self._emitted: dict[str, tuple[Any, Block]] = {}
 
     # Looking
 
@@ -134,14 +134,14 @@ class Plan:
         if feature.name in self._waiting:
             self._build(self._waiting[feature.name])
         elif not feature.kind.is_in(self) and feature.name not in self._building:
-            self.notes.append(f"{self._building[-1]} brought {feature.name}.")
+            self._notes.append(f"{self._building[-1]} brought {feature.name}.")
             self._build(feature)
 
     def take_out(self, feature: Callable[..., "Feature"]) -> None:
         """Take out a feature that cannot stand without the one that is leaving, if the economy has it."""
         kind = feature.kind  # type: ignore[attr-defined]
         if kind.is_in(self):
-            self.notes += [f"{kind.name} left with {name}." for name in self._building[-1:]]
+            self._notes += [f"{kind.name} left with {name}." for name in self._building[-1:]]
             self._remove(kind)
 
     def hold(self, name: str) -> None:
@@ -176,7 +176,7 @@ class Plan:
         if len(holders) == 1 and (value := self._calibrated(target.frees)) is not None:
             (holder,) = holders
             self.members[holder] = self.members[holder].with_values(holder, {holder: value, f"{holder}.{bare}": value})
-            self.notes.append(f"The target {key} was dropped, and {target.frees} stays at {value:.4g}.")
+            self._notes.append(f"The target {key} was dropped, and {target.frees} stays at {value:.4g}.")
 
     def _take_offered_targets(self) -> None:
         for key, offer in self._offered.items():
@@ -191,11 +191,8 @@ class Plan:
     def _outline(self, key: str) -> tuple[set[str], set[str]]:
         return self._kept(self._outlines, key, lambda member: _outline_of(key, member))
 
-    def emitted(self) -> Mapping[str, tuple[Any, Block]]:
-        return self._blocks
-
     def _block(self, key: str) -> Block:
-        return self._kept(self._blocks, key, lambda member: member.emit(key))
+        return self._kept(self._emitted, key, lambda member: member.emit(key))
 
     def _kept(self, known: dict[str, tuple[Any, Found]], key: str, find: Callable[[Any], Found]) -> Found:
         """What is found out about a member holds until another takes its place."""

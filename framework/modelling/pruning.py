@@ -25,6 +25,7 @@ from framework.modelling.twin import Twin
 def prune(plan: Plan, before: Mapping[str, Any]) -> None:
     """Bring the members of `plan`, which were those `before`, to a state in which nothing dangles."""
     earlier = Plan(before)
+    earlier._emitted = dict(plan._emitted)
     had = _names(earlier)
     while True:
         gone = had - _names(plan)
@@ -123,7 +124,6 @@ def _drop_idle(plan: Plan, earlier: Plan) -> bool:
     idle += [key for key, m in plan.members.items() if isinstance(m, Constant) and key not in read | targeted]
     if not idle:
         return False
-    earlier._blocks = dict(plan._blocks)
     blocks = _blocks(earlier)
     mattered = influential(blocks) | {name for block in blocks for name in block.reads()}
     idle = [key for key in idle if key in mattered]

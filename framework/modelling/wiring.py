@@ -21,16 +21,19 @@ Member = Component | Extension | Attachment
 Emitted = dict[str, tuple[Member, Block]]  # blocks that are at hand, each with the member that it came from
 
 
-def wire(members: Mapping[str, Member], emitted: Emitted = None) -> tuple[Block, ...]:
-    """The blocks of an economy, with every name resolved to a variable, a shock, a parameter or a default."""
-    if emitted is None:
-        emitted = {}
+def wire(members: Mapping[str, Member], emitted: Emitted | None = None) -> tuple[Block, ...]:
+    """The blocks of an economy, with every name resolved to a variable, a shock, a parameter or a default.
+
+    A member whose block is in `emitted` is not derived again, and the blocks of the others are added to it.
+    """
     trends = {key: member for key, member in members.items() if isinstance(member, Trend)}
     with symbols.growing(bool(trends)):
-        ready = {} if trends else {key: block for key, (member, block) in emitted.items() if members.get(key) is member}
-        blocks = [
-            ready.get(key) or member.emit(key) for key, member in members.items() if isinstance(member, Component)
-        ]
+        emitted = {} if trends or emitted is None else emitted  # a growing economy has other equations
+        components = {key: member for key, member in members.items() if isinstance(member, Component)}
+        for key, member in components.items():
+            if key not in emitted or emitted[key][0] is not member:
+                emitted[key] = member, member.emit(key)
+        blocks = [emitted[key][1] for key in components]
         blocks = _extended(_yielded(blocks), members, late=False)
     if trends:
         index = ParameterIndex(parameter for block in blocks for parameter in block.parameters)

@@ -113,7 +113,7 @@ class PortfolioCost(Position):
     """
 
     assets: tuple[str, ...]
-    savers: Expression  # their mass S
+    savers: Scalar  # their mass S
     portfolio_cost: Scalar = parameter(0.01, at_least=0, label="Cost of an unusual holding", symbol=r"\epsilon")
 
     def declarations(self) -> dict[str, Declaration]:

@@ -3,6 +3,7 @@
 import pickle
 import random
 
+import numpy as np
 import pytest
 from pytest import approx
 
@@ -162,3 +163,11 @@ def test_the_shipped_economies_say_what_they_contain():
     common = {"capital", "sticky_prices", "oil", "banking", "bad_loans", "public_investment"}
     assert set(shipped("oil_banking").features) == common | {"borrowers", "public_debt", "frozen_assets"}
     assert set(shipped("open_oil").features) == common | {"utilisation", "sticky_wages", "oil_fund", "trade"}
+
+
+@pytest.mark.parametrize("regime", ["managed float", "peg"])
+@pytest.mark.parametrize("host", ["rbc", "new_keynesian", "fiscal_monetary", "oil_banking"])
+def test_every_exchange_regime_has_a_unique_stationary_solution(host, regime):
+    economy = assert_sound(lambda: shipped(host).add(features.trade(regime=regime)))
+    assert economy.solve().roots[0] < 0.999
+    assert (np.abs(economy.solve().irf("e_foreign_output")["nominal_depreciation"]).max() < 1e-10) == (regime == "peg")
