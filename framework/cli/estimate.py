@@ -64,6 +64,8 @@ def configure(parser: ArgumentParser) -> None:
     what.add_argument("--fix", metavar="NAME", action="append", default=[], help="drop a prior; may be repeated")
     what.add_argument("--presample", metavar="N", type=int, help="periods that only start the filter")
     what.add_argument("--initial", choices=STARTS, help="the filter's start; diffuse suits a unit root")
+    about = "let constraints come and go, with the inversion filter"
+    what.add_argument("--occasionally-binding", action="store_true", default=None, help=about)
 
     how = parser.add_argument_group("the run")
     how.add_argument("--sampler", choices=SAMPLERS, help="(default: mixture, or that of the chains in --out)")
@@ -103,6 +105,7 @@ def run(args: Namespace) -> None:
     chosen_variables(equilibrium_of(economy).system, args.variables)
     check_horizon(args.forecast)
     options = {name: getattr(args, name) for name in (*RUN, "sampler", "presample", "initial", "workers", "out")}
+    options["occasionally_binding"] = args.occasionally_binding
     tables = [_between(_read(path, args), args.first, args.last) for path in args.data]
     posterior = economy.estimate(tables, **{name: value for name, value in options.items() if value is not None})
 

@@ -7,7 +7,7 @@ from attrs import evolve, field, frozen
 
 from framework.errors import WiringError, listing, nearest
 from framework.modelling import symbols
-from framework.modelling.block import Block, Equation, Objective, Parameter, Variable, in_words
+from framework.modelling.block import Block, Equation, Parameter, Variable, in_words
 from framework.modelling.expressions import Expression, Scalar, text, tree_of
 from framework.modelling.symbols import DATED, ZERO, constant, dated
 from framework.policy.losses import Variances
@@ -46,7 +46,7 @@ class Discretion(Planner):
         variables = tuple(evolve(x, label=x.label or in_words(x.name)) for x in self.instrument)
         aim = text(self.loss.tree) if isinstance(self.loss, Expression) else self.loss
         description = f"Sets {listing(x.name for x in variables)} under discretion, to minimise {aim}."
-        return Block(key, "Discretion", description, variables)
+        return Block(key, "Discretion", f"{description} It discounts by {self.discount}.", variables)
 
     def extend(self, key: str, blocks: Sequence[Block]) -> list[Block]:
         own = next(block for block in blocks if block.key == key)
@@ -82,13 +82,8 @@ class Discretion(Planner):
             (*own.variables, *(Variable(name, label=str(a), hidden=True) for a, name in stand_ins.items())),
             tuple(filter(None, levels)),
             equations=(*choices, *(Equation(key, str(a), dated(name), a.symbol) for a, name in stand_ins.items())),
-            objective=Objective(
-                -loss.xreplace({a.symbol: dated(name) for a, name in stand_ins.items()}),
-                dated(self.discount) if isinstance(self.discount, str) else tree_of(self.discount),
-                tuple(dated(x.name) for x in own.variables),
-                (),
-                minimised=True,
-            ),
+            loss=loss.xreplace({a.symbol: dated(name) for a, name in stand_ins.items()}),
+            discount=dated(self.discount) if isinstance(self.discount, str) else tree_of(self.discount),
             instruments=len(choices),
             weights=weights,
             units=units,

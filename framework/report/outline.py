@@ -84,7 +84,8 @@ class Outline:
                 if name in self._owner:
                     reads.setdefault(self._owner[name], []).append(name)
             problem = list(self._problem(block.objective)) if block.objective else []
-            equations = sorted(block.equations, key=lambda equation: not equation.derived)
+            stated = (e for e in block.equations if e.left != e.right)  # a choice under discretion has no equation
+            equations = sorted(stated, key=lambda equation: not equation.derived)
             conditions = [Formula(e.label, self._lines(e), next(numbers), e.derived) for e in equations]
             yield Chapter(block, reads, problem, conditions, self._legend(block))
 

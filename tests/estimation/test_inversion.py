@@ -6,8 +6,10 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy.stats import norm
 
+import assemblies
 from framework import DataError, Eq, ModelError, maximum
 from framework.estimation import Uniform
+from sectors import TaylorRuleWithFloor
 from tests.solution.test_piecewise import corridor, solved
 from tests.solution.toy_economies import borrowing, floored, typed
 
@@ -41,6 +43,16 @@ def test_data_on_a_bound_or_with_gaps_are_still_reproduced(gaps):
     assert data["rate"].min() == -0.1 and data["rate"].max() == 0.15
     data.iloc[5::7, 1] = np.nan if gaps else data.iloc[5::7, 1]
     assert_allclose(solution.simulate(120, shocks=solution.invert(data))[data.columns].where(data.notna()), data)
+
+
+def test_where_two_shocks_give_the_same_data_their_densities_add_and_the_likelier_is_recovered():
+    economy = typed(lambda v: {"y": Eq(v.y, v.e - 3 * maximum(v.e - 0.05, 0))}, y=0.0).with_parameters({"u.std": 0})
+    for y in (0.04, -0.05, -0.3):
+        shocks = np.array([y, (0.15 - y) / 2])
+        densities = norm.pdf(shocks, 0, 0.1) / [1, 2]
+        likelihood = economy.likelihood({"y": [y]}, ["e.std"], occasionally_binding=True)
+        assert likelihood([0.1]) == pytest.approx(np.log(densities.sum()))
+        assert solved(economy).invert({"y": [y]})["e"].item() == pytest.approx(shocks[densities.argmax()])
 
 
 def test_a_series_on_its_bound_has_the_likelihood_of_a_tobit_model():
@@ -90,3 +102,11 @@ def test_what_cannot_be_inverted_is_refused():
             solution.invert(bad)
     with pytest.raises(DataError, match="no measurement error"):
         censored().likelihood({"x": [0.1], "y": [0.1]}, ["x.error"], occasionally_binding=True)
+
+
+def test_at_a_zero_bound_that_reverses_a_shock_the_likelihood_peaks_at_the_truth():
+    economy = assemblies.new_keynesian().replace(monetary=TaylorRuleWithFloor())
+    economy = economy.with_parameters({"e_rate.std": 0, "e_productivity.std": 0.03})
+    data = solved(economy).simulate(80)[["output", "inflation"]]
+    likelihood = economy.likelihood(data, ["calvo"], occasionally_binding=True)
+    assert max((0.1, 0.7, 0.75, 0.78), key=lambda calvo: likelihood([calvo])) == 0.75

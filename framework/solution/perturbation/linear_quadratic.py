@@ -10,13 +10,14 @@ constraints' multipliers λ are states too, and W y(t) + B' λ(t) + A' λ(t-1)/�
 """
 
 from collections.abc import Iterator, Mapping
+from typing import Self
 
 import numpy as np
-from attrs import field, frozen
+from attrs import evolve, field, frozen
 
 from framework.errors import DeterminacyError, ModelError, ParameterError, listing
-from framework.modelling.block import Block
-from framework.modelling.symbols import Tree, dated
+from framework.modelling.block import Block, Rewrite
+from framework.modelling.symbols import ONE, ZERO, Tree, dated
 from framework.solution import units as reporting
 from framework.system.function import Array, Function, differentiate
 from framework.system.linear import Linearisation
@@ -31,17 +32,21 @@ _UNDAMPED = 500  # iterations, after which each goes only half way, in case they
 class DiscretionBlock(Block):
     """A planner without commitment. Its first `instruments` equations are empty but for the steady state.
 
-    The loss is that of its objective, plus the squares of the variables in `weights`, measured in `units`.
+    The period loss is `loss`, plus the squares of the variables in `weights`, measured in `units`.
     """
 
     instruments: int = 0
+    loss: Tree = ZERO
+    discount: Tree = ONE
     weights: Mapping[str, float] = field(factory=dict)
     units: str = "level"
 
     def trees(self) -> Iterator[Tree]:
         yield from super().trees()
-        if self.objective:
-            yield self.objective.discount
+        yield from (self.loss, self.discount)
+
+    def rewritten(self, rewrite: Rewrite) -> Self:
+        return evolve(super().rewritten(rewrite), loss=rewrite(self.loss), discount=rewrite(self.discount))
 
 
 def discretion_in(system: System) -> DiscretionBlock | None:
@@ -61,12 +66,11 @@ class _Loss:
 
     def __init__(self, system: System) -> None:
         self.planner = planner = next(block for block in system.blocks if isinstance(block, DiscretionBlock))
-        assert planner.objective
         places = {dated(name): number for number, name in enumerate(system.names)}
-        _, self.sloped, slopes = differentiate([-planner.objective.payoff], places)
+        _, self.sloped, slopes = differentiate([planner.loss], places)
         rows, self.columns, bends = differentiate(slopes, places)
         self.rows = self.sloped[rows]
-        trees = [planner.objective.discount, *slopes, *bends]
+        trees = [planner.discount, *slopes, *bends]
         self.values = Function([system.at_rest(tree) for tree in trees], system.slots)
         own = [row for row, equation in enumerate(system.equations) if equation.sector == planner.key]
         self.constraints = np.delete(np.arange(len(system.equations)), own[: planner.instruments])

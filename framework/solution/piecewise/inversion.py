@@ -2,7 +2,8 @@
 
 The economy starts in its steady state. Under a sequence of regimes the observed series are a + J u, in standardised
 shocks u, so with as many series as shocks u = J⁻¹(data - a), and the data have the density φ(u)/|det J|. The regimes
-are guessed and verified together with u.
+are guessed and verified together with u. Where det J changes its sign with the regimes, as when a shock's effect is
+reversed at a zero bound, several u give the same data. Their densities add, and the likeliest is carried forward.
 
 A series that is missing, or that sits on its bound, leaves a direction of u unknown. That is set to its expectation,
 and a series on its bound counts with the probability of being there, as in a Tobit model.
@@ -10,16 +11,19 @@ and a series on its bound counts with the probability of being there, as in a To
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
+from functools import partial
 
 import numpy as np
 from attrs import frozen
 
-from framework.errors import DataError, listing
+from framework.errors import DataError, PathError, listing
 from framework.solution.piecewise.regimes import Departures, Plan, Regimes
-from framework.solution.piecewise.simulation import Unsettled, binding, settle
+from framework.solution.piecewise.simulation import Unsettled, binding, search, settle
 from framework.system.function import Array, Indices
 
 _ON_BOUND = 1e-9  # the distance from a bound, against the variable's size, that is only rounding
+_SPELLS = (1, 2, 3, 4, 6, 8, 12, 16)  # the lengths from which other shocks that give the same data are sought
 
 
 @frozen(eq=False)
@@ -45,7 +49,7 @@ def invert(regimes: Regimes, factor: Array, observed: Indices, data: Array, date
     for row, values in enumerate(data):
         period.values = values
         when = f"period {dates[row] if len(dates) else row + 1} of the data"
-        departures, plan = settle(regimes, period.wrong, departures >> regimes.count, when)
+        departures, plan = period.likeliest(departures >> regimes.count, when)
         shocks[row], densities[row] = period.x[len(past) : -1], period.log_density
         period.x[: len(past)] = plan.now[past] @ period.x
         history.append(departures)
@@ -61,6 +65,43 @@ class _Period:
         self._shocks = slice(len(regimes.past), -1)
         self._bounds: dict[Departures, list[tuple[int, int, float, bool]]] = {}
         self._inverses: dict[tuple[Departures, bytes], tuple[Array, Array, Array, float]] = {}
+        self._rivals = [spell for constraint in range(regimes.count) for spell in self._folding_spells(constraint)]
+
+    def likeliest(self, guess: Departures, when: str) -> tuple[Departures, Plan]:
+        """Leaves the shocks and the density as `wrong` does. `guess` is what agents expected in the period before."""
+        regimes = self.regimes
+        if not self._rivals:
+            return settle(regimes, self.wrong, guess, when)
+        tried: dict[Plan, Departures] = {}
+        found: dict[Departures, tuple[float, Array, Plan]] = {}
+
+        def wrong(plan: Plan) -> Departures:
+            if plan not in tried:
+                tried[plan] = self.wrong(plan)
+                # Of several equilibria after the same shocks, only the one that a simulation would take counts.
+                if (
+                    not tried[plan]
+                    and settle(regimes, partial(regimes.violated, x=self.x), guess, when)[0] == plan.departures
+                ):
+                    found[plan.departures] = self.log_density, self.x.copy(), plan
+            return tried[plan]
+
+        for start in (guess, 0, *self._rivals):
+            with suppress(Unsettled, PathError):
+                search(regimes, wrong, start)
+        if not found:
+            return settle(regimes, self.wrong, guess, when)
+        _, self.x[:], plan = max(found.values(), key=lambda each: each[0])
+        self.log_density = np.logaddexp.reduce([density for density, *_ in found.values()])
+        return plan.departures, plan
+
+    def _folding_spells(self, constraint: int) -> list[Departures]:
+        """Spells of this constraint's other regime from today on, if det J changes its sign among them."""
+        count = self.regimes.count
+        spells = [sum(1 << period * count + constraint for period in range(length)) for length in _SPELLS]
+        plans = filter(None, map(self.regimes.plan, [0, *spells]))
+        signs = {np.linalg.slogdet(plan.now[self.observed, self._shocks] @ self.factor)[0] for plan in plans}
+        return spells if signs >= {-1, 1} else []
 
     def wrong(self, plan: Plan) -> Departures:
         informative, censored = ~np.isnan(self.values), []

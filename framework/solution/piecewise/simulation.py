@@ -53,7 +53,7 @@ def settle(regimes: Regimes, wrong: Wrong, guess: Departures, when: str) -> tupl
     failure = None
     for start, careful in dict.fromkeys([(guess, False), (0, False), (0, True)]):
         try:
-            return _search(regimes, wrong, start, careful)
+            return search(regimes, wrong, start, careful)
         except Unsettled as error:
             failure = failure if careful else error
     assert failure
@@ -63,7 +63,8 @@ def settle(regimes: Regimes, wrong: Wrong, guess: Departures, when: str) -> tupl
     raise PathError(f"No piecewise-linear solution was found in {when}: {reason}.")
 
 
-def _search(regimes: Regimes, wrong: Wrong, departures: Departures, careful: bool) -> tuple[Departures, Plan]:
+def search(regimes: Regimes, wrong: Wrong, departures: Departures, careful: bool = False) -> tuple[Departures, Plan]:
+    """From one guess."""
     seen, changes = {departures}, departures
     for _ in range(_CAREFUL_GUESSES if careful else _GUESSES):
         if (plan := regimes.plan(departures)) is None:
