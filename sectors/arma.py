@@ -1,6 +1,6 @@
 """ARMA processes, with news shocks and stochastic volatility."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from typing import Any
 
 from attrs import evolve, field, frozen
@@ -18,16 +18,20 @@ class _Lag(Part):
     coefficient: Scalar = parameter(label="Coefficient of a lag", period="unknown")
 
 
-def _lags(kind: str) -> Callable[[Any], tuple[_Lag, ...]]:
+def _lags(kind: str, given: Any) -> tuple[_Lag, ...]:
     """Numbers become the parameters KIND_1, KIND_2 and so on."""
+    if len(items := as_tuple(given)) > LONGEST:
+        raise WiringError(f"{kind} of ARMA takes at most {LONGEST} lags, but got {len(items)}.")
+    values = (item.coefficient if isinstance(item, _Lag) else item for item in items)
+    return tuple(_Lag(coefficient=x, names={"coefficient": f"{kind}_{j}"}) for j, x in enumerate(values, 1))
 
-    def convert(given: Any) -> tuple[_Lag, ...]:
-        if len(items := as_tuple(given)) > LONGEST:
-            raise WiringError(f"{kind} of ARMA takes at most {LONGEST} lags, but got {len(items)}.")
-        values = (item.coefficient if isinstance(item, _Lag) else item for item in items)
-        return tuple(_Lag(coefficient=x, names={"coefficient": f"{kind}_{j}"}) for j, x in enumerate(values, 1))
 
-    return convert
+def _ar(given: Any) -> tuple[_Lag, ...]:
+    return _lags("ar", given)
+
+
+def _ma(given: Any) -> tuple[_Lag, ...]:
+    return _lags("ma", given)
 
 
 def _distributed(lags: Iterable[_Lag], x: Expression) -> Scalar:
@@ -74,8 +78,8 @@ class ARMA(LogLinear):
     drawn by NAME_volatility, whose own shock is e_NAME_volatility.
     """
 
-    ar: tuple[_Lag, ...] = field(default=(0.9,), converter=_lags("ar"), kw_only=True)
-    ma: tuple[_Lag, ...] = field(default=(), converter=_lags("ma"), kw_only=True)
+    ar: tuple[_Lag, ...] = field(default=(0.9,), converter=_ar, kw_only=True)
+    ma: tuple[_Lag, ...] = field(default=(), converter=_ma, kw_only=True)
     std: float = field(default=0.01, kw_only=True)
     news: tuple[News, ...] = field(default=(), converter=as_tuple, validator=takes(News), kw_only=True)
     volatility: Volatility | None = field(default=None, validator=optional(takes(Volatility)), kw_only=True)

@@ -3,7 +3,7 @@
 from attrs import field, frozen
 
 from framework import Declaration, Eq, Expression, Sector, WiringError, given, proceeds, variable
-from sectors.flows import Flows, combined
+from sectors.flows import Flows
 from sectors.parts import as_tuple, takes
 
 
@@ -82,9 +82,7 @@ class RegionalTrade(Sector):
 
     def payments(self) -> Flows:
         home, imported, bought = self.each("home_price"), self.each("import_price"), self.each("import_consumption")
-        return combined(
-            *(
-                {f"imports{region}": imported[j] * bought[j], f"goods{region}": -home[j] * bought[1 - j]}
-                for j, region in enumerate(self.regions)
-            )
-        )
+        flows: Flows = {}
+        for j, region in enumerate(self.regions):
+            flows |= {f"imports{region}": imported[j] * bought[j], f"goods{region}": -home[j] * bought[1 - j]}
+        return flows

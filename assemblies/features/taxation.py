@@ -1,9 +1,11 @@
 """Taxes on consumption, wages and capital income."""
 
+from typing import Any
+
 from assemblies.economies.common import process
 from assemblies.features.closure import feature
 from assemblies.features.hosts import per_period
-from framework import Expression, Plan
+from framework import Plan
 from framework.modelling.block import Bounds
 from sectors import (
     Capital,
@@ -17,6 +19,12 @@ from sectors import (
     TaxAtSource,
     TaxOffice,
 )
+
+TAXES: dict[str, tuple[type, ...]] = {
+    "consumption": (ConsumptionTax,),
+    "labour": (LabourTax,),
+    "capital": (CapitalTax, TaxAtSource),
+}
 
 
 @feature(TaxOffice, ConsumptionTax, LabourTax, CapitalTax, TaxAtSource, stage=90)
@@ -39,11 +47,7 @@ def distortionary_taxes(plan: Plan, *, consumption: float = 0.05, labour: float 
     if capital and not plan.find(CapitalTax):
         for key, income in _capital_income(plan).items():
             plan.give(key, finance=TaxAtSource(income))
-    for base, kinds in {
-        "consumption": ConsumptionTax,
-        "labour": LabourTax,
-        "capital": (CapitalTax, TaxAtSource),
-    }.items():
+    for base, kinds in TAXES.items():
         if plan.find(kinds):
             name, rho = f"{base}_tax", per_period(plan, 0.9)
             rule = process(name, name, mean=rates[base], rho=rho, std=0.02, unit="share", symbol=rf"\tau^{base[0]}")
@@ -51,10 +55,10 @@ def distortionary_taxes(plan: Plan, *, consumption: float = 0.05, labour: float 
     plan.add(tax_office=TaxOffice())
 
 
-def _capital_income(plan: Plan) -> dict[str, Expression]:
+def _capital_income(plan: Plan) -> dict[str, Any]:
     """What each firm pays for its capital: a rent, or the return on claims without their gain in value."""
     rents = {
-        key: sum(part.costs().values())
+        key: part.costs()["capital rental"]
         for key in plan.find(RentedCapital)
         for part in plan.members[key].inputs
         if isinstance(part, RentedCapital)

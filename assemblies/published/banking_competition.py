@@ -49,8 +49,8 @@ BANK = MonopolisticBank(
     capital_cost=11.068336,
     running_cost=0.10487661,
     branches=(
-        LoanBranch("households", rate_elasticity=2.932806, rate_cost=10.086654),
-        LoanBranch("firms", rate_elasticity=2.932806, rate_cost=9.363823),
+        LoanBranch(to="households", rate_elasticity=2.932806, rate_cost=10.086654),
+        LoanBranch(to="firms", rate_elasticity=2.932806, rate_cost=9.363823),
     ),
     funding=DepositBranch(rate_elasticity=1.46025, rate_cost=3.502973),
 )

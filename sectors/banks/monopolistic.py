@@ -66,7 +66,7 @@ class LoanBranch(_Branch):
 
     direction = -1
 
-    to: str = field(validator=takes(str))
+    to: str = field(default="firms", validator=takes(str), kw_only=True)
 
     def declarations(self) -> dict[str, Declaration]:
         label, symbol = f"Loan rate ({self.to})", f"R^{self.to[:1]}"
@@ -121,7 +121,7 @@ class MonopolisticBank(Sector):
         0.1, above=0, below=1, label="Running cost over bank capital", symbol=r"\delta_B", period="rate"
     )
     branches: tuple[LoanBranch, ...] = field(
-        default=(LoanBranch("firms"),), converter=as_tuple, validator=takes(LoanBranch, required=True), kw_only=True
+        default=(LoanBranch(to="firms"),), converter=as_tuple, validator=takes(LoanBranch, required=True), kw_only=True
     )
     funding: DepositBranch = field(default=DepositBranch(), validator=takes(DepositBranch), kw_only=True)
 

@@ -8,7 +8,10 @@ LEVELS = {"policy_rate": 0.01, "discount_factor": 0.99, "loans_firms": 2.0, "loa
 
 
 def bank(rate_cost=10, **options):
-    branches = LoanBranch("firms", rate_elasticity=3, rate_cost=rate_cost), LoanBranch("households", rate_elasticity=5)
+    branches = (
+        LoanBranch(to="firms", rate_elasticity=3, rate_cost=rate_cost),
+        LoanBranch(to="households", rate_elasticity=5),
+    )
     sector = MonopolisticBank(branches=branches, funding=DepositBranch(rate_elasticity=1.5), **options)
     return checked(sector, LEVELS, free={"deposits": 2.7})
 
