@@ -21,7 +21,7 @@ _ATTRIBUTE = re.compile(
 )
 _DIMENSION = re.compile(
     r"(.* )?(series|variables?|indicators?|items?|subjects?|measures?|concept|country|geo|area|location|region|province"
-    r"|state|sector|industry|category|names?|codes?|id|key|ticker|iso\d?|mult|متغیر|شاخص|سری|شرح|عنوان|کشور|استان|بخش|کد)"
+    r"|industry|codes?|id|key|ticker|iso\d?|mult|متغیر|شاخص|سری|کشور|استان|کد)( name| label)?"
 )
 
 
@@ -44,6 +44,8 @@ def pivoted(grid: Grid, axis: Axis, top: int, names: list[str]) -> tuple[Grid, A
     named = [c for c in others if _DIMENSION.fullmatch(words[c]) and (c not in numeric or repeats or generic)]
     values = observed or [c for c in numeric if c not in named]
     candidates = [c for c in others if c not in values and (c in named or repeats or generic)]
+    if not (repeats or observed):  # remarks on some rows, or a label for each, tell no series apart
+        candidates = [c for c in candidates if "" not in cells[c] and len(given[c]) < len(rows)]
     keys = _keys({c: cells[c] for c in sorted(candidates, key=lambda c: c in numeric)})
     if not axis.columns or not values or not (keys or observed):
         return None

@@ -114,6 +114,8 @@ def test_faults_in_a_long_table_are_named_at_their_own_cells(read):
 
 def test_a_column_of_remarks_makes_no_long_table(read):
     assert read("year,gdp,president\n1990,1,A\n1991,2,A\n1992,3,B\n").to_dict("list") == {"gdp": [1, 2, 3]}
+    assert list(read("year,gdp,state,id\n1990,1,boom,a\n1991,2,boom,b\n1992,3,bust,c\n")) == ["gdp"]
+    assert list(read("year,value,event\n1990,1,\n1991,2,war\n1992,3,\n")) == ["value"]
     assert list(read("year,value,volume,status\n1990,1,4,final\n1991,2,5,early\n")) == ["value", "volume"]
 
 
