@@ -42,6 +42,8 @@ class InversionLikelihood(Likelihood):
         except (ModelError, np.linalg.LinAlgError):
             return -math.inf
 
+    _cheap_gradient = False  # so that chains do without it
+
     def value_and_gradient(self, vector: ArrayLike) -> tuple[float, Array]:
         """The slopes come from differences. The likelihood jumps where a regime changes."""
         return by_differences(self, self._vector(vector))

@@ -74,6 +74,14 @@ def test_a_short_run_keeps_the_share_of_a_peak_that_it_never_proposed():
     assert found.log_data_density["bridge"] == pytest.approx(0, abs=0.15)
 
 
+def test_a_curved_wall_makes_no_false_peaks():
+    def outside_a_ball(x):
+        return -8 * ((x - [0.5, 0.2, 0]) ** 2).sum() if x @ x > 1 else -math.inf
+
+    found = run(outside_a_ball, dict.fromkeys("abc", Normal(0, 1)), Options(sampler="mode", starts=1, workers=1))
+    assert len(found.peaks) == 1
+
+
 def test_a_kink_does_not_make_a_peak_look_narrow():
     found = run(lambda x: 0.0, {"a": stats.laplace(3)}, Options(draws=1000, starts=1, workers=1))
     assert found.summary().loc["a", "std"] == pytest.approx(math.sqrt(2), rel=0.1)

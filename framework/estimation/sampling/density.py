@@ -18,7 +18,7 @@ class Density:
 
     def __init__(self, likelihood: Callable[[np.ndarray], float], priors: Priors) -> None:
         self.likelihood, self.priors = likelihood, priors
-        self.has_gradient = hasattr(likelihood, "value_and_gradient")
+        self.has_gradient = hasattr(likelihood, "value_and_gradient") and getattr(likelihood, "_cheap_gradient", True)
         floor, ceiling = np.isfinite(priors.lower), np.isfinite(priors.upper)
         # x = base + width e / (1 + both e) + unbounded z, where e = exp(bounded z).
         self._bounded, self._both = (floor | ceiling).astype(float), (floor & ceiling).astype(float)

@@ -120,13 +120,15 @@ class Mixture:
         return np.concatenate([each[0] for each in found]), np.concatenate([each[1] for each in found])
 
 
-def refit(part: Part, z: np.ndarray, heights: np.ndarray, scores: np.ndarray | None, experience: float) -> Part:
+def refit(part: Part, z: np.ndarray, heights: np.ndarray | None, scores: np.ndarray | None, experience: float) -> Part:
     """The best of `part` and of some fits to draws z of its peak, which are worth about `experience` independent ones.
 
     The best is the one whose log density differs most nearly by a constant from `heights`, those of the peak at z.
+    Without `heights` it is the one under which the draws are likeliest.
     """
     rivals = [part, *(_fitted(part, z, scores, experience, caution) for caution in (1, 10, 1e9))]
-    misfits = [np.var(heights - Mixture.of([rival], np.ones(1)).judge(z)[0]) for rival in rivals]
+    fitted = np.array([Mixture.of([rival], np.ones(1)).judge(z)[0] for rival in rivals])
+    misfits = -fitted.mean(axis=1) if heights is None else np.var(heights - fitted, axis=1)
     return rivals[int(np.argmin(np.nan_to_num(misfits, nan=np.inf)))]
 
 

@@ -142,10 +142,21 @@ def _departures(density: Density, peak: Peak, i: int) -> Iterator[np.ndarray]:
 
 
 def _joined(density: Density, z: np.ndarray, height: float, peak: Peak) -> bool:
-    """Whether no valley lies on the straight way to a known peak, as when a climb has stalled at a wall."""
+    """Whether the end of a climb belongs to a known peak: no valley lies on the straight way there.
+
+    Climbs also stall all along a wall, where the unique solution ends, and the straight way may cross a curved one.
+    Such an end belongs to the peak unless it is much too far from it for its height.
+    """
     way, least = peak.centre - z, min(height, peak.height) - _VALLEY
-    shares = (0.5, 0.25, 0.75, 0.1, 0.9, 0.37, 0.63)
-    return way @ peak.precision @ way < 1 or all(density.free_posterior(z + s * way) > least for s in shares)
+    distance = way @ peak.precision @ way
+    if distance < 1 or all(
+        density.free_posterior(z + s * way) > least for s in (0.5, 0.25, 0.75, 0.1, 0.9, 0.37, 0.63)
+    ):
+        return True
+    if distance > 36 + 8 * abs(peak.height - height):
+        return False
+    gradient = density.free_sloped(z)[1]
+    return gradient @ peak.covariance @ gradient > 0.05
 
 
 def _describe(density: Density, z: np.ndarray) -> Peak:

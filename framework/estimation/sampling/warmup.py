@@ -26,6 +26,7 @@ from framework.estimation.sampling.workers import Workers
 _ROUNDS = (0.04, 0.06, 0.1, 0.2, 0.4, 0.2)  # their shares of the steps
 _POOLED = 3  # rounds whose draws a fit uses
 _FRESH, _FRESH_AT_LAST = 0.15, 0.6
+_WALLED = 0.15  # the share of fresh draws without a likelihood, from which a peak is fitted by its moments
 _MOST_DRAWS = 20_000  # of a round, that a fit uses
 
 
@@ -163,8 +164,12 @@ def _updated(fit: Fit, homes: list[int], rounds: list[list[Arrays]], refitted: b
     for k in peaks:
         part, path, experience = fit.mixture.part(k), joined("path", k, rounds), joined("experience", k, rounds).sum()
         if refitted and experience > 3 and (np.ptp(np.quantile(path, [0.1, 0.9], axis=0), axis=0) > 0).all():
-            scores = joined("scores", k, rounds)
-            part = refit(part, path, joined("heights", k, rounds), scores if len(scores) else None, experience)
+            # Heights and scores do not show a wall: a fit to them would spill over it.
+            walled = np.isinf(np.append(joined("tried", k, rounds), 0)).mean() > _WALLED
+            heights, scores = joined("heights", k, rounds), joined("scores", k, rounds)
+            part = refit(
+                part, path, None if walled else heights, None if walled or not len(scores) else scores, experience
+            )
         parts.append(part)
     excess, tried = ([joined(name, k, latest) for k in peaks] for name in ("excess", "tried"))
     found = weigh(fit.mixture.weights, excess, tried, fit.shares) or Weighing(
