@@ -38,6 +38,7 @@ def nontraded_goods(plan: Plan, *, share: float = 0.3, elasticity: float = 0.5) 
     The rest is the basket of home and imported goods that `trade` has. `output` covers both sectors.
     """
     plan.need(trade())
+    plan.hold("working_capital_share")  # services borrow nothing, and other firms do not borrow in their place
     plan.swap(Basket, lambda basket: renamed(basket, TRADED))
     if plan.owner("output") in plan.find(Goods):
         _rename_home_output(plan, "home_output")
