@@ -60,8 +60,8 @@ def pivoted(grid: Grid, axis: Axis, top: int, names: list[str]) -> tuple[Grid, A
         for number, column in enumerate(axis.columns):
             origins.setdefault((place, number), (row, column))
         for value in values:
-            key = tuple(grid.rows[row][c] for c in keys), value
-            column = columns.setdefault(key, len(columns) + len(axis.columns))
+            series = tuple(grid.rows[row][c] for c in keys), value
+            column = columns.setdefault(series, len(columns) + len(axis.columns))
             origins.setdefault((0, column), (row, keys[0]) if keys else (top, value))
             if (earlier := origins.setdefault((place, column), (row, value))[0]) != row:
                 both = " and ".join(grid.quote(each, axis.columns[0]) for each in (earlier, row))

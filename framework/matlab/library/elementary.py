@@ -121,11 +121,15 @@ def _score(x: float, mean: float = 0.0, std: float = 1.0) -> float:
     return (x - mean) / std if std > 0 else math.nan
 
 
+def _single_density(x: float, mean: float = 0.0, std: float = 1.0) -> float:
+    return math.exp(-(_score(x, mean, std) ** 2) / 2) / (std * math.sqrt(2 * math.pi))
+
+
 _QUICK: dict[str, Callable[..., float]] = {
     "erf": math.erf,
     "erfc": math.erfc,
     "normcdf": lambda *given: math.erfc(-_score(*given) / math.sqrt(2)) / 2,
-    "normpdf": lambda x, mean=0.0, std=1.0: math.exp(-(_score(x, mean, std) ** 2) / 2) / (std * math.sqrt(2 * math.pi)),
+    "normpdf": _single_density,
     "logncdf": lambda x, *moments: _QUICK["normcdf"](math.log(x), *moments),
     "lognpdf": lambda x, *moments: _QUICK["normpdf"](math.log(x), *moments) / x,
 }
