@@ -26,7 +26,7 @@ page from the code. `help()` on any name says more.
 After `import sectorwise as sw`, the library's two packages are `sw.sectors` and `sw.assemblies`, and the names of the
 framework stand directly under `sw`, as `sw.Economy` and `sw.read_mod`. Only `estimation_figures` keeps its own module.
 """
-PACKAGES = (*FRAMEWORK, "framework.report.estimation_figures", "sectors", "assemblies")
+PACKAGES = (*FRAMEWORK, "framework.report.estimation_figures", "sectors", "assemblies", "assemblies.features")
 # Classes that calls return, and that users never construct.
 RESULTS = (
     "solution.second_order_solution.SecondOrderSolution",
@@ -52,21 +52,30 @@ RETURNED = {
     "Inequality",
     "Relation",
     "ModFile",
+    "Feature",
+    "Plan",
+    "Step",
 }
 # Members through which the layers talk to each other.
 PLUMBING = {
     *("emit", "extend", "with_values", "late", "succeeding", "of", "tree", "describes", "default", "model", "model_at"),
     *("measure", "measurement", "within_limits", "point", "free_centre", "free_covariance", "updated"),
+    *("among_members", "population_weight", "adapted", "reach", "shifted", "slope", "trend_name", "slopes"),
 }
 # Classes of which only these members are public.
 ONLY = {
     "StateSpace": {
         *("variables", "shocks", "steady", "transition", "impact", "covariance", "states", "observed", "noise"),
         *("log_likelihood", "smooth"),
-    }
+    },
+    "Feature": {"name"},
+    "Quarterly": set(),
 }
 # The library's classes whose methods are meant to be called or overridden.
 EXTENSIBLE = {"Position", "Preferences", "Input", "Finance", "Financing", "ForeignReserves", "Market", "MonetaryRule"}
+EXTENSIBLE |= {"Utility"}
+# Arguments that only the library fills in.
+UNLISTED = {"self", "stated_for", "other_types"}
 
 
 class Entry(NamedTuple):
@@ -131,7 +140,7 @@ def _signature(function: Any) -> str:
             default = _Shown("..." if default is attrs.NOTHING else f"{type(default).__name__}()")
         return parameter.replace(annotation=parameter.empty, default=default)
 
-    parameters = [bare(each) for each in inspect.signature(function).parameters.values() if each.name != "self"]
+    parameters = [bare(each) for each in inspect.signature(function).parameters.values() if each.name not in UNLISTED]
     return str(inspect.Signature(parameters))
 
 
