@@ -2,8 +2,13 @@
 
 import random
 
-from framework.dynare import Step, read_mod
+import numpy as np
+
+from framework.data import read_table
+from framework.dynare import Step, read_mod, run_mod
+from framework.economy import equilibrium_of
 from framework.errors import ModelError
+from framework.system.model import shock_factor
 from tests.dynare import live
 
 TOLERANCE = 1e-6
@@ -23,6 +28,8 @@ def verdicts(path):
     """On each step that Dynare has answered, and on the call that the manual gives for a file's own path."""
     expected = live.answers(path)
     found = list(live.verdicts(path, expected, TOLERANCE))
+    if "diffuse_filter" in path.read_text() and live.worst(found)[0] == "WRONG" and _is_exact(path, expected[0]):
+        return [("right where Dynare is not", detail) for _, detail in found]
     if expected and expected[-1]["command"] == "perfect_foresight_solver":
         try:
             file = (economy := read_mod(path)).sectors["file"]
@@ -32,6 +39,34 @@ def verdicts(path):
         gap = max(live.differences(Step("", 0, economy, {"path": table}), expected[-1]).values(), default=0)
         found.append(("right" if gap <= TOLERANCE else "WRONG", f"transition: {gap:.1e}"))
     return found
+
+
+def _is_exact(path, answer):
+    """Whether the likelihood is Dynare's, and the smoothed y that of generalised least squares while Dynare's is not.
+
+    The data are a free level in w, plus the shocks of 300 periods before the sample and of those within it.
+    """
+    step = next(run_mod(path))
+    found, data = equilibrium_of(step.economy), read_table(path.parent / "figures.m")[["w", "p"]].to_numpy().ravel()
+    rule, index, periods = found.rule, found.system.index, len(data) // 2
+    impact = rule.impact @ shock_factor(found.system, found.point)
+    loadings = [np.zeros((len(impact), 0))]
+    for _ in range(300 + periods):
+        loadings.append(np.hstack([rule.transition @ loadings[-1][rule.states], impact]))
+    width = loadings[-1].shape[1]
+    sample = np.array([np.pad(each, ((0, 0), (0, width - each.shape[1]))) for each in loadings[-periods:]])
+    seen, errors = ~np.isnan(data), [(each.error or 0) ** 2 for each in step.economy.estimation.observables]
+    series, level = sample[:, [index["w"], index["p"]]].reshape(len(data), -1)[seen], np.tile([1, 0], periods)[seen]
+    weights = np.linalg.inv(series @ series.T + np.diag(np.tile(errors, periods)[seen]))
+    rest = data[seen] - level * (level @ weights @ data[seen]) / (level @ weights @ level)
+    exact, ours = sample[:, index["y"]] @ series.T @ weights @ rest, step.tables["smoothed_variables"].y
+    alike = live.differences(step, answer).get("likelihood", 0) < TOLERANCE
+    return (
+        alike
+        and len(ours) == periods
+        and np.allclose(ours, exact)
+        and not np.allclose(answer["SmoothedVariables"]["y"], exact)
+    )
 
 
 def _number(draw, low, high):

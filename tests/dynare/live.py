@@ -35,14 +35,14 @@ SAME = {"simul": "perfect_foresight_solver"}
 
 KEEP = """
 function keep_step(command)
-global M_ oo_ options_ step_count step_file
+global M_ oo_ options_ dataset_ dataset_info estim_params_ bayestopt_ step_count step_file
 kept = struct('command', command, 'lags', M_.maximum_lag, 'periods', options_.periods, 'params', M_.params);
 kept.variables = M_.endo_names(1:M_.orig_endo_nbr); kept.shocks = M_.exo_names; kept.parameters = M_.param_names;
 kept.linear = options_.order == 1 || options_.linear || (isfield(M_, 'hessian_eq_zero') && M_.hessian_eq_zero);
 for name = {'steady_state', 'irfs', 'mean', 'var', 'var_list', 'autocorr', 'variance_decomposition', 'osr', ...
     'conditional_variance_decomposition', 'deterministic_simulation', 'SmoothedVariables', 'SmoothedShocks', ...
     'UpdatedVariables', 'shock_decomposition', 'forecast', 'conditional_forecast', 'planner_objective_value', ...
-    'posterior_mode', 'mle_mode', 'MarginalDensity', 'likelihood_at_initial_parameters'}
+    'posterior_mode', 'mle_mode', 'MarginalDensity'}
   if isfield(oo_, name{1}) && ~isempty(oo_.(name{1})), kept.(name{1}(1:min(end, 31))) = oo_.(name{1}); end
 end
 if strcmp(command, 'perfect_foresight_solver'), kept.path = oo_.endo_simul(1:M_.orig_endo_nbr, :); end
@@ -51,6 +51,10 @@ if isfield(oo_.dr, 'ys'), kept.ys = oo_.dr.ys; end
 if isfield(oo_.dr, 'ghs2') && ~kept.linear, kept.risk = oo_.dr.ghs2(oo_.dr.inv_order_var); end
 if isfield(oo_, 'posterior') && isfield(oo_.posterior, 'optimization')
   kept.height = oo_.posterior.optimization.log_density;
+end
+if strcmp(command, 'estimation') && isequal(options_.mode_compute, 0) && options_.mh_replic == 0
+  kept.given = -dsge_likelihood(get_all_parameters(estim_params_, M_), dataset_, dataset_info, ...
+    select_qz_criterium_value(options_), M_, estim_params_, bayestopt_, prior_bounds(bayestopt_, 0), oo_);
 end
 kept.order = options_.order; kept.sampled = options_.mh_replic > 0;
 step_count += 1; save('-v7', sprintf('%s.%03d.mat', step_file, step_count), 'kept');
@@ -175,7 +179,7 @@ def verdicts(path, expected, tolerance):
 
 
 def worst(found):
-    ranks = ("right", "out of time", "refused", "WRONG", "CRASHED")
+    ranks = ("right", "right where Dynare is not", "out of time", "refused", "WRONG", "CRASHED")
     return max(found, key=lambda pair: ranks.index(pair[0]), default=("without an answer from Dynare", ""))
 
 
@@ -289,8 +293,10 @@ def _filtering(tables, answer, variables, shocks):
             yield "mode", max(answer["height"] - height, 0) / 100  # a higher peak is no error
             if height > answer["height"] + 1e-7 or answer["sampled"]:
                 return
-        elif (key := "likelihood_at_initial_parameters"[:31]) in answer:
-            yield "likelihood", _gap(height, answer[key])
+        elif "laplace" in densities and "LaplaceApproximation" in answer.get("MarginalDensity", {}):
+            yield "laplace", _gap(densities["laplace"], answer["MarginalDensity"]["LaplaceApproximation"])
+        if "given" in answer:
+            yield "likelihood", _gap(height, answer["given"])
     for table, key, names in (
         ("smoothed_variables", "SmoothedVariables", variables),
         ("smoothed_shocks", "SmoothedShocks", shocks),
