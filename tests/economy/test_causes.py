@@ -133,7 +133,7 @@ def test_steady_inflation_that_nothing_pins_down_under_calvo(members):
     lagged = sectors.Response(sectors.read("inflation")[-1], coefficient=1.5)
     with pytest.warns(ModelWarning, match="Nothing pins down the steady state of .*inflation") as caught:
         calvo_economy(sectors.TaylorRule(phi_inflation=0, responds=[lagged]), **members).steady_state()
-    names, _, equations = str(caught[0].message).partition("Look at")
+    names, _, equations = str(caught[-1].message).partition("Look at")
     assert "walk" not in names and "'monetary: " in equations
     with warnings.catch_warnings(action="error"):
         calvo_economy(sectors.TaylorRule(), **members).steady_state()
