@@ -50,7 +50,9 @@ def texts(tree):
 
 def is_message(text):
     """Words that are neither markup, nor a signature for Numba, nor a mere list of names."""
-    listed = re.fullmatch(r"[\w\s□]+", text) and not re.search(r"\b(the|a|an|is|with|to|use)\b", text)
+    listed = re.fullmatch(r"(?:[\w\s□]|\.(?=\w+_|\w+[.\s]))+", text) and not re.search(
+        r"\b(the|a|an|is|with|to|use)\b", text
+    )
     return bool(re.search(r"[A-Za-z]{2}[,:]? [a-z]{2}", text)) and not (
         listed or re.search(r"</?\w+[ >]|\\[a-z]{2}|\bintp\b", text)
     )

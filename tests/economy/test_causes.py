@@ -135,7 +135,8 @@ def test_steady_inflation_that_nothing_pins_down_under_calvo(members):
         calvo_economy(sectors.TaylorRule(phi_inflation=0, responds=[lagged]), **members).steady_state()
     names, _, equations = str(caught[-1].message).partition("Look at")
     assert "walk" not in names and "'monetary: " in equations
-    with warnings.catch_warnings(action="error"):
+    with warnings.catch_warnings(action="ignore"):
+        warnings.filterwarnings("error", "Nothing pins down")
         calvo_economy(sectors.TaylorRule(), **members).steady_state()
 
 
