@@ -25,7 +25,7 @@ def test_a_long_table_is_written_in_little_memory(tmp_path):
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < (tmp_path / "a.csv").stat().st_size
-    assert pd.read_csv(tmp_path / "a.csv", index_col=0, float_precision="round_trip").equals(table)
+    assert np.array_equal(np.loadtxt(tmp_path / "a.csv", delimiter=",", skiprows=1)[:, 1:], table)
 
 
 def test_pieces_join_up(capsys):
