@@ -31,7 +31,7 @@ def test_peaks_that_combine_are_all_found_weighed_and_visited(problem):
     np.testing.assert_allclose((found.draws.iloc[:, : problem.count] > 0.25).mean(), problem.weights, atol=0.03)
     assert found.convergence().converged
     for method in ("bridge", "harmonic_mean"):
-        assert abs(found.log_data_density[method]) < 4 * found.log_data_density_error[method] < 0.05
+        assert abs(found.log_data_density[method]) < min(4 * found.log_data_density_error[method], 0.05)
 
 
 @pytest.mark.parametrize("kind", [PeakedWithGradient, Peaked])

@@ -104,7 +104,9 @@ def cut_harmonic_mean(
         return None
     ratios = np.exp(floor - np.maximum(draws, floor)) * (draws >= floor)
     doubt = weights**2 @ (left * (1 - left) / counts.clip(1)) / (weights @ left) ** 2
-    return float(floor + np.log(weights @ left / ratios.mean())), math.sqrt(doubt + _relative_variance(ratios))
+    return float(floor + np.log(weights @ left / ratios.mean())), math.sqrt(doubt) + math.sqrt(
+        _relative_variance(ratios)
+    )
 
 
 def _bridge(draws: np.ndarray, fresh: np.ndarray) -> tuple[float, float]:
@@ -119,7 +121,8 @@ def _bridge(draws: np.ndarray, fresh: np.ndarray) -> tuple[float, float]:
         return top + math.log(ratios.mean()), _relative_variance(ratios)
     ends = min(top, draws.min()) - 40, max(top, draws.max()) + 40
     c = brentq(lambda c: expit(fresh - c).mean() - expit(c - draws).mean(), *ends, xtol=1e-9)
-    return c, _relative_variance(expit(fresh - c)) + _relative_variance(expit(c - draws))
+    # Accepted fresh draws are among the draws, so the two errors go together, and are added.
+    return c, sum(math.sqrt(_relative_variance(terms)) for terms in (expit(fresh - c), expit(c - draws))) ** 2
 
 
 def _relative_variance(terms: np.ndarray) -> float:

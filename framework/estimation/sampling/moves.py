@@ -6,7 +6,8 @@ the position belongs to, with probability r_k, and then makes one of three moves
 - A *turn* is one step of Hamiltonian Monte Carlo that follows q_k exactly: position w and velocity v rotate into each
   other, between two kicks by the gradient of e. So only the misfit of q limits its angle. The velocity is mostly kept
   from turn to turn, and the level that accepts a turn drifts slowly, so that rejections come in runs and seldom reverse
-  a path. Without a gradient there are no kicks, and the velocity is always new.
+  a path. Without a gradient there are no kicks, and the velocity is always new. As nothing then offsets the pull of
+  q_k in a tail that it fits badly, about half of such turns are steps of a plain random walk instead.
 - A *jump* goes to the same w in another peak j.
 - A *fresh* draw takes a new w in any peak j.
 
@@ -143,6 +144,8 @@ class Walk:
         w, kick = view.w[k] / scale, angle / 2 * scale
         v = start + kick * self._force(old, k) if sloped else start
         new_w, v = math.cos(angle) * w + math.sin(angle) * v, math.cos(angle) * v - math.sin(angle) * w
+        if not sloped and scatter < 1:
+            new_w, v, gain = w + min(2 * angle, 3 * scatter / math.sqrt(len(w))) * start, start, 0
         new = self._visit(mixture.restore(k, scale * new_w), sloped)
         ratio = 0.0
         if new.excess > -math.inf:

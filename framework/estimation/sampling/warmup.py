@@ -26,7 +26,7 @@ from framework.estimation.sampling.workers import Workers
 _ROUNDS = (0.04, 0.06, 0.1, 0.2, 0.4, 0.2)  # their shares of the steps
 _POOLED = 3  # rounds whose draws a fit uses
 _FRESH, _FRESH_AT_LAST = 0.15, 0.6
-_WALLED = 0.15  # the share of fresh draws without a likelihood, from which a peak is fitted by its moments
+_WALLED = 0.04  # the share of fresh draws without a likelihood, from which a peak is fitted by its moments
 _MOST_DRAWS = 20_000  # of a round, that a fit uses
 
 
