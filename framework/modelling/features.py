@@ -139,7 +139,7 @@ def installed() -> dict[str, Callable[..., Feature]]:
         except Exception as error:  # a broken package must not hide the others
             warn(f"The features of {entry.value!r} cannot be loaded. {type(error).__name__}: {error}")
             continue
-        offered = vars(loaded).values() if isinstance(loaded, ModuleType) else [loaded]
+        offered = [getattr(loaded, name) for name in dir(loaded)] if isinstance(loaded, ModuleType) else [loaded]
         found = {x.kind.name: x for x in offered if isinstance(getattr(x, "kind", None), Kind)} | found
     return found
 

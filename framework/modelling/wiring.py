@@ -19,6 +19,7 @@ from framework.modelling.wiring_checks import doubts, misspelling
 
 Member = Component | Extension | Attachment
 Emitted = dict[str, tuple[Member, Block]]  # blocks that are at hand, each with the member that it came from
+PROCEEDS = "proceeds of "  # the label of the equation that adds up what is paid into a market
 
 
 def wire(members: Mapping[str, Member], emitted: Emitted | None = None) -> tuple[Block, ...]:
@@ -61,7 +62,9 @@ def connect(blocks: Sequence[Block]) -> tuple[Block, ...]:
         problem
         for block, names in zip(blocks, reads, strict=True)
         for name in names
-        if name not in owners and (problem := _unresolved(block, name, index, owners))
+        if name not in owners
+        and not _only_passed_on(block, name)
+        and (problem := _unresolved(block, name, index, owners))
     ]
     if problems:
         raise WiringError("\n".join(problems))
@@ -163,7 +166,7 @@ def _settle(blocks: Sequence[Block]) -> list[Block]:
 
     def settled(block: Block) -> Block:
         claims = [
-            Equation(block.key, f"proceeds of {v.market}", symbols.dated(v.name), claim(block, v.market))
+            Equation(block.key, PROCEEDS + v.market, symbols.dated(v.name), claim(block, v.market))
             for v in block.variables
             if v.market
         ]
@@ -192,6 +195,12 @@ def _owners(blocks: Sequence[Block]) -> dict[str, str]:
                 )
             owners[name] = block.key
     return {name: block.key for block in blocks for name in block.owns()}
+
+
+def _only_passed_on(block: Block, name: str) -> bool:
+    """Whether the name came to this block with somebody else's payment. If it is missing, the payer is at fault."""
+    own = tuple(equation for equation in block.equations if not equation.label.startswith(PROCEEDS))
+    return len(own) < len(block.equations) and name not in evolve(block, equations=own).reads()
 
 
 def _unresolved(block: Block, name: str, index: ParameterIndex, owners: Mapping[str, str]) -> str:

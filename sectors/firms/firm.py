@@ -124,5 +124,9 @@ class Firm(Sector):
         sales: Flows = {"wholesale goods": self.marginal_cost * self.wholesale_output}
         return with_dividends(sales, paid(self.costs()), *(source.payments() for source in self.finance))
 
+    def population_weight(self) -> Scalar:
+        """Firms share a windfall equally. All of it goes on to their owners."""
+        return 1
+
     def final_demand(self) -> Flows:
         return combined(*(factor.final_demand() for factor in self.inputs))

@@ -115,3 +115,20 @@ def test_an_input_whose_cost_looks_ahead_makes_the_firm_do_so():
 
     assert "discount_factor" in str(s.Firm(inputs=Hiring()).conditions()["choice of hours"])
     assert "discount_factor" not in str(s.Firm(inputs=s.RentedCapital()).conditions())
+
+
+def test_two_firms_can_both_borrow_from_a_bank_with_bad_loans():
+    host = shipped("oil_banking").hold_calibration()
+    assert_alike(
+        host, host.replace(rival=evolve(host.sectors["firm"], share=0.3)), ["output", "loans", "inflation"], 1e-8
+    )
+
+
+def test_a_missing_name_in_a_payment_is_blamed_on_the_payer_alone():
+    with pytest.raises(WiringError, match=r"'oil' \(OilExports\) reads 'oil_revenue'") as caught:
+        shipped("rbc").replace(oil=s.OilExports(), government=s.Government(), taxes=0.1)
+    assert "'government' (Government) reads 'government_spending'" in str(caught.value)
+    assert "'household'" not in str(caught.value)
+    with pytest.raises(WiringError, match=r"'bank' \(Bank\) reads") as caught:
+        shipped("rbc").replace(bank=s.Bank())
+    assert "'household'" not in str(caught.value)
