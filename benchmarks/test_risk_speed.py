@@ -33,7 +33,7 @@ def test_a_third_order_rule(name, benchmark, record, tmp_path):  # noqa: F811
     shown = equilibrium_of(economy).system.shown
     ours = solution._third.risk_slopes[shown, -len(economy.shocks) :]
     assert np.abs(ours - theirs["slopes"][rows(theirs, solution)]).max() < 1e-6 * np.abs(ours).max()
-    record(f"Third-order rule of `{name}`", theirs["best"], 1)
+    record(f"Third-order rule of `{name}`", theirs["best"])
 
 
 def test_third_order_moments(benchmark, record, tmp_path):  # noqa: F811
@@ -47,7 +47,7 @@ def test_third_order_moments(benchmark, record, tmp_path):  # noqa: F811
         return solution.mean(), solution.autocorrelation(), solution.std()
 
     benchmark.pedantic(moments, rounds=3, warmup_rounds=1)
-    record("Third-order rule and moments of `new_keynesian`", theirs["best"], 1)
+    record("Third-order rule and moments of `new_keynesian`", theirs["best"])
 
 
 @pytest.mark.parametrize("make", [growth, assemblies.new_keynesian, assemblies.recursive_utility])
@@ -75,4 +75,4 @@ def test_a_piecewise_linear_simulation(name, benchmark, record, show, tmp_path):
     error = np.abs(ours.to_numpy() - theirs["path"][:, rows(theirs, economy)]).max()
     show({"OccBin, 500 surprises": name, "Largest error in a level": f"{error:.0e}"})
     assert error < 1e-8
-    record(f"Piecewise-linear simulation of {name}, {periods} surprises", theirs["best"], 20)
+    record(f"Piecewise-linear simulation of {name}, {periods} surprises", theirs["best"])
