@@ -24,7 +24,7 @@ class Response(Part):
     """
 
     to: str | Expression = field(validator=takes(str, Expression))
-    coefficient: Scalar = parameter(label="Response coefficient")
+    coefficient: Scalar = parameter(label="Response coefficient", period="unknown")
     name: str = field(default="coefficient", kw_only=True)
 
     def __attrs_post_init__(self) -> None:

@@ -49,7 +49,7 @@ def banking(
     npl_share: float = 0.1,
     frozen_share: float = 0.1,
     reserve_ratio: float = 0.1,
-    working_capital_share: float = 0.3,
+    working_capital_share: float = Quarterly(0.3, "stock"),
     capital_requirement: float = 0.08,
 ) -> None:
     """Banks that take deposits, keep reserves, borrow from the central bank and lend firms their working capital.

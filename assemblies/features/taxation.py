@@ -6,6 +6,7 @@ from assemblies.economies.common import process
 from assemblies.features.closure import feature
 from assemblies.features.hosts import per_period
 from framework import Plan
+from framework.errors import warn
 from framework.modelling.block import Bounds
 from sectors import (
     Capital,
@@ -40,6 +41,10 @@ def distortionary_taxes(plan: Plan, *, consumption: float = 0.05, labour: float 
         household = plan.members[key]
         if consumption:
             plan.give(key, holds=ConsumptionTax())
+        if labour and household.work == "given":
+            warn(
+                f"{key!r} does not choose its hours, and its wage bargain ignores taxes: the labour tax is a lump sum."
+            )
         if labour and household.work != "none":
             plan.give(key, holds=LabourTax())
         if capital and any(isinstance(each, Capital | PurchasedCapital) for each in household.holds):

@@ -5,9 +5,11 @@ from attrs import evolve
 from framework.economy.composition import Composition, Lineage
 from framework.errors import WiringError, listing, warn
 from framework.estimation.specification import Estimation
+from framework.modelling.calibration import HeldCalibration
 from framework.modelling.component import Component, Frequency
 from framework.modelling.periods import FREQUENCIES, converted
 from framework.modelling.sector import Sector
+from framework.modelling.trends import Trend
 
 
 def at_frequency(economy: Composition, periods_per_year: int) -> Composition:
@@ -17,15 +19,22 @@ def at_frequency(economy: Composition, periods_per_year: int) -> Composition:
         raise WiringError("The economy does not say how long its period is. Give it frequency=Frequency(4) first.")
     if before == periods_per_year:
         return economy
+    if economy.equilibrium.attached(HeldCalibration):
+        raise WiringError(
+            "The held levels and calibrated values belong to the old period, and the targets that would convert them "
+            "are gone. Call at_frequency first, and hold_calibration after it."
+        )
+    growth = {f"{member.growth}_ss" for member in economy.members.values() if isinstance(member, Trend)}
     system, values = economy.model.system, {}
     unknown: list[str] = []
     timeless: list[str] = []
     for parameter, value in zip(system.parameters, map(float, economy.model.values), strict=True):
-        new = parameter.period and converted(value, parameter.period, before, periods_per_year)
+        period = "factor" if {parameter.alias, parameter.name.rpartition(".")[2]} & growth else parameter.period
+        new = period and converted(value, period, before, periods_per_year)
         if new is not None and parameter.bounds.admits(new):
             values[parameter.name] = new
         elif not (parameter.hidden or parameter.name in system.calibrated):
-            (unknown if parameter.period or parameter.name.endswith(".std") else timeless).append(parameter.name)
+            (unknown if period or parameter.name.endswith(".std") else timeless).append(parameter.name)
     members = {}
     for key, member in economy.stated_members().items():
         member = member.with_values(key, values) if isinstance(member, Component) else member

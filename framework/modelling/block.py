@@ -258,7 +258,7 @@ class Block:
         yield from (freed for freed, _ in self.targets)
         yield from (parameter for *_, parameter in self.correlations)
         for problem in self.objective.with_others() if self.objective else ():
-            yield problem.in_equilibrium(problem.payoff)
+            yield from (problem.in_equilibrium(x) for x in (problem.payoff, problem.discount) if x is not None)
 
     def owns(self) -> list[str]:
         """The names of its variables and shocks."""

@@ -60,6 +60,8 @@ def balance_sheets(system: System, point: Array) -> "DataFrame":
     entries: Entries = defaultdict(dict)
     for block in _own(system):
         claims = {m: x for m, paid in block.payments.items() if m not in kinds and (x := _position(paid)) != 0}
+        stated = [symbols.atoms(value) for value in block.real_assets.values()]  # a house is traded, but is no claim
+        claims = {market: value for market, value in claims.items() if symbols.atoms(value) not in stated}
         for group, trees in (("claims", claims), ("other assets", block.real_assets)):
             for item, value in _at_rest(system, point, trees).items():
                 entries[group, item][block.key] = value

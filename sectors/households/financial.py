@@ -4,7 +4,7 @@ from attrs import field, frozen
 
 from framework import Declaration, Expression, Relation, Scalar, given, individual, isoelastic, log, parameter, variable
 from sectors.flows import Flows
-from sectors.households.household import Position
+from sectors.households.household import HeldInCommon, Position
 from sectors.parts import as_tuple, takes
 
 
@@ -82,7 +82,7 @@ class Bonds(Position):
 
 
 @frozen
-class CentralBankBills(Position):
+class CentralBankBills(HeldInCommon):
     """Bills that pay the policy rate. They are as good as a `NominalBond`, so the household holds all that are sold."""
 
     central_bank_bills = given()
@@ -90,10 +90,12 @@ class CentralBankBills(Position):
     inflation = given()
 
     def receipts(self) -> Flows:
-        return {"central-bank bills": (1 + self.policy_rate[-1]) * self.central_bank_bills[-1] / self.inflation}
+        return {
+            "central-bank bills": self._part * (1 + self.policy_rate[-1]) * self.central_bank_bills[-1] / self.inflation
+        }
 
     def outlays(self) -> Flows:
-        return {"central-bank bills": self.central_bank_bills}
+        return {"central-bank bills": self._part * self.central_bank_bills}
 
 
 @frozen

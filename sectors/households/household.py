@@ -1,7 +1,8 @@
 """The household, its preferences, and what a position must provide."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from numbers import Real
+from operator import is_
 from typing import Any, ClassVar, Self
 
 from attrs import evolve, field, frozen
@@ -25,6 +26,7 @@ from framework import (
 )
 from framework.errors import warn
 from framework.modelling.block import Block
+from framework.modelling.expressions import tree_of
 from sectors.flows import Flows, combined, paid
 from sectors.households.population import carried_over, per_head, with_smaller_guesses, without_work
 from sectors.parts import all_constraints, all_equations, as_tuple, one_of, takes
@@ -103,6 +105,13 @@ class Position(Part):
     def real_assets(self) -> Flows:
         """What it owns that nobody owes it, for the balance sheet."""
         return {}
+
+
+@frozen
+class HeldInCommon(Position):
+    """An asset of which households hold all that is issued. Types that have this position share it by population."""
+
+    _part: Scalar = field(default=1, kw_only=True, repr=False)
 
 
 @frozen
@@ -233,7 +242,23 @@ class Household(Sector):
             if other == key:
                 break
             household = household._after(key, other, types[other])
+        household = household._with_its_part(key, types)
         return household._saving_beside(key, types) if self.share is not None else household
+
+    def _mass_of(self, keys: Iterable[str], types: Mapping[str, "Household"]) -> Scalar:
+        rest = 1 - sum(Part().read(f"{key}.share") for key, _ in self._other_types)
+        return sum(rest if types[key].share is None else Part().read(f"{key}.share") for key in keys)
+
+    def _with_its_part(self, key: str, types: Mapping[str, "Household"]) -> Self:
+        def shared(position: Position) -> Position:
+            if not isinstance(position, HeldInCommon):
+                return position
+            holders = [k for k, other in types.items() if type(position) in map(type, other.holds)]
+            part = self._mass_of([key], types) / self._mass_of(holders, types) if len(holders) > 1 else 1
+            return position if tree_of(part) == tree_of(position._part) else evolve(position, part=part)
+
+        holds = tuple(map(shared, self.holds))
+        return self if all(map(is_, holds, self.holds)) else evolve(self, holds=holds)
 
     def _savings(self) -> set[str]:
         """The stocks that it chooses for their return alone, with no limit."""
@@ -256,8 +281,7 @@ class Household(Sector):
         holds = [each for each in self.holds if each is not old]
         names = {name: new for name, new in self.names.items() if first != key or not name.startswith("all ")}
         if first != key:
-            rest = 1 - sum(Part().read(f"{k}.share") for k, _ in self._other_types)
-            mass = sum(rest if types[k].share is None else Part().read(f"{k}.share") for k in savers)
+            mass = self._mass_of(savers, types)
             holds.append(evolve(old, savers=mass) if old else PortfolioCost(tuple(sorted(own)), mass))
             names = {f"all {asset}": self.names.get(asset, asset) for asset in own} | names
         return self if tuple(holds) == self.holds else evolve(self, holds=holds, names=names)

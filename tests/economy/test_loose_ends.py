@@ -99,3 +99,14 @@ def test_capital_that_firms_own_is_made_of_home_goods():
     x = economy.steady_state()
     supply = x["output"] + x["imports"] / x["home_price"]
     assert supply == approx(x["home_consumption"] + x["government_spending"] + x["investment"])
+
+
+def test_stochastic_growth_compounds_at_another_frequency():
+    with pytest.warns(ModelWarning, match="is now annual"):
+        annual = shipped("stochastic_trend").at_frequency(1)
+    assert annual.steady_state()["trend_growth"] == approx(1.0066**4)
+
+
+def test_a_held_calibration_cannot_change_its_frequency():
+    with pytest.raises(WiringError, match="Call at_frequency first"):
+        shipped("rbc").hold_calibration().at_frequency(1)

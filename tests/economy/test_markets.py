@@ -8,6 +8,7 @@ from attrs import evolve
 from pytest import approx
 
 import sectors as s
+from assemblies import features
 from framework import Economy, ModelWarning, SteadyStateError, WiringError
 from tests.assemblies.translation import shipped
 
@@ -132,3 +133,16 @@ def test_a_missing_name_in_a_payment_is_blamed_on_the_payer_alone():
     with pytest.raises(WiringError, match=r"'bank' \(Bank\) reads") as caught:
         shipped("rbc").replace(bank=s.Bank())
     assert "'household'" not in str(caught.value)
+
+
+def test_types_share_the_central_banks_bills():
+    host = shipped("rbc").add(features.trade()).hold_calibration()
+    assert_alike(
+        host, host.replace(others=evolve(host.sectors["household"], share=0.3)), ["output", "consumption"], 1e-7
+    )
+
+
+def test_a_type_that_borrows_its_discount_factor_has_a_welfare():
+    economy = shipped("new_keynesian").add(features.hand_to_mouth(share=0.2))
+    per_head = np.log(5 / 6) - 0.5  # with log utility it works one hour, at a wage of 5/6
+    assert economy.welfare().loc["hand_to_mouth"].iloc[0] == approx(0.2 * per_head / 0.01)

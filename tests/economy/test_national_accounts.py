@@ -3,6 +3,7 @@
 import pytest
 from pytest import approx
 
+from assemblies import features
 from framework import ModelError
 from tests.assemblies.translation import shipped
 from tests.growth import growth
@@ -44,3 +45,9 @@ def test_a_leveraged_banks_net_worth_is_its_own_variable_and_the_twin_is_left_ou
 def test_an_economy_whose_sectors_state_no_spending_has_no_accounts():
     with pytest.raises(ModelError, match="final_demand"):
         growth().national_accounts()
+
+
+def test_houses_count_once():
+    economy = shipped("rbc").add(features.housing())
+    table = economy.balance_sheets()
+    assert table.iloc[-1].sum() == approx(table.loc["other assets"].to_numpy().sum())
