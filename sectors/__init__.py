@@ -15,11 +15,12 @@ from sectors.central_bank import (
     OilReserves,
     SterilisingCentralBank,
 )
+from sectors.energy import EnergyInput, EnergySupplier, EnergyUse
 from sectors.external import BalancedTrade, ExportDemand
 from sectors.firms.capital_builder import CapitalBuilder
 from sectors.firms.capital_owner import CapitalOwner, UtilisingCapitalOwner
 from sectors.firms.capital_producer import CapitalProducer
-from sectors.firms.entrepreneurs import DefaultContract
+from sectors.firms.entrepreneurs import DefaultContract, Entrepreneurs
 from sectors.firms.factors import FixedFactor, OtherLabour
 from sectors.firms.finance import CapitalLoans, Claims, FundCredit, WorkingCapital
 from sectors.firms.firm import Finance, Firm, Input
@@ -84,7 +85,9 @@ from sectors.rules.monetary import (
     TaylorRuleWithFloor,
     TaylorRuleWithSpread,
 )
+from sectors.sanctions import Sanctions
 from sectors.search import Hiring, LabourExchange, NashBargaining, WageRent
+from sectors.stabilisation_fund import FundRule, PermanentIncome, ReferencePrice, SpendAsItComes, StabilisationFund
 from sectors.trade import FreeTrade, RegionalTrade
 
 __all__ = [
@@ -129,7 +132,11 @@ __all__ = [
     "DirectLending",
     "DiscountFactor",
     "DistressedLoans",
+    "EnergyInput",
+    "EnergySupplier",
+    "EnergyUse",
     "Entrepreneur",
+    "Entrepreneurs",
     "EpsteinZin",
     "Equity",
     "ExportDemand",
@@ -147,6 +154,7 @@ __all__ = [
     "FreeTrade",
     "FrozenLoans",
     "FundCredit",
+    "FundRule",
     "GHHPreferences",
     "Goods",
     "Government",
@@ -196,6 +204,7 @@ __all__ = [
     "Peg",
     "PenaltySchedule",
     "PerfectCompetition",
+    "PermanentIncome",
     "Position",
     "Preferences",
     "Proceeds",
@@ -205,6 +214,7 @@ __all__ = [
     "RealAssets",
     "RealBond",
     "RealEstate",
+    "ReferencePrice",
     "RegionalTrade",
     "RegulatedBank",
     "RegulatedLeveragedBank",
@@ -212,8 +222,11 @@ __all__ = [
     "RentedRealEstate",
     "Response",
     "Rotemberg",
+    "Sanctions",
     "SecuredLoans",
+    "SpendAsItComes",
     "Spillover",
+    "StabilisationFund",
     "SterilisingCentralBank",
     "StrictInflationTarget",
     "TaxAtSource",

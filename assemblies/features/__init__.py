@@ -6,17 +6,20 @@ follow the host's frequency. A value that you give is taken as it stands, in the
 
 from assemblies.features.banks import bad_loans, banking, frozen_assets, leveraged_banking
 from assemblies.features.closure import feature
+from assemblies.features.entrepreneurs import financial_accelerator
 from assemblies.features.fiscal import public_debt, public_investment
 from assemblies.features.households import borrowers, habits, hand_to_mouth
 from assemblies.features.investment import capital, capital_producers, utilisation
 from assemblies.features.labour_market import search
 from assemblies.features.nominal_rigidities import sticky_prices, sticky_wages
 from assemblies.features.oil_exports import oil, oil_fund
+from assemblies.features.oil_policy import energy_subsidy, sanctions, stabilisation_fund
 from assemblies.features.open_economy import trade
 from assemblies.features.real_estate import housing
 from assemblies.features.regulation import administered_rates
 from assemblies.features.services import nontraded_goods
 from assemblies.features.taxation import distortionary_taxes
+from assemblies.features.trends import growth
 
 __all__ = [
     "administered_rates",
@@ -26,8 +29,11 @@ __all__ = [
     "capital",
     "capital_producers",
     "distortionary_taxes",
+    "energy_subsidy",
     "feature",
+    "financial_accelerator",
     "frozen_assets",
+    "growth",
     "habits",
     "hand_to_mouth",
     "housing",
@@ -37,7 +43,9 @@ __all__ = [
     "oil_fund",
     "public_debt",
     "public_investment",
+    "sanctions",
     "search",
+    "stabilisation_fund",
     "sticky_prices",
     "sticky_wages",
     "trade",

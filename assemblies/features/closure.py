@@ -7,7 +7,7 @@ from typing import Any, Concatenate
 
 from assemblies.economies.common import output_gap, policy_surprise, trend_inflation
 from assemblies.features.hosts import STICKY, per_period, recast, saver
-from framework import Constant, Feature, Plan, Sector, Twin
+from framework import Constant, Feature, Plan, Sector, Target, Twin
 from framework.modelling import features
 from framework.modelling.expressions import tree_of
 from framework.modelling.markets import holdings
@@ -22,12 +22,14 @@ from sectors import (
     Definition,
     DevelopmentFund,
     DirectLending,
+    Entrepreneurs,
     Equity,
     FlexiblePrices,
     ForeignReserves,
     FreeFloat,
     Household,
     Labour,
+    LeveragedBank,
     LimitedLoans,
     Loans,
     Mint,
@@ -67,7 +69,16 @@ def feature(
 
 def close(plan: Plan) -> None:
     plan.hold("inflation_ss")  # trend inflation is a choice of policy, which a new budget does not move
-    for step in (_union_income, _lenders, _foreign_currency, _central_bank, _inflation, _windfalls, _twins):
+    for step in (
+        _union_income,
+        _lenders,
+        _entrepreneurs,
+        _foreign_currency,
+        _central_bank,
+        _inflation,
+        _windfalls,
+        _twins,
+    ):
         step(plan)
 
 
@@ -94,9 +105,20 @@ def _lenders(plan: Plan) -> None:
         if not plan.owner(f"loan_rate_{to}"):
             plan.give(banks[0], books=Loans(to)) if banks else plan.give(saver(plan), holds=DirectLending(to=to))
     if not plan.find((CapitalOwner, Claims)):
-        plan.drop(Equity)
+        plan.drop(Equity, Entrepreneurs)
     elif not (plan.owner("bank_loans") or plan.owner("equity")):
         plan.give(saver(plan), holds=Equity())
+
+
+def _entrepreneurs(plan: Plan) -> None:
+    """Savers lend to them. Beside leveraged banks, whose spread sets the premium, their size is calibrated instead."""
+    if not plan.find(Entrepreneurs):
+        return
+    if not plan.owner("loan_rate_entrepreneurs"):
+        plan.give(saver(plan), holds=DirectLending(to="entrepreneurs"))
+    plan.hold("finance_premium" if plan.find(LeveragedBank) else "equity")
+    if plan.find(LeveragedBank):
+        plan.provide(entrepreneurs_share=Target("equity", 0.3, per="capital", frees="entrepreneur_survival"))
 
 
 def _foreign_currency(plan: Plan) -> None:

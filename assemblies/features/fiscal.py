@@ -4,9 +4,8 @@ from attrs import evolve
 
 from assemblies.economies.common import process
 from assemblies.features.closure import feature
-from assemblies.features.hosts import firms, per_period, saver
+from assemblies.features.hosts import firms, per_period, rename_owned, saver
 from framework import Plan, Quarterly, Target
-from framework.modelling.markets import renamed
 from framework.modelling.plan import mentioned
 from sectors import (
     BalancedBudget,
@@ -105,9 +104,7 @@ def public_investment(
     """
     if not plan.owner("current_spending"):
         government(plan, spending)
-        owner = plan.owner("government_spending")
-        assert owner is not None
-        _becomes_current(plan, owner)
+        rename_owned(plan, "government_spending", "current_spending")
     plan.provide(
         development=process(
             "development_spending",
@@ -128,13 +125,3 @@ def public_investment(
             plan.give(
                 key, inputs=Spillover("public_capital", spillover=effect, lag=1, names={"spillover": "gamma_public"})
             )
-
-
-def _becomes_current(plan: Plan, key: str) -> None:
-    """What was all of government spending is now its current part. Its key, shock and parameters stay."""
-    member = plan.members.pop(key) if key == "government_spending" else plan.members[key]
-    if key == "government_spending":  # a number
-        plan.members["current_spending"] = member
-    else:
-        local = next((old for old, new in member.names.items() if new == "government_spending"), "government_spending")
-        plan.members[key] = renamed(member, {local: "current_spending"})

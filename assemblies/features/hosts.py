@@ -4,7 +4,8 @@ from typing import Any, TypeVar
 
 from attrs import fields
 
-from framework import Plan, Quarterly, WiringError
+from framework import Plan, Quarterly, Sector, WiringError
+from framework.modelling.markets import renamed
 from framework.modelling.periods import Period
 from sectors import Calvo, Firm, Household, Market, Rotemberg
 
@@ -36,6 +37,19 @@ def sellers(plan: Plan, market: type[Market], *, sticky: bool = False) -> list[s
 def per_period(plan: Plan, quarterly: float, period: Period = "factor") -> float:
     """A quarterly value at the host's frequency."""
     return Quarterly(quarterly, period).at(plan.periods_per_year)
+
+
+def rename_owned(plan: Plan, name: str, new: str) -> None:
+    """The process or number that owns `name` owns `new` instead. A process keeps its key, shock and parameters."""
+    key = plan.owner(name)
+    if key is None:
+        raise WiringError(f"This feature builds on {name!r}, and nothing in the economy owns it.")
+    member = plan.members[key]
+    if isinstance(member, Sector):
+        local = next((old for old, public in member.names.items() if public == name), name)
+        plan.members[key] = renamed(member, {local: new})
+    else:
+        plan.members[new] = plan.members.pop(key)
 
 
 def recast(old: Any, kind: type[Built], /, **changes: Any) -> Built:

@@ -12,7 +12,10 @@ from sectors import AR1, DevelopmentFund, FundCredit, OilExports, OilReserves, R
 
 
 def _no_oil(plan: Plan) -> None:
-    plan.take_out(oil_fund)
+    from assemblies.features.oil_policy import energy_subsidy, sanctions, stabilisation_fund
+
+    for dependent in (energy_subsidy, stabilisation_fund, sanctions, oil_fund):
+        plan.take_out(dependent)
     plan.drop(plan.owner("oil_revenue"), OilReserves)
 
 

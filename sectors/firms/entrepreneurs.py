@@ -1,6 +1,8 @@
 """The financial accelerator of Bernanke, Gertler and Gilchrist (1999)."""
 
-from attrs import frozen
+from collections.abc import Mapping
+
+from attrs import field, frozen
 
 from framework import (
     Eq,
@@ -16,6 +18,7 @@ from framework import (
     parameter,
     variable,
 )
+from framework.modelling.part import renaming
 from sectors.flows import Flows
 
 
@@ -106,3 +109,36 @@ class DefaultContract(Sector):
             "goods": -self.monitoring(),
             "dividends": self.endowment - (1 - self.entrepreneur_survival) * self.equity(),
         }
+
+
+_AS_HOLDERS = {
+    "capital": "equity",
+    "net_worth": "entrepreneur_net_worth",
+    "entrepreneur_loans": "loans_entrepreneurs",
+    "policy_rate": "loan_rate_entrepreneurs",
+}
+
+
+@frozen
+class Entrepreneurs(DefaultContract):
+    """The same contract, for entrepreneurs who buy claims on capital, as `equity`, and not the capital itself.
+
+    So others can work the capital harder, and banks can hold claims beside them. Savers lend to them, through
+    `DirectLending(to="entrepreneurs")`.
+    """
+
+    names: Mapping[str, str] = field(default=_AS_HOLDERS, converter=renaming, kw_only=True, hash=False, repr=False)
+
+    capital = variable(
+        guess=4, positive=True, label="Claims held by entrepreneurs", unit="claims", symbol="s^E", stock=True
+    )
+    return_on_capital = given()
+
+    def equations(self) -> dict[str, Eq]:
+        return {label: equation for label, equation in super().equations().items() if label != "return on capital"}
+
+    def payments(self) -> Flows:
+        kept = {
+            market: x for market, x in super().payments().items() if market not in ("capital rental", "new capital")
+        }
+        return kept | {"claims on firms": self.assets() - self.tobin_q * self.capital}

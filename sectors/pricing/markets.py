@@ -118,7 +118,10 @@ class Labour(Market):
 
 @frozen
 class Imports(Market):
-    """Importers buy abroad at the real exchange rate and price in home currency."""
+    """Importers buy abroad at the real exchange rate and price in home currency.
+
+    They must buy 1 + `import_wedge` goods for one to arrive.
+    """
 
     prefix = "import_"
     buys_in, sells_in = "foreign currency", "imports"
@@ -130,18 +133,19 @@ class Imports(Market):
     imports = given()
     real_exchange_rate = given()
     import_markup = given(default=1)
+    import_wedge = given(default=0)
 
     def price(self) -> Expression:
         return self.import_price
 
     def cost(self) -> Expression:
-        return self.real_exchange_rate
+        return self.real_exchange_rate * (1 + self.import_wedge)
 
     def sold(self) -> Expression:
         return self.imports
 
     def bought(self) -> Expression:
-        return self.imports_bought
+        return self.imports_bought / (1 + self.import_wedge)
 
     def wedge(self) -> Scalar:
         return self.import_markup

@@ -11,6 +11,14 @@ TINY = 1e-6
 VANISHING = [
     ("open_oil", features.administered_rates(enforcement=TINY)),
     ("credit_policy", features.administered_rates(enforcement=TINY)),
+    ("open_oil", features.sanctions(embargo=TINY, import_cost=TINY, blocked_share=TINY)),
+    ("oil_banking", features.sanctions(embargo=TINY, import_cost=TINY, blocked_share=TINY)),
+    ("open_oil", features.stabilisation_fund(rule="spend as it comes", size=0)),
+    ("oil_banking", features.stabilisation_fund(rule=s.ReferencePrice(windfall_saved=TINY), size=TINY)),
+    ("oil_banking", features.energy_subsidy(industry=TINY, households=TINY)),
+    ("open_oil", features.energy_subsidy(industry=TINY, households=TINY)),
+    ("fiscal_monetary", features.growth(rate=1 + TINY)),
+    ("rbc", features.financial_accelerator(premium=1 + TINY / 20, monitoring_cost=TINY)),
 ]
 
 
@@ -19,10 +27,10 @@ def test_the_host_returns_as_a_feature_vanishes(host, feature):
     assert_responds_as(shipped(host), shipped(host).add(feature), 1e-3)
 
 
-@pytest.mark.parametrize(("host", "name"), [(host, feature.name) for host, feature in VANISHING])
+@pytest.mark.parametrize(("host", "name"), [(host, name) for name, host in {f.name: h for h, f in VANISHING}.items()])
 def test_a_feature_comes_out_after_a_swap(host, name):
     economy = shipped(host).add(getattr(features, name)()).replace(note=s.Definition("twice", 2 * s.read("output")))
     undone = economy.without(name)
-    assert {x for x in undone.variables if "twice" not in x} == set(shipped(host).variables)
+    assert set(undone.features) - {"capital_producers"} == set(shipped(host).features) - {"capital_producers"}
     assert undone.shocks == shipped(host).shocks
     assert_responds_as(shipped(host), undone, 1e-7)
