@@ -1,6 +1,7 @@
 """The long studies behind the figures of docs/estimation.md.
 
     python benchmarks/estimation_studies.py coverage ECONOMY [--samples 20] [--periods 40] [--draws 3000]
+        [--sampler mixture]
     python benchmarks/estimation_studies.py smets-wouters FILE.mod DATA.csv REFERENCE.json
     python benchmarks/estimation_studies.py overhead [--draws 1000000]
 
@@ -28,7 +29,7 @@ from framework.estimation.run import Options, run
 _BURN = 1000
 
 
-def coverage(economy: str, samples: int, periods: int, draws: int) -> pd.DataFrame:
+def coverage(economy: str, samples: int, periods: int, draws: int, sampler: str) -> pd.DataFrame:
     """Draw true values from the paper's priors, simulate its observables, estimate, and see where the truth falls.
 
     If the posterior is computed correctly, a 90% interval holds the truth nine times in ten.
@@ -46,7 +47,9 @@ def coverage(economy: str, samples: int, periods: int, draws: int) -> pd.DataFra
         series = (space.steady + space.path(shocks))[_BURN:, space.observed]
         series += np.sqrt(space.noise) * rng.standard_normal(series.shape)
         likelihood = Likelihood(blank.model, pd.DataFrame(series, columns=blank.observed), priors.names)
-        posterior = run(likelihood, priors, Options(draws=draws, chains=1, starts=1, seed=sample, workers=1))
+        posterior = run(
+            likelihood, priors, Options(sampler=sampler, draws=draws, chains=1, starts=1, seed=sample, workers=1)
+        )
         wide, half = posterior.summary(0.9), posterior.summary(0.5)
         inside = {"in_90": (wide.lower <= truth) & (truth <= wide.upper)}
         inside["in_50"] = (half.lower <= truth) & (truth <= half.upper)
@@ -55,8 +58,8 @@ def coverage(economy: str, samples: int, periods: int, draws: int) -> pd.DataFra
     return pd.concat(tables, keys=range(samples), names=["sample"])
 
 
-def report_coverage(economy: str, samples: int, periods: int, draws: int) -> None:
-    table = coverage(economy, samples, periods, draws)
+def report_coverage(economy: str, samples: int, periods: int, draws: int, sampler: str) -> None:
+    table = coverage(economy, samples, periods, draws, sampler)
     print(f"{economy}: {samples} samples of {periods} periods, median effective size {table.ess.median():.0f}")
     for label, rows in (("all intervals", table), ("those under half as wide as the prior's", table[table.learnt])):
         shares = f"90% intervals hold {rows.in_90.mean():.1%}, 50% intervals {rows.in_50.mean():.1%}"
@@ -94,7 +97,12 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     studies = parser.add_subparsers(required=True)
     for name, study, positional, counts in (
-        ("coverage", report_coverage, {"economy": str}, {"samples": 20, "periods": 40, "draws": 3000}),
+        (
+            "coverage",
+            report_coverage,
+            {"economy": str},
+            {"samples": 20, "periods": 40, "draws": 3000, "sampler": "mixture"},
+        ),
         ("smets-wouters", smets_wouters, dict.fromkeys(("mod", "data", "reference"), Path), {"draws": 20_000}),
         ("overhead", overhead, {}, {"draws": 1_000_000}),
     ):
@@ -103,7 +111,7 @@ def main() -> None:
         for argument, kind in positional.items():
             command.add_argument(argument, type=kind)
         for option, default in counts.items():
-            command.add_argument(f"--{option}", type=int, default=default)
+            command.add_argument(f"--{option}", type=type(default), default=default)
     arguments = vars(parser.parse_args())
     arguments.pop("study")(**arguments)
 

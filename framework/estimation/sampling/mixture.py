@@ -20,7 +20,7 @@ import numpy as np
 from attrs import field, frozen
 
 _LEVELS = np.linspace(-2.6, 2.6, 14)  # normal scores of the quantiles to which a warp is fitted
-_DEFENCE = 0.02  # they are pushed outwards by this times the squared score: a tail that is too thin holds chains up
+_DEFENCE = 0.03  # they are pushed outwards by this times the squared score: a tail that is too thin holds chains up
 
 
 def _array(value: object) -> np.ndarray:
@@ -124,11 +124,14 @@ def refit(part: Part, z: np.ndarray, heights: np.ndarray | None, scores: np.ndar
     """The best of `part` and of some fits to draws z of its peak, which are worth about `experience` independent ones.
 
     The best is the one whose log density differs most nearly by a constant from `heights`, those of the peak at z.
+    Falling short counts for more than exceeding, since that is where chains stick.
     Without `heights` it is the one under which the draws are likeliest.
     """
     rivals = [part, *(_fitted(part, z, scores, experience, caution) for caution in (1, 10, 1e9))]
     fitted = np.array([Mixture.of([rival], np.ones(1)).judge(z)[0] for rival in rivals])
-    misfits = -fitted.mean(axis=1) if heights is None else np.var(heights - fitted, axis=1)
+    misfits = -fitted.mean(axis=1)
+    if heights is not None:
+        misfits = np.logaddexp.reduce(heights - fitted, axis=1) - (heights - fitted).mean(axis=1)
     return rivals[int(np.argmin(np.nan_to_num(misfits, nan=np.inf)))]
 
 
@@ -194,7 +197,7 @@ def _fit_warp(z: np.ndarray, experience: float) -> tuple[np.ndarray, ...]:
 @lru_cache(maxsize=1)
 def _shapes() -> tuple[np.ndarray, ...]:
     """A grid of warps, their quantiles, the weights of those, and how far each warp is from none."""
-    grid = np.meshgrid(np.linspace(-1.5, 1.5, 61), 1.06 ** np.arange(-16, 2), [1.0, 2.0, 3.0])
+    grid = np.meshgrid(np.linspace(-1.5, 1.5, 61), 1.06 ** np.arange(-16, 2), [2.0, 3.0])
     skew, tails, reach = (each.reshape(-1, 1) for each in grid)
     shapes = np.sinh((np.arcsinh(_LEVELS / reach) + skew) / tails)
     weights = np.exp(-(_LEVELS**2) / 4) / np.exp(-(_LEVELS**2) / 4).sum()

@@ -36,7 +36,7 @@ class Fit:
 
     mixture: Mixture
     angles: np.ndarray
-    positions: np.ndarray  # where an explorer stands
+    positions: np.ndarray  # a typical draw, at which a chain can start
     shares: np.ndarray
     errors: np.ndarray  # of the shares
     acceptance: float = field(converter=float)  # of fresh draws
@@ -180,7 +180,7 @@ def _updated(fit: Fit, homes: list[int], rounds: list[list[Arrays]], refitted: b
         fit,
         mixture=Mixture.of(parts, _floored(found.shares)),
         angles=np.array([joined("angle", k, latest).mean() for k in peaks]),
-        positions=np.array([joined("path", k, latest)[-1] for k in peaks]),
+        positions=np.array([joined("path", k, latest)[excess[k].argsort()[len(excess[k]) // 2]] for k in peaks]),
         shares=found.shares,
         errors=found.errors,
         acceptance=float(found.shares @ rates),
