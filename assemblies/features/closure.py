@@ -5,12 +5,15 @@ home for inflation, and a recipient for each stream of income. Each step does no
 from collections.abc import Callable
 from typing import Any, Concatenate
 
+from attrs import evolve
+
 from assemblies.economies.common import output_gap, policy_surprise, trend_inflation
 from assemblies.features.hosts import STICKY, per_period, recast, saver
-from framework import Constant, Feature, Plan, Sector, Target, Twin
+from framework import Constant, Feature, Plan, Sector, Target, Trend, Twin
 from framework.modelling import features
 from framework.modelling.expressions import tree_of
 from framework.modelling.markets import holdings
+from framework.modelling.trends import AS_NEEDED
 from sectors import (
     BalancedTrade,
     Bank,
@@ -78,6 +81,7 @@ def close(plan: Plan) -> None:
         _inflation,
         _windfalls,
         _twins,
+        _trends,
     ):
         step(plan)
 
@@ -105,7 +109,7 @@ def _lenders(plan: Plan) -> None:
         if not plan.owner(f"loan_rate_{to}"):
             plan.give(banks[0], books=Loans(to)) if banks else plan.give(saver(plan), holds=DirectLending(to=to))
     if not plan.find((CapitalOwner, Claims)):
-        plan.drop(Equity, Entrepreneurs)
+        plan.drop(Equity)
     elif not (plan.owner("bank_loans") or plan.owner("equity")):
         plan.give(saver(plan), holds=Equity())
 
@@ -211,6 +215,13 @@ def _twins(plan: Plan) -> None:
             }
             if swaps != twin.swaps:
                 plan.members[key] = Twin(twin.suffix, **swaps)
+
+
+def _trends(plan: Plan) -> None:
+    """Where parameters grow as needed, foreign quantities keep up with home output, and not their price."""
+    for key in plan.find(Trend) if plan.owner("real_exchange_rate") else ():
+        if (trend := plan.members[key]).scales == AS_NEEDED and "real_exchange_rate" not in trend.follows:
+            plan.members[key] = evolve(trend, follows={**trend.follows, "real_exchange_rate": 0})
 
 
 def _payers(plan: Plan, market: str, but: Any = ()) -> list[str]:

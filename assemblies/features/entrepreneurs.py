@@ -5,10 +5,16 @@ from assemblies.features.closure import feature
 from assemblies.features.hosts import per_period
 from assemblies.features.investment import capital_producers
 from framework import Plan, Quarterly, Target, steady
-from sectors import Entrepreneurs, Equity, LeveragedBank
+from sectors import CapitalOwner, DefaultContract, Entrepreneurs, Equity, LeveragedBank, Proceeds
 
 
-@feature(Entrepreneurs, stage=44)
+def _equity_finance(plan: Plan) -> None:
+    plan.drop(DefaultContract)
+    plan.provide(capital_owner=CapitalOwner())
+    plan.swap(Proceeds, lambda claim: None if claim.market == "loans to entrepreneurs" else claim)
+
+
+@feature(DefaultContract, removal=_equity_finance, stage=44)
 def financial_accelerator(
     plan: Plan, *, premium: float = Quarterly(1.005), monitoring_cost: float = 0.12, risk: float = 0.28
 ) -> None:

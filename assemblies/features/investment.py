@@ -62,7 +62,9 @@ def utilisation(plan: Plan, *, curvature: float = 5.0) -> None:
 
 def _households_build(plan: Plan) -> None:
     from assemblies.features.banks import leveraged_banking
+    from assemblies.features.entrepreneurs import financial_accelerator
 
+    plan.take_out(financial_accelerator)
     plan.take_out(leveraged_banking)
     (maker,) = plan.parts((CapitalBuilder, CapitalProducer))
     holder = plan.parts((CapitalOwner, InstalledCapital, OwnedCapital))[0]

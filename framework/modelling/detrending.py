@@ -25,6 +25,7 @@ from framework.modelling.symbols import CONSTANT, DATED, ONE, PATH, ZERO, Atom, 
 from framework.modelling.trends import AS_NEEDED, Subtracted, Trend
 
 Matches = Callable[[str], list[str]]  # the full names of the parameters that a name can mean
+_UNITLESS = ("share", "ratio", "per period", "gross, per period")
 _LOG = "log of "  # before the name of a variable, the unknown multiple of log A that it carries
 
 
@@ -53,13 +54,16 @@ class _Detrending:
         self.scaled = list(self.values) if trend.scales == AS_NEEDED else [self._full(x) for x in trend.scales]
         self.zeros = [name for name, value in self.values.items() if value == 0 and name not in self.scaled]
         self.free = {*self.scaled, *self.zeros}
+        # Where any parameter may grow, it is one of those that does, and not a rate, a share or a probability.
+        unitless = (v.name for block in blocks for v in block.variables if v.rate or v.unit in _UNITLESS)
+        self.steady = list(unitless) if trend.scales == AS_NEEDED else []
         self._infer(logs=set())
 
     def _infer(self, logs: set[str]) -> None:
         """Find the exponents, where the variables in `logs` may be logarithms of something that grows."""
         self.logs = logs
         self.readers = {block.key: Reader(self._carried(block), self.values) for block in self.blocks}
-        self.exponents = Exponents(self._rules(), [*self.zeros, *self.scaled])
+        self.exponents = Exponents(self._rules(), [*self.steady, *self.zeros, *self.scaled])
 
     def stationary(self) -> list[Block]:
         if self.exponents.broken:

@@ -19,6 +19,7 @@ from framework.modelling.loose_ends import influential
 from framework.modelling.part import Part, family
 from framework.modelling.plan import Plan, mentioned
 from framework.modelling.sector import Sector
+from framework.modelling.trends import Trend
 from framework.modelling.twin import Twin
 
 
@@ -50,6 +51,8 @@ def _mend(plan: Plan, gone: set[str]) -> bool:
             plan.drop(key)
         elif isinstance(member, Twin) and (left := [k for k, x in member.swaps.items() if k not in start and not x]):
             plan.members[key] = Twin(member.suffix, **{k: x for k, x in member.swaps.items() if k not in left})
+        elif isinstance(member, Trend) and member.follows.keys() & gone:
+            plan.members[key] = evolve(member, follows={k: x for k, x in member.follows.items() if k not in gone})
         elif isinstance(member, Target) and {member.frees, *mentioned(member)} & gone:
             _mend_target(plan, key, gone)
         elif isinstance(member, Definition) and mentioned(member.equals) & gone:
