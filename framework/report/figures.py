@@ -27,6 +27,7 @@ COLOURS = ("#12436d", "#c8502a", "#28876f", "#c99700", "#8a5a9e", "#5aa0d0", "#5
 DASHES: tuple[Any, ...] = ("-", (0, (4, 1.5)), (0, (5, 1.3, 1, 1.3)), (0, (1, 1.2)))
 WIDTH = 7.2  # inches: the text of a journal page
 NEGLIGIBLE = 1e-10  # a path this close to zero is rounding error, and is drawn flat
+PATHS = "paths"  # the label of a figure that `overlay` has drawn
 
 _STYLE: dict[Any, Any] = {
     "font.family": ["STIXGeneral", "DejaVu Sans"],  # both come with Matplotlib; the second has Persian letters
@@ -157,6 +158,7 @@ def overlay(
                     band = (bands or {}).get(label)
                     handles[number] = _line(axes, number, path[name], band and [edge[name] for edge in band])
             _frame(axes)
+        figure.set_label(PATHS)
         if len(paths) > 1:
             drawn = sorted(handles)
             legend(figure, [handles[number] for number in drawn], [str(list(paths)[number]) for number in drawn])

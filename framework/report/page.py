@@ -15,6 +15,7 @@ from markupsafe import Markup
 
 from framework.report.figures import rendered
 from framework.report.folder import write_together
+from framework.report.frames import with_light_frames
 from framework.report.mathml import font_for
 from framework.report.text import cells, csv_file, is_number, printable, shown
 
@@ -101,8 +102,9 @@ class Page:
         )
 
     def figure(self, name: str, figure: "Figure", *, title: str = "", caption: str = "") -> None:
-        """Show a figure and add figures/NAME.svg and .pdf."""
+        """Show a finished figure and add figures/NAME.svg and .pdf."""
         path = self._free("figures", name, ".svg").removesuffix(".svg")
+        figure = with_light_frames(figure)
         self.files |= {f"{path}.{kind}": rendered(figure, kind) for kind in ("svg", "pdf")}
         data, width = b64encode(self.files[path + ".svg"]).decode(), round(125 * figure.get_size_inches()[0])
         self.add("figure", data=data, width=width, label=self._label("Figure", title), caption=caption, file=path)
