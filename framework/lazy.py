@@ -25,6 +25,10 @@ def on_first_use(package: str) -> tuple[Callable[[str], Any], Callable[[], list[
         return {alias.name: f"{prefix}{line.module}" for line in imports for alias in line.names}
 
     def load(name: str) -> Any:
+        for inner in {home for home in homes().values() if f"{home}.".startswith(f"{package}.{name}.")}:
+            import_module(inner)  # `sectors.banks.loans` is there as if everything had been imported
+        if name in vars(module) and name not in homes():
+            return vars(module)[name]
         if name not in homes():
             raise AttributeError(f"module {package!r} has no attribute {name!r}", name=name, obj=module)
         home = homes()[name]

@@ -146,7 +146,8 @@ def installed() -> dict[str, Callable[..., Feature]]:
 
 def known_features() -> dict[str, Callable[..., Feature]]:
     """Those that are installed or have been defined with marks, in the order in which they are built."""
-    known = installed() | _MARKED
+    offered = installed()  # the library's are loaded only now, and keep their names against any defined earlier
+    known = _MARKED | offered
     return dict(sorted(known.items(), key=lambda pair: (pair[1].kind.stage, pair[0])))  # type: ignore[attr-defined]
 
 
