@@ -104,8 +104,9 @@ class Equation:
         return self.left - self.right
 
     def rewritten(self, rewrite: Rewrite) -> Self:
-        multiplier, static = (None if tree is None else rewrite(tree) for tree in (self.multiplier, self.static))
-        return evolve(self, left=rewrite(self.left), right=rewrite(self.right), multiplier=multiplier, static=static)
+        trees = (self.left, self.right, self.multiplier, self.static)
+        left, right, multiplier, static = [None if tree is None else rewrite(tree) for tree in trees]
+        return type(self)(self.sector, self.label, left, right, multiplier, static, self.derived)
 
     def __str__(self) -> str:
         return f"{self.sector}: {self.label}"
@@ -266,13 +267,13 @@ class Block:
 
     def reads(self) -> list[str]:
         """The names that it takes from others: variables, shocks and parameters."""
-        return list(self._read)
+        owned, parameters = set(self.owns()), {parameter.name for parameter in self.parameters}
+        return sorted({a.name for a in self.atoms if a.name not in (parameters if a.kind == CONSTANT else owned)})
 
     @cached_property
-    def _read(self) -> list[str]:
-        owned, parameters = set(self.owns()), {parameter.name for parameter in self.parameters}
-        found = symbols.atoms(*self.trees())
-        return sorted({a.name for a in found if a.name not in (parameters if a.kind == CONSTANT else owned)})
+    def atoms(self) -> tuple[symbols.Atom, ...]:
+        """Those of all its trees."""
+        return tuple(symbols.atoms(*self.trees()))
 
     def rewritten(self, rewrite: Rewrite) -> Self:
         """Apply `rewrite` to every expression."""
@@ -293,8 +294,7 @@ class Block:
 
     def undated(self) -> Self:
         """With plain parameters and steady-state values, as an economy without trends has them."""
-        found = {symbols.atom(symbol) for tree in self.trees() for symbol in tree.free_symbols}
-        dated = any(a.kind == symbols.PATH or (a.date and a.kind == CONSTANT) for a in found)
+        dated = any(a.kind == symbols.PATH or (a.date and a.kind == CONSTANT) for a in self.atoms)
         return self.rewritten(symbols.undated) if dated else self
 
     def renamed(

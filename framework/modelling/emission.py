@@ -52,7 +52,7 @@ def draft(sector: Part, key: str) -> Block:
     owned = {symbols.dated(variable.name) for variable in block.variables}
     if stray := [Expression(x) for x, _ in block.formulas if x not in owned]:
         raise WiringError(f"steady_state() may give only the sector's own variables, which {stray[0]!r} is not.")
-    used = {a.name for a in symbols.atoms(*block.trees())}
+    used = {a.name for a in block.atoms}
     for part in family(local):
         known = {*part.declarations(), *(a.name for a in fields(type(part)) if PARAMETER in a.metadata)}
         if unknown := [old for old, new in part.names.items() if old not in known and new not in used]:
@@ -177,7 +177,7 @@ def published(block: Block, sector: Part, markets: Mapping[str, str]) -> Block:
         block = block.rewritten(
             lambda tree: symbols.substitute(tree, lambda a: symbols.shift(a.symbol, 1) if a.name in ahead else None)
         )
-    public = {a.name: sector.names.get(a.name, a.name) for a in symbols.atoms(*block.trees()) if a.kind == CONSTANT}
+    public = {a.name: sector.names.get(a.name, a.name) for a in block.atoms if a.kind == CONSTANT}
     public |= {name: sector.names.get(name, name) for name in own}
     tied = {name: other for name, other in public.items() if "." in other}
     if tied:  # a tied parameter becomes an input, which wiring resolves

@@ -44,6 +44,7 @@ def _symbol(a: Atom) -> Tree:
     return se.Symbol(f"{a.kind}{a.date}{f',{a.offset}' if a.offset else ''}:{a.name}")
 
 
+@lru_cache(maxsize=1 << 16)
 def dated(name: str, date: int = 0) -> Tree:
     return Atom(DATED, name, date).symbol
 
@@ -62,7 +63,7 @@ def atom(symbol: Tree) -> Atom:
     return Atom(head[0], name, *map(int, head[1:].split(",")))
 
 
-@lru_cache(maxsize=1 << 12)
+@lru_cache(maxsize=1 << 15)
 def _inside(tree: Tree) -> dict[Tree, Atom]:
     """Its symbols with their atoms. Composing asks this of each expression many times."""
     return {symbol: atom(symbol) for symbol in tree.free_symbols}
@@ -71,6 +72,19 @@ def _inside(tree: Tree) -> dict[Tree, Atom]:
 def atoms(*trees: Tree) -> list[Atom]:
     """The atoms of some trees, in a fixed order."""
     return sorted({a for tree in trees for a in _inside(tree).values()})
+
+
+def nodes(tree: Tree, *kinds: type) -> set[Tree]:
+    """As SymEngine's `tree.atoms(*kinds)`, for kinds other than symbols, sums and products, but remembered."""
+    return {node for node in _nodes(tree) if isinstance(node, kinds)}
+
+
+@lru_cache(maxsize=1 << 15)
+def _nodes(tree: Tree) -> tuple[Tree, ...]:
+    found = [tree]
+    for node in found:  # grows as it is read
+        found += node.args
+    return tuple(node for node in found if not isinstance(node, (se.Symbol, se.Add, se.Mul)))
 
 
 def substitute(tree: Tree, rule: Callable[[Atom], Tree | None]) -> Tree:
@@ -113,8 +127,8 @@ def rename(tree: Tree, names: Mapping[str, str], parameters: Mapping[str, str]) 
     """Rename variables and shocks by `names`, and parameters by `parameters`."""
 
     def rule(a: Atom) -> Tree | None:
-        new = (parameters if a.kind == CONSTANT else names).get(a.name)
-        return None if new is None else a._replace(name=new).symbol
+        new = (parameters if a.kind == CONSTANT else names).get(a.name, a.name)
+        return None if new == a.name else Atom(a.kind, new, a.date, a.offset).symbol
 
     return substitute(tree, rule)
 
@@ -125,7 +139,7 @@ def at_rest(tree: Tree, shocks: Iterable[str] = ()) -> Tree:
     def rule(a: Atom) -> Tree | None:
         if a.kind == CONSTANT:
             return None
-        return ZERO if a.name in shocks else dated(a.name)
+        return ZERO if a.name in shocks else None if a == (DATED, a.name, 0, 0) else dated(a.name)
 
     return substitute(tree, rule)
 
@@ -162,7 +176,7 @@ def factors(tree: Tree) -> tuple[Tree, ...]:
 
 def is_defined(tree: Tree) -> bool:
     """Whether it is free of infinite and complex constants, as 1/0 and log(-1) are."""
-    return all(number.is_real for number in tree.atoms(se.Number))
+    return all(number.is_real for number in nodes(tree, se.Number))
 
 
 _KINKS = (se.Max, se.Min, se.Abs, se.sign, se.FunctionSymbol)
@@ -184,7 +198,7 @@ def smooth(tree: Tree) -> Tree:
 
 
 def _rewrite_kinks(tree: Tree, rule: Callable[[Tree, list[Tree]], Tree]) -> Tree:
-    kinks = tree.atoms(*_KINKS)
+    kinks = nodes(tree, *_KINKS)
     if not kinks:
         return tree
     return tree.xreplace({node: rule(node, [_rewrite_kinks(arg, rule) for arg in node.args]) for node in kinks})
