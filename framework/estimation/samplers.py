@@ -135,7 +135,8 @@ class _Chains(Sampler):
 
     def _read(self, folder: RunFolder, settings: Settings) -> Outcome | None:
         steps = folder.steps()
-        return self._chains(folder, len(steps), min(steps), settings["thin"]) if steps and min(steps) else None
+        draws = min(steps, default=0)
+        return self._chains(folder, len(steps), draws, settings["thin"]) if draws else None
 
     def _chains(self, folder: RunFolder, chains: int, draws: int, thin: int) -> Outcome:
         sample = folder.read_chains(chains, draws, thin, OVERVIEW)
