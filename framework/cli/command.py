@@ -22,13 +22,14 @@ COMMANDS = {
     "steady": "print the steady state",
     "check": "say whether an economy solves and its accounts close, and if not, why",
     "irf": "print the responses to a shock",
-    "moments": "print theoretical moments",
+    "moments": "print theoretical moments, or set them beside those of data",
     "equations": "print each sector's conditions, as text or LaTeX",
     "simulate": "print or save a random history",
     "path": "print or save a nonlinear path under perfect foresight",
     "compare": "set the responses and moments of economies side by side",
     "export": "write an economy for Dynare or LaTeX",
     "estimate": "estimate an economy's parameters from data",
+    "match": "estimate parameters by the method of moments (GMM or SMM)",
     "optimize": "find the best coefficients of a policy rule",
 }
 MISTAKE, INTERRUPTED = 2, 130  # exit statuses

@@ -40,6 +40,7 @@ if TYPE_CHECKING:
 
     from framework.estimation import Posterior, Prior
     from framework.estimation.likelihood import Likelihood
+    from framework.estimation.matching.distance import Match
     from framework.estimation.postestimation.identification import Identification
     from framework.estimation.postestimation.sensitivity import Sensitivity
     from framework.estimation.postestimation.smoothing import History
@@ -386,6 +387,86 @@ class Economy:
         estimation = estimation.updated(occasionally_binding=occasionally_binding)
         self._equilibrium.warn_of_leaks()
         return estimate(self._equilibrium.model, data, estimation, options, self._equilibrium.periods_per_year)
+
+    def compare_moments(
+        self,
+        data: object,
+        *,
+        observables: Observables = None,
+        hp: float | None = None,
+        reference: str | None = None,
+        lags: int = 1,
+        order: int = 1,
+        samples: int = 1000,
+        level: float = 0.9,
+        seed: int = 0,
+    ) -> DataFrame:
+        """Standard deviations, relative volatilities, correlations and autocorrelations, by (statistic, series).
+
+        Beside the "data" stand the "model", which is the mean of `samples` simulations with the data's length, gaps and
+        filters, the band from "lower" to "upper" that holds `level` of them, and a two-sided "p_value". `hp` gives
+        every series that filter. Ratios and correlations are with `reference`: by default output, or else the first.
+        """
+        from framework.estimation import confrontation
+        from framework.estimation.matching.business_cycle import business_cycle_table
+
+        drawn = confrontation.samples(self._audited(), data, observables, hp, order)
+        return business_cycle_table(drawn, reference, lags, samples, level, seed)
+
+    def match_moments(
+        self,
+        data: object,
+        parameters: Ranges | Sequence[str],
+        moments: Sequence[str] | None = None,
+        *,
+        observables: Observables = None,
+        hp: float | None = None,
+        method: str = "gmm",
+        order: int = 1,
+        weighting: str = "diagonal",
+        centred: bool = True,
+        lags: int | None = None,
+        multiple: int = 10,
+        starts: int = 1,
+        seed: int = 0,
+    ) -> Match[Self]:
+        """Estimate `parameters`, names or {name: (low, high)}, by the method of moments, with errors and a test of fit.
+
+        `moments` read like "output", "output^2" and "output*hours(-1)"; products are of deviations from the means if
+        `centred`. The default is means, covariances and first autocovariances. "gmm" takes the model's exact moments,
+        and "smm" those of `multiple` simulated samples like the data. `weighting` is "diagonal", "optimal" or
+        "identity", from Newey and West's covariance with `lags`, which the data choose by default.
+        """
+        from framework.estimation import confrontation
+        from framework.estimation.matching.moments import match_moments
+
+        drawn = confrontation.samples(self._audited(), data, observables, hp, order, parameters)
+        how: dict[str, Any] = {"method": method, "stages": [weighting], "centred": centred, "multiple": multiple}
+        return match_moments(drawn, self.with_parameters, moments, lags=lags, starts=starts, seed=seed, **how)
+
+    def match_responses(
+        self,
+        responses: Mapping[str, DataFrame],
+        parameters: Ranges | Sequence[str],
+        *,
+        errors: Mapping[str, DataFrame] | list[Mapping[str, DataFrame]] | None = None,
+        sizes: Mapping[str, float] | None = None,
+        units: str = "percent",
+        weighting: str = "diagonal",
+        starts: int = 1,
+        seed: int = 0,
+    ) -> Match[Self]:
+        """Estimate `parameters` by matching first-order impulse responses to `responses`, a table for each shock.
+
+        The tables are as `irf` gives them, with NaN for what is not matched. A shock is one standard deviation unless
+        `sizes` has it. `errors` is a list of draws of `responses`, such as a VAR's bootstrap, or else their standard
+        errors, which then count as independent. Without it, all weigh the same and there are no errors and no test.
+        """
+        from framework.estimation.matching.responses import match_responses
+
+        how: dict[str, Any] = {"errors": errors, "sizes": sizes, "units": units, "weighting": weighting}
+        found = self._audited()
+        return match_responses(found, self.with_parameters, responses, parameters, starts=starts, seed=seed, **how)
 
     # Policy
 

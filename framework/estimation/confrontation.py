@@ -10,6 +10,8 @@ from framework.errors import DataError, ParameterError
 from framework.estimation import preparation
 from framework.estimation.distributions import Prior
 from framework.estimation.likelihood import Likelihood
+from framework.estimation.matching.distance import Ranges, as_ranges
+from framework.estimation.matching.samples import Samples
 from framework.estimation.measurement import bare_likelihood, likelihood_without_data, observed_likelihood
 from framework.estimation.observables import Observable, as_observables
 from framework.estimation.postestimation.bands import Names
@@ -114,6 +116,20 @@ def sensitivity(
         equilibrium.model, [Observable(equilibrium.variables[0], error=1.0)], joint.names
     )
     return map_determinacy(likelihood, joint, draws=draws, seed=seed, workers=workers, progress=progress)
+
+
+def samples(
+    equilibrium: Equilibrium,
+    data: object,
+    observables: Observables,
+    hp: float | None,
+    order: int,
+    parameters: Ranges | None = None,
+) -> Samples:
+    if parameters is None:
+        equilibrium.rule  # noqa: B018  its error carries a diagnosis
+    ranges = {} if parameters is None else as_ranges(parameters)
+    return Samples(equilibrium, data, _observables(equilibrium, observables), hp=hp, order=order, ranges=ranges)
 
 
 def _carried(equilibrium: Equilibrium) -> Estimation:
