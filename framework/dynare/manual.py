@@ -106,6 +106,14 @@ FOLLOWED = {
         resampling_method filter_algorithm proposal_approximation distribution_approximation cpf_weights
         nonlinear_filter_initialization particle_filter_options partial_information""",
     ),
+    "method_of_moments": Entry(
+        """mom_method datafile xls_sheet xls_range first_obs nobs prefilter order pruning weighting_matrix
+        bartlett_kernel_lag burnin seed simulation_multiple mode_compute prior_trunc""",
+        f"""{_SHOWN} {_SOLVER} weighting_matrix_scaling_factor se_tolx verbose analytic_standard_errors
+        analytic_jacobian dirname plot_priors logdata huge_number additional_optimizer_steps optim silent_optimizer
+        mode_check mode_check_neighbourhood_size mode_check_symmetric_plots mode_check_number_of_points""",
+        refused="penalized_estimator bounded_shock_support qz_criterium irf_matching_file",
+    ),
     "calib_smoother": Entry(
         f"{_DATA} parameter_set filtered_vars filter_step_ahead",
         _FILTER,
@@ -147,7 +155,7 @@ FOLLOWED = {
     "evaluate_planner_objective": Entry(harmless="periods drop"),
     **dict.fromkeys(
         words("""
-            occbin_constraints
+            occbin_constraints matched_moments
             predetermined_variables model_local_variable steady_state_model homotopy_setup periods varobs set_time
             estimated_params_bounds estimated_params_remove observation_trends unit_root_vars conditional_forecast_paths
             planner_objective ramsey_constraints osr_params osr_params_bounds optim_weights verbatim sigma_e
@@ -163,7 +171,7 @@ HARMLESS = words("""
     write_latex_definitions write_latex_parameter_table write_latex_prior_table collect_latex_files model_diagnostics
     model_info print_bytecode_dynamic_model print_bytecode_static_model rplot dsample dynatype dynasave dynare_version
     plot_shock_decomposition plot_conditional_forecast squeeze_shock_decomposition occbin_graph occbin_write_regimes
-    save_params_and_steady_state compilation_setup external_function varexobs init2shocks epilogue matched_moments
+    save_params_and_steady_state compilation_setup external_function varexobs init2shocks epilogue
     matched_irfs matched_irfs_weights irf_calibration moment_calibration svar_identification markov_switching svar
 """)
 
@@ -182,7 +190,7 @@ SPOILING = {"occbin_setup": _FILTERING}
 
 # Each is a step that is refused, and so are the later commands whose numbers it could change.
 NOT_FOLLOWED = {
-    **dict.fromkeys(words("model_remove model_replace var_remove initval_file method_of_moments"), ALL),
+    **dict.fromkeys(words("model_remove model_replace var_remove initval_file"), ALL),
     **dict.fromkeys(words("var_model trend_component_model var_expectation_model pac_model pac_target_info"), ALL),
     **dict.fromkeys(words("heteroskedastic_shocks filter_initial_state deterministic_trends"), _FILTERING),
     **dict.fromkeys(words("shock_paths perfect_foresight_controlled_paths"), _PATHS),

@@ -39,7 +39,7 @@ OPTIONS = {
     "partial_information": "agents see everything here",
 }
 # The options of these commands do not stay in force.
-PASSING = ("identification", "conditional_forecast", "smoother2histval")
+PASSING = ("identification", "conditional_forecast", "smoother2histval", "method_of_moments")
 SILENT = ("matlab", *FOR_ESTIMATION)  # not listed as skipped after the first computing command
 
 Folders = Iterable[str | os.PathLike[str]]

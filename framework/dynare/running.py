@@ -221,7 +221,7 @@ class Run(Iterator[Step]):
 
 # These change values, so if their options cannot be followed the steps after them are refused too.
 AFTER = {"steady": ["*"], "estimation": ["*"], "osr": ["*"], "smoother2histval": ["*"]}
-AFTER |= {"perfect_foresight_setup": ["perfect_foresight_solver"]}
+AFTER |= {"method_of_moments": ["*"], "perfect_foresight_setup": ["perfect_foresight_solver"]}
 
 
 def _command(statement: Statement) -> str | None:

@@ -5,7 +5,17 @@ To add one, write the function, name it here, and list its options in `manual.FO
 
 from collections.abc import Callable
 
-from framework.dynare.commands import estimation, forecasting, foresight, occbin, policy, smoothing, steady, stochastic
+from framework.dynare.commands import (
+    estimation,
+    forecasting,
+    foresight,
+    matching,
+    occbin,
+    policy,
+    smoothing,
+    steady,
+    stochastic,
+)
 from framework.dynare.job import Command, Job, Tables
 
 COMMANDS: dict[str, Callable[[Job, Command], Tables]] = {
@@ -21,6 +31,7 @@ COMMANDS: dict[str, Callable[[Job, Command], Tables]] = {
     "occbin_setup": occbin.setup,
     "occbin_solver": occbin.solver,
     "estimation": estimation.estimation,
+    "method_of_moments": matching.method_of_moments,
     "identification": estimation.identification,
     "calib_smoother": smoothing.calib_smoother,
     "shock_decomposition": smoothing.shock_decomposition,
@@ -34,4 +45,4 @@ COMMANDS: dict[str, Callable[[Job, Command], Tables]] = {
 }
 
 # Blocks that are kept in `job.blocks`, for the command that needs them.
-BLOCKS = ("shock_groups", "conditional_forecast_paths")
+BLOCKS = ("shock_groups", "conditional_forecast_paths", "matched_moments")
