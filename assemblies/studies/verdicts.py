@@ -24,6 +24,7 @@ def monetary_rule(economy: Economy, kind: type[Rule]) -> Rule:
 def responses(economy: Economy, shock: str, size: float | None = None, annualised: Sequence[str] = ()) -> "DataFrame":
     """Forty periods in percent or points. The `annualised` quarterly rates are multiplied by four."""
     paths = economy.solve().irf(shock, size)
+    paths.attrs = {}  # the units no longer hold, and pandas would copy them at every step
     paths[[name for name in annualised if name in paths]] *= 4
     return paths
 
