@@ -21,12 +21,11 @@ FOR_ESTIMATION = (*priors.BLOCKS, "observation_trends", "heteroskedastic_shocks"
 
 def look_ahead(reader: Reader, command: Statement, later: Sequence[Statement], plan: Plan | Fault) -> Plan | Fault:
     """Follow the script, without computing, for as long as it has something to tell. Gives the plan as it then is."""
-    keywords = [statement.keyword for statement in later]
+    keywords = [each.whole.text if each.whole.text == "perfect_foresight_solver" else each.keyword for each in later]
     using = next((word for word in FILTERING if word in (command.keyword, *keywords)), None)
     estimated = command.keyword == "estimation"  # priors that come after it are another estimation's
     planning, lost = command.keyword == "perfect_foresight_setup", None
-    for statement in later[: _reach(keywords, command.keyword, using)]:
-        keyword = statement.keyword
+    for statement, keyword in zip(later[: _reach(keywords, command.keyword, using)], keywords, strict=False):
         planning &= keyword != "perfect_foresight_solver"
         try:
             if keyword in FOR_ESTIMATION and estimated:

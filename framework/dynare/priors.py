@@ -47,6 +47,7 @@ NOT_FOLLOWED = {
     "prior_trunc": "priors are cut only at their bounds",
 }
 IN_LEVELS = "With loglinear, lik_init=2 gives the states a variance of 10 in levels here, and in logs in Dynare."
+APART = "With prefilter, lik_init=2 starts each series apart from its variable, so the likelihood is not Dynare's."
 CORRELATED = "measurement errors cannot be correlated"
 AS_HERE = {("first_obs", "1"), ("lik_init", "1"), ("order", "1"), ("prior_trunc", "0")}
 AS_HERE |= {("lik_init", "2"), ("lik_init", "3")}
@@ -239,7 +240,9 @@ class Estimated:
             presample=int(presample[0]) if presample else 0,
             initial=start,
             announced=self.announced,
-            caveats=self.caveats + [IN_LEVELS] * (start == "wide" and options.on("loglinear")),
+            caveats=self.caveats
+            + [IN_LEVELS] * (start == "wide" and options.on("loglinear"))
+            + [APART] * (start == "wide" and options.on("prefilter")),
             changes={
                 name: (read.get(name, 0.0), x) for name, x in calibrated.items() if x == x and read.get(name) != x
             },

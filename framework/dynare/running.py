@@ -29,6 +29,7 @@ from framework.solution.labelled import count
 if TYPE_CHECKING:
     from pandas import DataFrame
 
+AS_FUNCTIONS = ("resid", "steady", "perfect_foresight_setup", "perfect_foresight_solver")  # also on a MATLAB line
 SEED = re.compile(r"set_dynare_seed\s*\(.*?([0-9]{1,18})\s*\)")
 
 
@@ -231,7 +232,7 @@ def _command(statement: Statement) -> str | None:
     if call := loops.called(statement):
         return call[2]
     word, rest = opening_word(statement.whole)
-    return word if word in ("resid", "steady") and re.fullmatch(r"(\([^()]*\))?", rest.text) else None
+    return word if word in AS_FUNCTIONS and re.fullmatch(r"(\([^()]*\))?", rest.text) else None
 
 
 def _unfollowed(statement: Statement, in_force: Options) -> Fault | None:

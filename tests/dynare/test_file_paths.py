@@ -66,6 +66,10 @@ CASES = {
         LAGGED + "steady;" + SOLVE.replace("; p", ";\noo_.endo_simul(1, 1) = 4;\np"),
         ("y", 2, 1),
     ),
+    "the solver on a MATLAB line": (
+        LAGGED + "steady;" + SOLVE.replace("; p", ";\noo_.endo_simul(1, 1) = 4; p"),
+        ("y", 2, 1),
+    ),
     "arithmetic in an mcp tag": (KEYNESIAN + "[mcp='i>1-1/0.99'] i = 1.5*pi;" + TRAP + MCP, ("x", 1, -0.065987)),
     "the complementarity sign": (KEYNESIAN + "i = 1.5*pi ⟂ 1 - 1/0.99 < i;" + TRAP + MCP, ("x", 1, -0.065987)),
     "two bounds": (KEYNESIAN + "i = 1.5*pi _|_ 1 - 1/0.99 < i < 1;" + TRAP + MCP, ("x", 1, -0.065987)),

@@ -96,6 +96,17 @@ def test_a_simulation_that_explodes_leaves_the_other_tables(steps):
         assert list(steps(text)[0].tables) == ["steady_state", "decision_rule", "irf"]
 
 
+def test_a_filter_is_switched_off_by_zero(steps):
+    step = steps(PAIR + "stoch_simul(hp_filter=1600); stoch_simul(hp_filter=0);")[-1]
+    assert step.tables["moments"].variance["w"] == pytest.approx(0.16 / 0.75)
+
+
+def test_rows_of_gaps_count_towards_first_obs(steps):
+    text = PAIR + "varobs y w; calib_smoother(datafile=d, first_obs=2);"
+    smoothed = steps(text, {"d.csv": "y,w\nNaN,NaN\n1,2\n3,4\n"})[0].tables["smoothed_variables"]
+    assert_allclose(smoothed, [[1, 2], [3, 4]])
+
+
 def test_osr_weighs_a_covariance_once_and_leaves_its_coefficient(steps):
     text = """var pi x u; varexo e; parameters f; f = 1;
         model(linear); pi = 0.99*pi(+1) + 0.1*x + u; x = -f*pi; u = 0.5*u(-1) + e; end; shocks; var e = 1; end;
@@ -217,6 +228,7 @@ def test_an_economy_that_was_read_is_estimated_as_its_file_then_stands(read):
         ("perfect_foresight_setup(periods=9); endval; e = 1; end; perfect_foresight_solver;", [0, 1], "Repeat"),
         ("estimation(datafile=d, mh_replic=9999999, forecast=2, mh_conf_sig=2, conf_sig=2);", [1], "conf_sig"),
         ("optim_weights; y 1; end; osr_params r; osr_params_bounds; r, 1, 0; end; osr;", [1], "lower bound"),
+        ("estimation(datafile=d, lik_init=2, prefilter=1);", [1], "together with prefilter"),
         ("while 1\nsteady;\nend", [1], "`while` loop"),
         ("for i = 1:999\nfor j = 1:999\nr = 0.5;\nend\nend\nsteady;", [1], "limit"),
         ("x = stoch_simul(other, options_, oo_, [])", [1], "only on M_"),

@@ -51,6 +51,8 @@ def _estimated(job: Job, command: Command, earlier: dict[str, dict[str, float]])
     options, at = command.options, command.statement.at
     if options.number("prior_trunc", 0) > 1e-8:
         raise command.refuse("The option prior_trunc is followed up to 1e-8. Give bounds in estimated_params.")
+    if options.text("lik_init") == "2" and options.on("prefilter"):
+        raise command.refuse("lik_init=2 is not followed together with prefilter. Take the means out of the data file.")
     start, curvature = job.reader.starting_values(), None
     if options.on("mode_file"):
         start, curvature = _mode_file(job, command, start, earlier)

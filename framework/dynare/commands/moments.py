@@ -90,13 +90,10 @@ def of_sample(command: Command, sample: DataFrame) -> Tables:
 
 
 def _smoothing(command: Command, option: str) -> float | None:
-    return (
-        command.options.number(option, 0)
-        if command.options.text(option)
-        else 1600
-        if option in command.options
-        else None
-    )
+    """None if the filter is off, as it is at zero."""
+    if not command.options.on(option):
+        return None
+    return (command.options.number(option, 0) or None) if command.options.text(option) else 1600
 
 
 def _moves(variance: Array) -> Array:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import csv
 import os
 import re
 from itertools import dropwhile
@@ -13,7 +14,7 @@ import numpy as np
 from framework.dynare.attachment import dated_sample
 from framework.dynare.job import Command, Job
 from framework.dynare.options import Options
-from framework.dynare.source import Fault
+from framework.dynare.source import Fault, decode
 from framework.economy.economy import Economy, equilibrium_of
 from framework.errors import DataError, SteadyStateError, listing
 from framework.numbers import is_number
@@ -72,7 +73,8 @@ def read_sample(job: Job, command: Command) -> DataFrame:
     if (key := "file" if dated else "datafile") not in options:
         raise command.refuse("Name the data with the option datafile.")
     path = find_file(job, options.text(key), DATA_FILES, options[key].position())
-    table = _read(path, job.declarations.observed, options)
+    table = None if dated else _by_rows(path, job.declarations.observed)
+    table = _read(path, job.declarations.observed, options) if table is None else table
     if dated:
         table = dated_sample(table, command.options)
     else:
@@ -95,6 +97,26 @@ def find_file(job: Job, name: str, suffixes: tuple[str, ...], at: int) -> Path:
     if len(found) > 1:
         job.notes.append(f"Of {listing(path.name for path in found)}, the first is read.")
     return found[0]
+
+
+def _by_rows(path: Path, names: list[str]) -> DataFrame | None:
+    """A CSV file in Dynare's own layout, where every row counts towards first_obs, even one that has only gaps."""
+    import pandas as pd
+
+    from framework.data.sources import read_bytes
+
+    if path.suffix.lower() != ".csv":
+        return None
+    try:
+        header, *rows = (
+            [cell.strip() for cell in row] for row in csv.reader(decode(read_bytes(path)).split("\n")) if row
+        )
+        if any(header.count(name) != 1 for name in names) or any(len(row) != len(header) for row in rows):
+            return None
+        cells = {name: [row[header.index(name)] for row in rows] for name in names}
+        return pd.DataFrame({name: [np.nan if x in ("", "NA") else float(x) for x in xs] for name, xs in cells.items()})
+    except (ValueError, csv.Error):
+        return None
 
 
 def _read(path: Path, names: list[str], options: Options) -> DataFrame:
