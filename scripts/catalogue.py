@@ -11,6 +11,7 @@ from attrs import NOTHING, fields
 import assemblies
 import sectors
 from framework import Economy, Part, Sector, WiringError
+from framework.cli.features import described
 from framework.economy import equilibrium_of
 from framework.files import write_whole
 from framework.modelling.declarations import PARAMETER
@@ -22,9 +23,10 @@ from framework.report.outline import Chapter, Formula, Outline, summary
 PAGE = Path(__file__).parent.parent / "docs" / "catalogue.md"
 WIDTH = 70  # letters of a formula on one line
 
-INTRODUCTION = """# Catalogue of sectors
+INTRODUCTION = """# Catalogue of sectors and features
 
-Every class in `sectors`, with what it owns and reads, its conditions and the economies that use it.
+This page lists every class in `sectors`, with what it owns and reads, its conditions and the economies that use it.
+The [features](#features), with their options, are at the end.
 `python scripts/catalogue.py` writes this page from the code, and a test fails if the page is out of date.
 
 A sector is shown as the smallest economy that uses it has it, under that economy's names, and again for each other
@@ -66,6 +68,8 @@ def catalogue() -> str:
     pieces += [piece for cls in whole for piece in entry(cls)]
     pieces += ["## Parts", "Sectors are varied by the parts that they hold. A part's conditions show in its sector's."]
     pieces += [table(("Part", "What it is", "Owns", "Reads", "Parameters", "Used by"), map(part_row, parts))]
+    pieces += ["## Features", "[Features](features.md) explains how to add one to an economy."]
+    pieces += [table(("Feature", "What it brings", "Options", "Found in"), map(feature_row, described().items()))]
     return "\n\n".join(pieces) + "\n"
 
 
@@ -74,10 +78,10 @@ def entry(cls: type[Sector]) -> Iterator[str]:
     yield authored(cls)
     yield f"Used by: {users(cls)}."
     if declared := [field for field in fields(cls) if PARAMETER in field.metadata]:
-        described = ((field, field.metadata[PARAMETER]) for field in declared)
+        meanings = ((field, field.metadata[PARAMETER]) for field in declared)
         rows = [
             (code([f.name]), p.label, "" if f.default in (NOTHING, None) else f"{f.default:g}", p.bounds)
-            for f, p in described
+            for f, p in meanings
         ]
         yield table(("Parameter", "Meaning", "Default", "Bounds"), rows)
     for where, chapter in variants(cls):
@@ -113,6 +117,13 @@ def part_row(cls: type[Part]) -> tuple[str, ...]:
     owns, reads = ([name for name, d in declared.items() if (d.describes is None) == read] for read in (False, True))
     parameters = [field.name for field in fields(cls) if PARAMETER in field.metadata]
     return cls.__name__, about(cls), code(owns), code(reads), code(parameters), users(cls)
+
+
+def feature_row(item: tuple[str, dict]) -> tuple[str, ...]:
+    name, feature = item
+    hosts = ", ".join(sorted(key for key, economy in economies().items() if name in economy.features))
+    options = code(f"{option}={default}" for option, default in feature["options"].items())
+    return code([name]), " ".join(feature["brings"].split()), options, hosts
 
 
 def mathematics(formulas: Iterable[Formula]) -> str:

@@ -1,9 +1,11 @@
 """Write the public interface from the code, as docs/reference.md and as the tests' pin: python scripts/reference.py"""
 
 import inspect
+import re
 from argparse import ArgumentParser
 from collections.abc import Iterator
 from functools import cached_property
+from html import escape
 from importlib import import_module
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -81,7 +83,11 @@ UNLISTED = {"self", "stated_for", "other_types"}
 class Entry(NamedTuple):
     group: str
     call: str
-    about: str
+    doc: str
+
+    @property
+    def about(self) -> str:
+        return " ".join(self.doc.partition("\n\n")[0].split())
 
 
 def entries() -> Iterator[Entry]:
@@ -104,7 +110,7 @@ def flags() -> Iterator[str]:
 def _described(group: str, name: str, thing: Any, constructed: bool) -> Iterator[Entry]:
     is_class = inspect.isclass(thing)
     called = constructed and (inspect.isfunction(thing) or (is_class and not issubclass(thing, BaseException)))
-    yield Entry(group, name + (_signature(thing) if called else ""), _summary(thing) if callable(thing) else "")
+    yield Entry(group, name + (_signature(thing) if called else ""), _docstring(thing) if callable(thing) else "")
     if not is_class or issubclass(thing, BaseException):
         return
     fields = {field.name for field in attrs.fields(thing)} if attrs.has(thing) else set()
@@ -117,9 +123,9 @@ def _described(group: str, name: str, thing: Any, constructed: bool) -> Iterator
         if member in fields:
             yield from () if constructed else [Entry(group, f"{name}.{member}", "")]
         elif isinstance(found, property | cached_property):
-            yield Entry(group, f"{name}.{member}", _summary(found))
+            yield Entry(group, f"{name}.{member}", _docstring(found))
         elif inspect.isroutine(getattr(thing, member)):
-            yield Entry(group, f"{name}.{member}{_signature(getattr(thing, member))}", _summary(getattr(thing, member)))
+            yield Entry(group, f"{name}.{member}{_signature(getattr(thing, member))}", _docstring(getattr(thing, member)))
 
 
 def _is_public(cls: type) -> bool:
@@ -144,9 +150,8 @@ def _signature(function: Any) -> str:
     return str(inspect.Signature(parameters))
 
 
-def _summary(thing: Any) -> str:
-    text = inspect.cleandoc((authored(thing) if inspect.isclass(thing) else inspect.getdoc(thing)) or "")
-    return " ".join(text.partition("\n\n")[0].split())
+def _docstring(thing: Any) -> str:
+    return inspect.cleandoc((authored(thing) if inspect.isclass(thing) else inspect.getdoc(thing)) or "")
 
 
 def page() -> str:
@@ -158,6 +163,26 @@ def page() -> str:
         indent = "  " if "." in entry.call.partition("(")[0] else ""
         lines.append(f"{indent}- `{entry.call}`" + (f": {entry.about}" if entry.about else ""))
     return "\n".join(lines) + "\n"
+
+
+def full_page() -> str:
+    """For the site: the same entries, each under a heading and with its whole docstring."""
+    pieces, group = [INTRODUCTION], ""
+    for entry in entries():
+        if entry.group != group:
+            pieces.append(f"## {(group := entry.group)}")
+        name, called, _ = entry.call.partition("(")
+        pieces.append(f"{'####' if '.' in name else '###'} {name}")
+        pieces += [f'<p class="signature"><code>{escape(entry.call)}</code></p>'] if called else []
+        pieces += map(_paragraph, filter(None, entry.doc.split("\n\n")))
+    return "\n\n".join(pieces) + "\n"
+
+
+def _paragraph(text: str) -> str:
+    """A docstring is plain text, but for its backticks. Its indented formulas and lists keep their lines."""
+    if re.search(r"^( |- )", text, re.MULTILINE):
+        return f"<pre><code>{escape(text)}</code></pre>"
+    return "<p>" + re.sub("`([^`]+)`", r"<code>\1</code>", escape(text)) + "</p>"
 
 
 def pins() -> str:

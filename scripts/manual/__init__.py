@@ -1,0 +1,1 @@
+"""What `mkdocs build` adds to the Markdown pages. hooks.py is the way in."""

@@ -1,0 +1,26 @@
+"""An entry of the gallery: one shipped economy, with its source, its features and its impulse responses."""
+
+import warnings
+
+import assemblies
+from framework.report import compare
+from framework.report.responses import study_of
+from scripts.manual.examples import drawn
+
+
+def entry(name: str) -> tuple[str, str]:
+    """Its Markdown and its figure."""
+    with warnings.catch_warnings(action="ignore"):
+        economy = getattr(assemblies, name)()
+        study = study_of(economy)
+        shock, size = next(((e.shock, e.size) for e in study.experiments if e.shock), (economy.shocks[0], None))
+        variables = list(study.headline or economy.variables)[:6]
+        figure = compare({name: economy}, shock, size=size, periods=20, variables=variables).plot()
+    rows = {
+        "Source": study.citation,
+        "Size": f"{len(economy.variables)} variables and {len(economy.shocks)} shocks",
+        "Features": ", ".join(f"`{feature}`" for feature in economy.features),
+        "Figure": f"A shock to `{shock}` of {'one standard deviation' if size is None else format(size, 'g')}",
+    }
+    facts = "\n".join(f"- **{label}:** {text}" for label, text in rows.items() if text)
+    return f"## {name}\n\n**{study.title}.** {study.summary}\n\n{facts}", drawn(figure)
