@@ -1,29 +1,25 @@
-"""Draw the README's figure, docs/reserve-cut.svg: python scripts/readme_figure.py"""
+"""Run the README's first example, and store its output and its figure: python scripts/readme_figure.py"""
 
+import sys
 from pathlib import Path
 
-from matplotlib.figure import Figure
+ROOT = Path(__file__).parent.parent
+sys.path.insert(0, str(ROOT))
 
-from assemblies import oil_banking
-from framework.files import write_whole
-from framework.report import compare
-from framework.report.figures import rendered
-from sectors import TaylorRule
+from framework.files import write_whole  # noqa: E402
+from scripts.manual import examples  # noqa: E402
 
-FILE = Path(__file__).parent.parent / "docs" / "reserve-cut.svg"
+README, FIGURE = ROOT / "README.md", ROOT / "docs" / "assets" / "readme.svg"
 
 
-def figure() -> Figure:
-    """A cut of 10% in the reserve ratio, under three monetary rules."""
-    economy = oil_banking()
-    rules = {
-        "Base growth with a penalty schedule": economy,
-        "Strict base rule": economy.replace(monetary=economy.sectors["monetary"].strict()),
-        "Taylor rule": economy.replace(monetary=TaylorRule(phi_inflation=1.5)),
-    }
-    variables = ["output", "inflation", "interbank_rate"]
-    return compare(rules, "e_reserve_ratio", size=-0.1, periods=12, variables=variables).plot()
+def current() -> tuple[str, str]:
+    """The README with the example's present output, and the figure."""
+    page = README.read_text("utf-8")
+    first = next(example for example in examples.examples(page) if example[0] == "python")
+    outputs = dict(examples.run("README.md", [first])[0])
+    before, _, rest = page.partition("```text\n")
+    return f"{before}```text\n{outputs['text']}\n```{rest.partition('```')[2]}", outputs["svg"]
 
 
 if __name__ == "__main__":
-    print(write_whole(FILE, rendered(figure(), "svg")))
+    print(*map(write_whole, (README, FIGURE), current()), sep="\n")

@@ -125,7 +125,9 @@ def _described(group: str, name: str, thing: Any, constructed: bool) -> Iterator
         elif isinstance(found, property | cached_property):
             yield Entry(group, f"{name}.{member}", _docstring(found))
         elif inspect.isroutine(getattr(thing, member)):
-            yield Entry(group, f"{name}.{member}{_signature(getattr(thing, member))}", _docstring(getattr(thing, member)))
+            yield Entry(
+                group, f"{name}.{member}{_signature(getattr(thing, member))}", _docstring(getattr(thing, member))
+            )
 
 
 def _is_public(cls: type) -> bool:

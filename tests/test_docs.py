@@ -10,7 +10,7 @@ import pytest
 from framework.cli import main
 from tests.support import ROOT
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+PAGES = [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").rglob("*.md"))]
 BLOCK = re.compile(r"^```(python|sh)\n(.*?)^```", re.DOTALL | re.MULTILINE)
 
 
@@ -43,4 +43,5 @@ def test_the_links_lead_to_files(page):
 
 def test_the_readme_lists_every_page():
     readme = (ROOT / "README.md").read_text("utf-8")
-    assert [name_of(page) for page in PAGES[1:] if f"({name_of(page)})" not in readme] == []
+    pages = {name_of(page) for page in (*PAGES, *ROOT.glob("docs/notebooks/*.ipynb"))} - {"README.md"}
+    assert [page for page in pages if f"({page})" not in readme] == []

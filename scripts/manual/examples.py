@@ -23,8 +23,8 @@ from framework.cli import main
 from framework.report.figures import rendered
 from scripts.manual.mathematics import displayed
 
-# A text block straight after an example is its output, for readers of the plain page. The site shows a fresh one.
-EXAMPLE = re.compile(r"^(```(python|sh)\n(.*?)^```\n)(\n```text\n.*?^```\n)?", re.DOTALL | re.MULTILINE)
+# A text block or an image straight after an example is its output, for readers of the plain page. The site renews it.
+EXAMPLE = re.compile(r"^(```(python|sh)\n(.*?)^```\n)(\n```text\n.*?^```\n)?(\n!\[[^\n]*\n)?", re.DOTALL | re.MULTILINE)
 LINES = 30  # of one output
 Output = tuple[str, str]  # "text", "html", "latex" or "svg", and the content
 
@@ -97,8 +97,8 @@ def _shown(value: Any) -> Iterator[Output]:
 
 
 def drawn(figure: Figure) -> str:
-    if figure.get_layout_engine() is None:
-        figure.set_layout_engine("constrained")
+    if figure.canvas.manager:  # one of pyplot's; the library lays out its own
+        figure.tight_layout()
     return rendered(figure, "svg").decode()
 
 

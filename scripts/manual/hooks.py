@@ -138,7 +138,7 @@ def on_page_content(html: str, page: Page, **_: Any) -> str:
 
 @event_priority(-100)
 def on_post_build(config: MkDocsConfig) -> None:
-    """A page that is opened as a file may neither fetch the index nor start a worker from a file, so both are scripts."""
+    """A page opened as a file may neither fetch the index nor load a worker, so both become scripts."""
     site = Path(config.site_dir)
     index = (site / "search/search_index.json").read_text("utf-8")
     (site / "search/search_index.js").write_text(f"var __index = {index}", "utf-8")

@@ -1,8 +1,8 @@
 """The scripts that write into docs/."""
 
 import runpy
-
-import pytest
+import subprocess
+import sys
 
 import sectors
 from tests.support import ROOT
@@ -17,6 +17,7 @@ def test_the_catalogue_is_current_and_complete():
     assert current, "docs/catalogue.md is out of date. Run: python scripts/catalogue.py"
 
 
-def test_the_readme_figure_shows_the_three_closures():
-    output = runpy.run_path(str(ROOT / "scripts" / "readme_figure.py"))["figure"]().axes[0]
-    assert [line.get_ydata()[0] for line in output.lines[:3]] == pytest.approx([0.35, 0.52, -0.03], abs=0.006)
+def test_the_readme_shows_the_present_output_of_its_first_example():
+    """In a process of its own, because the script sets the options of pandas and Matplotlib."""
+    check = "from scripts.readme_figure import README, current; assert current()[0] == README.read_text('utf-8')"
+    assert subprocess.run([sys.executable, "-c", check], cwd=ROOT).returncode == 0, "Run scripts/readme_figure.py"
