@@ -1,14 +1,11 @@
 """Run the README's first example, and store its output and its figure: python scripts/readme_figure.py"""
 
-import sys
 from pathlib import Path
 
+from framework.files import write_whole
+from scripts.manual import examples
+
 ROOT = Path(__file__).parent.parent
-sys.path.insert(0, str(ROOT))
-
-from framework.files import write_whole  # noqa: E402
-from scripts.manual import examples  # noqa: E402
-
 README, FIGURE = ROOT / "README.md", ROOT / "docs" / "assets" / "readme.svg"
 
 

@@ -3,33 +3,31 @@
 With MANUAL_QUICK=1 nothing is run, and an example that has not changed keeps its output of the last full build.
 """
 
-# ruff: noqa: E402
 import json
 import os
 import posixpath
 import re
-import sys
 from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from hashlib import sha256
 from importlib.util import find_spec
+from multiprocessing import get_context
 from pathlib import Path
 from typing import Any
 
 import matplotlib
-from loky import ProcessPoolExecutor, cpu_count
+from loky import cpu_count
 from mkdocs.config.defaults import MkDocsConfig
 from mkdocs.plugins import event_priority
 from mkdocs.structure.files import File, Files
 from mkdocs.structure.pages import Page
 
-ROOT = Path(__file__).parents[2]
-sys.path.insert(0, str(ROOT))
-
 import assemblies
 from scripts import catalogue, reference
 from scripts.manual import examples, gallery, mathematics
 
+ROOT = Path(__file__).parents[2]
 CACHE = ROOT / ".manual_cache"
 QUICK = os.environ.get("MANUAL_QUICK", "") not in ("", "0")
 LINK = re.compile(r"(?P<code>^```.*?^```$|`[^`\n]*`)|\]\((?!\w+:|#)(?P<target>[^)#\s]+)", re.DOTALL | re.MULTILINE)
@@ -67,7 +65,8 @@ def _computed(jobs: dict[str, tuple[Callable[..., Any], *tuple[Any, ...]]]) -> d
     kept = {name: CACHE / f"{sha256(repr(job[1:]).encode()).hexdigest()}.json" for name, job in jobs.items()}
     if not QUICK:
         CACHE.mkdir(exist_ok=True)
-        with ProcessPoolExecutor(min(cpu_count(), 8), env={"OPENBLAS_NUM_THREADS": "1"}) as pool:
+        os.environ["OPENBLAS_NUM_THREADS"] = "1"
+        with ProcessPoolExecutor(min(cpu_count(), 8), get_context("spawn")) as pool:
             for name, future in {name: pool.submit(*job) for name, job in jobs.items()}.items():
                 kept[name].write_text(json.dumps(future.result()), "utf-8")
     return {name: json.loads(path.read_text("utf-8")) for name, path in kept.items() if path.exists()}
