@@ -6,6 +6,7 @@ import textwrap
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
 import matplotlib as mpl
@@ -169,11 +170,15 @@ def wrapped(text: str, width: int, lines: int) -> str:
     return "\n".join(textwrap.wrap(printable(text), width, max_lines=lines, placeholder="…"))
 
 
+@lru_cache(maxsize=1024)
+def text_width(line: str, points: float) -> float:
+    """In points. Call it within `style`."""
+    return text_to_path.get_text_width_height_descent(line, FontProperties(size=points), False)[0]
+
+
 def _size(text: str, points: float, inches: float) -> float:
     """`points`, or less if wide letters would not fit."""
-    font = FontProperties(size=points)
-    lines = text.splitlines()
-    widest = max((text_to_path.get_text_width_height_descent(line, font, False)[0] for line in lines), default=0)
+    widest = max((text_width(line, points) for line in text.splitlines()), default=0)
     return points * min(1, 72 * inches / max(widest, 1))
 
 

@@ -5,7 +5,6 @@ report's figures. Figures that are handed to a user keep Matplotlib's own axes, 
 """
 
 from collections.abc import Sequence
-from functools import lru_cache
 
 import matplotlib as mpl
 import numpy as np
@@ -16,10 +15,9 @@ from matplotlib.backend_bases import RendererBase
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
 from matplotlib.path import Path
-from matplotlib.textpath import text_to_path
 from matplotlib.transforms import IdentityTransform
 
-from framework.report.figures import PATHS, style
+from framework.report.figures import PATHS, style, text_width
 
 _ASCENT = 0.75  # of the house font, as a share of its size
 
@@ -55,8 +53,8 @@ class _Frame(Artist):
         self._marks = _strokes(
             [((x, bottom), (x, bottom - mark)) for x in xs] + [((left, y), (left - mark, y)) for y in ys]
         )
-        self._labels = [(x - _width(text, size) / 2, bottom - gap - ascent, text) for x, text in xs.items()]
-        self._labels += [(left - gap - _width(text, size), y - ascent / 2, text) for y, text in ys.items()]
+        self._labels = [(x - text_width(text, size) / 2, bottom - gap - ascent, text) for x, text in xs.items()]
+        self._labels += [(left - gap - text_width(text, size), y - ascent / 2, text) for y, text in ys.items()]
 
     def draw(self, renderer: RendererBase) -> None:
         pen, top = renderer.new_gc(), renderer.get_canvas_width_height()[1]
@@ -79,8 +77,3 @@ def _ticks(axis: Axis) -> list[tuple[float, str]]:
 
 def _strokes(ends: Sequence[tuple[Point, Point]]) -> Path:
     return Path(np.reshape(ends, (-1, 2)), [Path.MOVETO, Path.LINETO] * len(ends))
-
-
-@lru_cache(maxsize=1024)
-def _width(text: str, size: float) -> float:
-    return text_to_path.get_text_width_height_descent(text, FontProperties(size=size), False)[0]

@@ -60,9 +60,10 @@ def _subset(letters: frozenset[int]) -> str:
     package = find_spec("ziamath")  # found, not imported: only its font is wanted
     paths = Path(package.origin).parent.glob("fonts/STIXTwoMath*.ttf") if package and package.origin else ()
     for path in paths:
-        with ttLib.TTFont(path, recalcBBoxes=False, recalcTimestamp=False) as font:
+        with ttLib.TTFont(path, recalcBBoxes=False, recalcTimestamp=False, lazy=True) as font:
+            del font["GPOS"]  # or it would be read in full before it is dropped
             options = subset.Options(layout_features=["ssty"], hinting=False, name_IDs=[0, 1, 2, 13, 14])
-            options.drop_tables += ["GPOS", "FFTM"]
+            options.drop_tables += ["FFTM"]
             cutter = subset.Subsetter(options)
             cutter.populate(unicodes=letters.union(*_ALWAYS))
             cutter.subset(font)

@@ -49,7 +49,10 @@ def cells(table: "DataFrame | Series") -> tuple[list[str], list[list[Any]]]:
     """A table's header and rows. Its index comes first, unless it only counts the rows."""
     frame = table if table.ndim == 2 else table.to_frame(table.name or "value")
     header = [" ".join(map(str, name)) if isinstance(name, tuple) else str(name) for name in frame.columns]
-    rows = [list(row) for row in frame.itertuples(index=False, name=None)] or [[] for _ in frame.index]
+    if all(dtype == "float64" for dtype in frame.dtypes):  # pandas is slow to take a wide table apart
+        rows = frame.to_numpy().tolist()
+    else:
+        rows = [list(row) for row in frame.itertuples(index=False, name=None)]
     index = frame.index
     if type(index).__name__ == "RangeIndex" and index.name is None:
         return header, rows
@@ -75,7 +78,7 @@ def csv_pieces(table: "DataFrame | Series") -> Iterator[bytes]:
     """UTF-8, with the mark by which Excel knows it if there is more than ASCII."""
     header = as_csv(cells(table.iloc[:0])[0], [])
     frame = table if table.ndim == 2 else table.to_frame()
-    words = [frame.index, *(column for _, column in frame.items() if column.dtype.kind not in "fiub")]
+    words = [frame.index, *(frame.iloc[:, n] for n, dtype in enumerate(frame.dtypes) if dtype.kind not in "fiub")]
     plain = header.isascii() and all(
         printable(x).isascii() for each in words if each.dtype.kind not in "fiub" for x in each
     )

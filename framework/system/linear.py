@@ -29,7 +29,7 @@ class Linearisation:
         self.trees = [system.at_rest(slope) for slope in self.slopes]
         self.entries = Function(self.trees, system.slots, by_cases=True)
         date, variable = np.divmod(self.columns, self.size)
-        self.forward, self.states = np.unique(variable[date == 0]), np.unique(variable[date == 2])
+        self.forward, self.states = (np.flatnonzero(np.bincount(variable[date == each])) for each in (0, 2))
 
     @cached_property
     def compact_columns(self) -> Indices:
