@@ -5,6 +5,7 @@ imported, so each pays for its own libraries alone.
 """
 
 import argparse
+import atexit
 import gc
 import os
 import sys
@@ -40,6 +41,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if arguments is None:  # the process is ours, and short: sweeping its libraries' objects would take a tenth of it
         gc.freeze()
         gc.set_threshold(100_000)
+        atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):  # a console that lacks a letter shows its code; a file or a pipe gets UTF-8
             stream.reconfigure(errors="backslashreplace", encoding=None if stream.isatty() else "utf-8")

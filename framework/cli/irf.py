@@ -1,6 +1,7 @@
 """sectorwise irf. It must start fast, so it works on arrays and never imports pandas."""
 
 from argparse import ArgumentParser, Namespace
+from typing import TYPE_CHECKING, cast
 
 import numpy as np
 
@@ -17,8 +18,10 @@ from framework.cli.arguments import (
 )
 from framework.cli.output import print_json, print_table
 from framework.errors import ModelError
-from framework.solution.piecewise.solution import PiecewiseSolution
 from framework.system.function import Array
+
+if TYPE_CHECKING:
+    from framework.solution.piecewise.solution import PiecewiseSolution
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -52,11 +55,10 @@ def run(args: Namespace) -> None:
         rows += [[period, *row] for period, row in enumerate(response.tolist(), start=1)]
         start = "stochastic steady state" if args.order == 3 else "steady state"
         print_table(["period", *names], rows, f"Deviations from the {start} after {shock} = {size:g}")
-        if isinstance(solution, PiecewiseSolution):
-            binding = solution._impulse(shock, args.size, args.periods, args.units)[1]
-            print_table(
-                ["constraint", "binds in periods"], [*zip(solution.constraints, map(_spans, binding.T), strict=True)]
-            )
+        if args.occasionally_binding:
+            piecewise = cast("PiecewiseSolution", solution)
+            spans = map(_spans, piecewise._impulse(shock, args.size, args.periods, args.units)[1].T)
+            print_table(["constraint", "binds in periods"], [*zip(piecewise.constraints, spans, strict=True)])
 
 
 def _spans(flags: Array) -> str:

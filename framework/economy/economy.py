@@ -1,4 +1,7 @@
-"""The class that users call. It holds signatures and their documentation; the work is done in the layers below."""
+"""The class that users call. It holds signatures and their documentation; the work is done in the layers below.
+
+What a first impulse response does not need is imported by the method that does.
+"""
 
 from __future__ import annotations
 
@@ -15,24 +18,12 @@ from framework.estimation.postestimation.bands import QUANTILES, Names
 from framework.estimation.specification import Estimation
 from framework.modelling.features import Feature
 from framework.modelling.wiring import Member
-from framework.policy import comparison, determinacy, rules, welfare
-from framework.policy.discretion import Discretion
-from framework.policy.households import Households
-from framework.policy.losses import Loss, Variances
-from framework.policy.trials import Ranges, Trials
 from framework.solution import description, labelled
 from framework.solution.audit import Audit, audit
-from framework.solution.diagnosis.check import Check, check
 from framework.solution.equilibrium import Equilibrium
 from framework.solution.growth import growth_table
-from framework.solution.national_accounts import balance_sheets, national_accounts
-from framework.solution.paths.audit import audit_path
-from framework.solution.paths.perfect_foresight import transition
 from framework.solution.paths.schedule import Schedule
-from framework.solution.piecewise.solution import PiecewiseSolution
-from framework.solution.second_order_solution import SecondOrderSolution
 from framework.solution.solution import Solution, parameter_values
-from framework.solution.third_order_solution import ThirdOrderSolution
 from framework.system.display import economy_html
 
 if TYPE_CHECKING:
@@ -47,6 +38,14 @@ if TYPE_CHECKING:
     from framework.estimation.samplers import Sampler
     from framework.estimation.sampling.mode import Mode
     from framework.modelling.typeset import Conditions
+    from framework.policy.households import Households
+    from framework.policy.losses import Loss, Variances
+    from framework.policy.rules import Optimum
+    from framework.policy.trials import Ranges, Trials
+    from framework.solution.diagnosis.check import Check
+    from framework.solution.piecewise.solution import PiecewiseSolution
+    from framework.solution.second_order_solution import SecondOrderSolution
+    from framework.solution.third_order_solution import ThirdOrderSolution
 
 Observables = Iterable[Observable | str] | None
 
@@ -201,6 +200,8 @@ class Economy:
         follow its first-order solution, which needs far fewer periods. A warning says if they are too few. With
         `trend`, the variables grow with the economy's declared trends, which are one in period 0.
         """
+        from framework.solution.paths.perfect_foresight import transition
+
         return transition(
             self._equilibrium,
             shocks,
@@ -221,6 +222,8 @@ class Economy:
 
         This is done in the steady state and along every linear response, or along a `path` that `transition` gave.
         """
+        from framework.solution.paths.audit import audit_path
+
         found = self._equilibrium
         return (
             audit(found.system, found.point, found.rule) if path is None else audit_path(found.model, found.point, path)
@@ -228,14 +231,20 @@ class Economy:
 
     def national_accounts(self) -> DataFrame:
         """GDP by spending and GDP by income in the steady state, by sector and in total, derived from the payments."""
+        from framework.solution.national_accounts import national_accounts
+
         return national_accounts(self._equilibrium.system, self._equilibrium.point)
 
     def balance_sheets(self) -> DataFrame:
         """What each sector owns (positive) and owes (negative) in the steady state, and its net worth."""
+        from framework.solution.national_accounts import balance_sheets
+
         return balance_sheets(self._equilibrium.system, self._equilibrium.point)
 
     def check(self) -> Check:
         """Examine the structure, the steady state, the roots and the accounts. A fault is reported, not raised."""
+        from framework.solution.diagnosis.check import check
+
         return check(self._equilibrium, self._composition.members)
 
     # Data
@@ -472,17 +481,23 @@ class Economy:
 
     def loss(self, loss: Loss) -> float:
         """The value of a `Variances`, `SquaredPath` or `Welfare` loss under the policy as it stands."""
+        from framework.policy import rules
+
         found = self._audited()
         return rules.evaluate(loss, found.system, found.point)
 
-    def optimize(self, loss: Loss, bounds: Ranges, *, starts: int = 4, seed: int = 0) -> rules.Optimum[Self]:
+    def optimize(self, loss: Loss, bounds: Ranges, *, starts: int = 4, seed: int = 0) -> Optimum[Self]:
         """The coefficients within `bounds`, as {"phi": (1, 5)}, that minimise a loss and give a unique solution."""
+        from framework.policy import rules
+
         return rules.optimize(self._trials(bounds), loss, starts, seed, self.with_parameters)
 
     def frontier(
         self, first: Loss, second: Loss, bounds: Ranges, *, points: int = 12, starts: int = 2, seed: int = 0
     ) -> DataFrame:
         """Up to `points` rules that no other beats on both losses: the two losses, then the coefficients."""
+        from framework.policy import rules
+
         return rules.frontier(self._trials(bounds), first, second, points, starts, seed)
 
     def compare_policies(
@@ -500,6 +515,9 @@ class Economy:
         deviations. `attrs["coefficients"]` is the best rule. The planners take the place of the sector that owns the
         instrument, or of the one whose key is `rule`.
         """
+        from framework.policy import comparison
+        from framework.policy.discretion import Discretion
+
         planner = Discretion(loss, instrument=instrument, discount=discount)
         discretion = self.replace(**comparison.swap(self._equilibrium.system, planner, rule))
         best = None if bounds is None else self.optimize(planner.loss, bounds)  # type: ignore[arg-type]
@@ -510,6 +528,8 @@ class Economy:
 
     def determinacy_map(self, bounds: Ranges, *, points: int = 31) -> DataFrame:
         """On a grid over two parameters: "unique", "indeterminate", "explosive" or "no steady state"."""
+        from framework.policy import determinacy
+
         return determinacy.determinacy_map(self._trials(bounds), points)
 
     def welfare(self, households: Households = None) -> DataFrame:
@@ -518,6 +538,8 @@ class Economy:
         By default the households are the sectors that look ahead and choose consumption. Name others by key, or as
         {key: the variable that it consumes}.
         """
+        from framework.policy import welfare
+
         found = self._audited()
         return welfare.welfare_table(found.system, found.point, households)
 
@@ -526,6 +548,8 @@ class Economy:
 
         The conditional gain starts from this economy's steady state, so it counts the transition.
         """
+        from framework.policy import welfare
+
         if not (isinstance(others, Mapping) and others and all(isinstance(x, Economy) for x in others.values())):
             raise ModelError(f"compare_welfare takes a dict from labels to economies, but got {others!r}.")
         found = self._audited()
@@ -546,6 +570,8 @@ class Economy:
         return self._equilibrium
 
     def _trials(self, bounds: Ranges) -> Trials:
+        from framework.policy.trials import Trials
+
         found = self._audited()
         return Trials(found.model, found.point, bounds)
 

@@ -1,14 +1,17 @@
 """Figures, HTML and LaTeX. Importing this package loads none of the libraries that draw them."""
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
-from framework.report.comparison import Comparison, compare
-from framework.report.latex import write_latex
-from framework.report.study import BalanceSheet, Claim, Experiment, Study, Table
-from framework.report.writing import write_report
+from framework.lazy import on_first_use
 
 if TYPE_CHECKING:
+    from framework.report.comparison import Comparison, compare
     from framework.report.estimation import write_estimation_report
+    from framework.report.latex import write_latex
+    from framework.report.study import BalanceSheet, Claim, Experiment, Study, Table
+    from framework.report.writing import write_report
+else:
+    __getattr__, __dir__ = on_first_use(__name__)
 
 __all__ = [
     "BalanceSheet",
@@ -22,11 +25,3 @@ __all__ = [
     "write_latex",
     "write_report",
 ]
-
-
-def __getattr__(name: str) -> Any:
-    if name != "write_estimation_report":
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    from framework.report.estimation import write_estimation_report
-
-    return write_estimation_report

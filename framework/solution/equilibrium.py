@@ -1,4 +1,7 @@
-"""A model with its steady state and first-order solution: what every analysis of an economy starts from."""
+"""A model with its steady state and first-order solution: what every analysis of an economy starts from.
+
+Diagnosis and the other solutions are imported when they are needed, so that a first response does not wait for them.
+"""
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
@@ -11,22 +14,15 @@ from framework.errors import DeterminacyError, ModelError, SteadyStateError, war
 from framework.modelling.component import Frequency
 from framework.numbers import is_number
 from framework.solution.audit import audit, plainly_leaks
-from framework.solution.diagnosis.determinacy import no_unique_solution
-from framework.solution.diagnosis.steady import no_steady_state
 from framework.solution.diagnosis.wording import diagnosed
 from framework.solution.perturbation.first_order import FirstOrder, solve_first_order
 from framework.solution.perturbation.linear_quadratic import discretion_in, refuse_discretion
-from framework.solution.perturbation.second_order import solve_second_order
-from framework.solution.perturbation.third_order import solve_third_order
-from framework.solution.piecewise.slack import slack_advice, with_slack_inequalities
-from framework.solution.piecewise.solution import PiecewiseSolution
-from framework.solution.second_order_solution import SecondOrderSolution
 from framework.solution.solution import Solution
 from framework.solution.steady.plausibility import reservations
 from framework.solution.steady.steady_state import find_steady_state
-from framework.solution.third_order_solution import ThirdOrderSolution
 from framework.system.function import Array
 from framework.system.model import Model, is_zero
+from framework.system.system import System
 
 Kind = TypeVar("Kind")
 
@@ -51,7 +47,7 @@ class Equilibrium:
     def rule(self) -> FirstOrder:
         if discretion_in(self.system):  # its errors have nothing to do with a count of roots
             return solve_first_order(self.system, self.point)
-        with diagnosed(DeterminacyError, partial(no_unique_solution, self.model, self.point)):
+        with diagnosed(DeterminacyError, partial(_no_unique_solution, self.model, self.point)):
             return solve_first_order(self.system, self.point)
 
     @property
@@ -78,14 +74,11 @@ class Equilibrium:
         system, point, rule = found.system, found.point, found.rule
         found.warn_of_leaks()
         if occasionally_binding:
+            from framework.solution.piecewise.solution import PiecewiseSolution
+
             refuse_discretion(system, "A piecewise-linear solution")
             return PiecewiseSolution(system, point, rule)
-        if order == 3:
-            third = solve_third_order(system, point, rule)
-            return ThirdOrderSolution(system, point, rule, third.second, third)
-        if order == 1:
-            return Solution(system, point, rule)
-        return SecondOrderSolution(system, point, rule, solve_second_order(system, point, rule))
+        return Solution(system, point, rule) if order == 1 else _at_higher_order(order, system, point, rule)
 
     def with_slack(self) -> "Equilibrium":
         """Itself, or else the equilibrium in which the inequalities that cannot bind in the steady state are slack."""
@@ -93,6 +86,8 @@ class Equilibrium:
 
     @cached_property
     def _slack(self) -> "Equilibrium | None":
+        from framework.solution.piecewise.slack import with_slack_inequalities
+
         try:
             find_steady_state(self.model)
         except SteadyStateError:
@@ -121,7 +116,28 @@ class Equilibrium:
         return " ".join([*map(str, leaks[:3]), *["The audit names more."] * (len(leaks) > 3)])
 
 
+def _at_higher_order(order: int, system: System, point: Array, rule: FirstOrder) -> Solution:
+    from framework.solution.perturbation.second_order import solve_second_order
+    from framework.solution.perturbation.third_order import solve_third_order
+    from framework.solution.second_order_solution import SecondOrderSolution
+    from framework.solution.third_order_solution import ThirdOrderSolution
+
+    if order == 2:
+        return SecondOrderSolution(system, point, rule, solve_second_order(system, point, rule))
+    third = solve_third_order(system, point, rule)
+    return ThirdOrderSolution(system, point, rule, third.second, third)
+
+
+def _no_unique_solution(model: Model, point: Array, brief: str) -> Iterator[str]:
+    from framework.solution.diagnosis.determinacy import no_unique_solution
+
+    yield from no_unique_solution(model, point, brief)
+
+
 def _no_steady_state(model: Model, brief: str) -> Iterator[str]:
+    from framework.solution.diagnosis.steady import no_steady_state
+    from framework.solution.piecewise.slack import slack_advice
+
     lines = []
     for line in no_steady_state(model, brief):
         lines.append(line)
