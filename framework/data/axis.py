@@ -134,6 +134,12 @@ def _undated(grid: Grid) -> Axis:
     rows = [r for r, row in enumerate(grid.rows) if any(map(looks_numeric, row))]
     if not rows:
         raise NoTable("There are no rows of numbers." + SEPARATORS * (grid.separator is not None))
+    # Rows of marked gaps, as growth rates begin with, are periods too.
+    marked = {r for r, row in enumerate(grid.rows) if r and any(row) and all(map(is_gap, row))}
+    while rows[0] - 1 in marked:
+        rows.insert(0, rows[0] - 1)
+    while rows[-1] + 1 in marked:
+        rows.append(rows[-1] + 1)
     for row in range(rows[0], rows[-1] + 1):
         if not any(cell != "" for cell in grid.rows[row]):
             raise NoTable(f"No column holds periods, so the empty row {row + 1} may be a gap or nothing. Add periods.")

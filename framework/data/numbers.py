@@ -142,6 +142,8 @@ def _fault(cell: str, decimal: str | None) -> str:
             "has a slash, which is written in both orders. "
             f"Give decimal='/' to read {first}.{second}, or decimal='/reversed' to read {second}.{first}."
         )
+    if re.fullmatch(r"[-+]?\d*\.\d+(e[-+]?\d+)?( +[-+]?[\d.]+(e[-+]?\d+)?)+", fold(cell)):
+        return "holds several numbers. Fields must be parted by commas, semicolons or tabs, and not by spaces."
     under = f" under decimal={decimal!r}" if decimal else ""
     return (
         f"is not a number{under}. Correct it, give missing=[{cell[:40]!r}] if it marks a gap, "

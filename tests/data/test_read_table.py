@@ -342,3 +342,9 @@ def test_frames_are_put_on_periods_as_files_are():
 )
 def test_the_first_four_months_are_not_quarters(read, labels, expected):
     assert periods(read("date,x\n" + "".join(f"{label},0.5\n" for label in labels.split()))) == expected
+
+
+def test_rows_of_gaps_are_periods_of_an_undated_table(tmp_path):
+    (tmp_path / "growth.csv").write_text("y,c\nNaN,NaN\n2.5,NaN\n3.5,1\nNA,NA\n")
+    table = read_table(tmp_path / "growth.csv")
+    assert (list(table.index), list(table["y"].dropna().index)) == ([1, 2, 3, 4], [2, 3])

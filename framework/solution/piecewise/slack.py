@@ -44,10 +44,15 @@ def with_slack_inequalities(model: Model) -> Model | None:
 
 
 def slack_advice(system: System, diagnosis: str) -> Iterator[str]:
-    """A sentence for the first inequality, other than a budget, that the diagnosis of a steady state blames."""
+    """A sentence for the first inequality, other than a budget, that the diagnosis of a steady state blames.
+
+    A floor that is a share of its own variable's steady state can never bind there, whatever the diagnosis blames.
+    """
     for limit in system.stated:
+        kinds = {(a.kind, a.name) for a in symbols.atoms(limit.residual)}
+        relative = any((symbols.DATED, name) in kinds for kind, name in kinds if kind == symbols.RESTING)
         if (
-            str(limit) in diagnosis
+            (relative or str(limit) in diagnosis)
             and is_price(system, limit.multiplier)
             and limit.multiplier not in budget_prices(system)
         ):

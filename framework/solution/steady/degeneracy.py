@@ -28,7 +28,8 @@ def degeneracies(system: System, point: Array) -> Iterator[Degeneracy]:
     for block in problems:
         assert block.objective
         for price, limit in block.objective.constraints:
-            if abs(value := next(small)) < _NEGLIGIBLE and _is_lost(system, point, block, price):
+            slack = any(each.left == 0 and each.right == price for each in block.equations)  # and meant to be
+            if abs(value := next(small)) < _NEGLIGIBLE and not slack and _is_lost(system, point, block, price):
                 words = (
                     f"The steady state is degenerate: the multiplier of {block.key + ': ' + limit.label!r}, "
                     f"{text(block.objective.in_equilibrium(price))}, is {value:.2g}. The constraint is on the edge of "
