@@ -38,6 +38,7 @@ RESULTS = (
     "estimation.likelihood.Likelihood",
     "estimation.state_space.StateSpace",
     "estimation.state_space.Smoothed",
+    "estimation.matching.distance.Match",
     "estimation.sampling.mode.Mode",
     "estimation.sampling.convergence.Convergence",
     "estimation.postestimation.smoothing.History",

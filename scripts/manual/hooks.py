@@ -31,7 +31,12 @@ ROOT = Path(__file__).parents[2]
 CACHE = ROOT / ".manual_cache"
 QUICK = os.environ.get("MANUAL_QUICK", "") not in ("", "0")
 LINK = re.compile(r"(?P<code>^```.*?^```$|`[^`\n]*`)|\]\((?!\w+:|#)(?P<target>[^)#\s]+)", re.DOTALL | re.MULTILINE)
-LOOK_UP = {"catalogue.md", "reference.md", "bibliography.md", "CHANGELOG.md"}  # a search lists these after the others
+LOOK_UP = {
+    "catalogue.md",
+    "reference.md",
+    "bibliography.md",
+    "CHANGELOG.md",
+}  # a search lists these, and notebooks, last
 _pieces: list[str] = []  # HTML that Markdown must not touch
 
 
@@ -57,7 +62,8 @@ def sources() -> dict[str, str]:
 def _notebook(path: Path) -> str:
     cells = [(cell["cell_type"], "".join(cell["source"])) for cell in json.loads(path.read_text("utf-8"))["cells"]]
     texts = [f"```python\n{text.strip()}\n```" if kind == "code" else text for kind, text in cells]
-    return "\n\n".join([texts[0], f'<a href="{path.name}" download>Download this notebook</a>', *texts[1:], ""])
+    title, _, rest = "\n\n".join(texts).partition("\n")
+    return f'{title}\n\n<a href="{path.name}" download>Download this notebook</a>\n{rest}\n'
 
 
 def _computed(jobs: dict[str, tuple[Callable[..., Any], *tuple[Any, ...]]]) -> dict[str, Any]:
@@ -129,7 +135,7 @@ def _moved(path: str, link: re.Match[str]) -> str:
 
 
 def on_page_content(html: str, page: Page, **_: Any) -> str:
-    if page.file.src_uri in LOOK_UP:
+    if page.file.src_uri in LOOK_UP or page.file.src_uri.startswith("notebooks/"):
         page.meta["search"] = {"boost": 0.2}
     html = re.sub(r"<p>(zzpiece\d+zz)</p>", r"\1", html)
     return re.sub(r"zzpiece(\d+)zz", lambda found: _pieces[int(found[1])], html)
