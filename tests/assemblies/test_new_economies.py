@@ -53,7 +53,7 @@ def test_holding_the_calibration_changes_no_response(name):
     with warnings.catch_warnings():
         warnings.simplefilter("error")
         for levels in (False, True):
-            held = economy.hold_calibration(reference_levels=levels).replace(extra=s.AR1("extra"))
+            held = economy.hold_calibration(reference_levels=levels).replace(extra=s.LogLinear("extra"))
             before, after = (each.solve().irf("e_productivity") for each in (economy, held))
             assert (before - after).abs().max().max() < 1e-8
 

@@ -65,7 +65,7 @@ def test_persian_paths_on_a_console_that_is_not_utf8(tmp_path):
     assert run.returncode == 0, run.stderr
     assert "<h1>مدل نو</h1>" in (out / "report.html").read_text(encoding="utf-8")
     run = sectorwise("irf", file, "--shock", "e_تولید", "--variables", "تولید", **plain)
-    assert "تولید".encode("ascii", "backslashreplace") in run.stdout, run.stderr
+    assert "تولید".encode() in run.stdout, run.stderr  # redirected output is UTF-8
 
 
 def test_a_reader_that_stops_early_is_no_error():

@@ -14,7 +14,7 @@ from framework.errors import ParameterError, SteadyStateError
 from framework.estimation.likelihood import Likelihood
 from tests.support import needs_dynare, run_dynare
 
-FILES = Path(__file__).parent / "files" / "matlab"
+FILES = Path(__file__).parent / "matlab_files"
 MODEL = (FILES / "growth.mod").read_text()
 NEW, OLD = ((FILES / f"{age}_signature.m").read_text() for age in ("new", "old"))
 FORMULAS = """steady_state_model;
