@@ -7,6 +7,7 @@ from framework.lazy import on_first_use
 if TYPE_CHECKING:
     from assemblies import features as features
     from assemblies.economies.banking import liquidity_channels, oil_banking
+    from assemblies.economies.banking_estimated import oil_banking_estimated
     from assemblies.economies.credit_policy import credit_policy
     from assemblies.economies.fiscal_monetary import fiscal_monetary
     from assemblies.economies.open_oil import open_oil
@@ -38,6 +39,7 @@ __all__ = [
     "liquidity_channels",
     "new_keynesian",
     "oil_banking",
+    "oil_banking_estimated",
     "open_oil",
     "rbc",
     "recursive_utility",

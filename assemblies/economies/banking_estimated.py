@@ -1,7 +1,7 @@
 """The banking economy with the shocks, priors and observables that take it to Iranian data."""
 
 from math import inf
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from attrs import evolve
 
@@ -29,8 +29,8 @@ def quarterly_deposit_rate(table: "DataFrame") -> "Series":
     return (1 + table["deposit_rate"] / 100) ** 0.25 - 1
 
 
-def _yearly_growth(variable: str, source: object, annual: str, error: float) -> Observable:
-    return Observable(variable, source=source, annual=annual, log=True, growth=True, demean=True, error=error)  # type: ignore[arg-type]
+def _yearly_growth(variable: str, source: Any, annual: str, error: float) -> Observable:
+    return Observable(variable, source=source, annual=annual, log=True, growth=True, demean=True, error=error)
 
 
 # Growth rates less their means, so that no filter is applied to the data alone. A measurement error is about a quarter
@@ -46,7 +46,7 @@ OBSERVABLES = (
     Observable("deposit_rate", source=quarterly_deposit_rate, annual="mean", demean=True, error=0.001),
 )
 PRIORS = {
-    # The twelve that oil_banking fits to the paper's claims: wide priors, with means near the fitted values.
+    # The twelve that oil_banking fits to the paper's claims: wide priors that cover the fitted values.
     "calvo": Beta(0.7, 0.1),
     "investment_cost": Gamma(2, 1.2),
     "impatient_share": Beta(0.25, 0.08),
@@ -74,6 +74,7 @@ PRIORS = {
     "e_markup.std": InverseGamma(0.1, inf),
     "e_investment.std": InverseGamma(0.1, inf),
 }
+_ADDED = ("rho_surprise", "rho_markup", "rho_investment", "e_money.std", "e_markup.std", "e_investment.std")
 
 
 def oil_banking_estimated() -> Economy:
@@ -83,5 +84,10 @@ def oil_banking_estimated() -> Economy:
         markup=process("home_markup", "markup", rho=0.5, std=0.1, label="Markup shock", symbol="u"),
         installation=process("investment_efficiency", "investment", rho=0.5, std=0.1, symbol="z^i"),
         estimation=Estimation(PRIORS, observables=OBSERVABLES),
-        study=evolve(STUDY, shipped=oil_banking_estimated),
+        study=evolve(
+            STUDY,
+            title=f"{STUDY.title}, ready to be estimated",
+            shipped=oil_banking_estimated,
+            provenance={**STUDY.provenance, _ADDED: "assumed, as a start for estimation"},
+        ),
     )
