@@ -3,8 +3,7 @@
 import warnings
 
 import assemblies
-from framework.report import compare
-from framework.report.responses import study_of
+from framework.report.responses import drawing, for_drawing, study_of
 from scripts.manual.examples import drawn
 
 
@@ -15,7 +14,8 @@ def entry(name: str) -> tuple[str, str]:
         study = study_of(economy)
         shock, size = next(((e.shock, e.size) for e in study.experiments if e.shock), (economy.shocks[0], None))
         variables = list(study.headline or economy.variables)[:6]
-        figure = compare({name: economy}, shock, size=size, periods=20, variables=variables).plot()
+        response = economy.solve().irf(shock, size, periods=20)
+        figure = drawing({shock: for_drawing(economy, response, variables)}, [economy])
     rows = {
         "Source": study.citation,
         "Size": f"{len(economy.variables)} variables and {len(economy.shocks)} shocks",
