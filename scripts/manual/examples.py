@@ -97,7 +97,7 @@ def _shown(value: Any) -> Iterator[Output]:
 
 
 def drawn(figure: Figure) -> str:
-    if figure.canvas.manager:  # one of pyplot's; the library lays out its own
+    if figure.canvas.manager and not figure.get_layout_engine():  # one that pandas drew
         figure.tight_layout()
     return rendered(figure, "svg").decode()
 

@@ -18,7 +18,8 @@ def entry(name: str) -> tuple[str, str]:
         figure = drawing({shock: for_drawing(economy, response, variables)}, [economy])
     rows = {
         "Source": study.citation,
-        "Size": f"{len(economy.variables)} variables and {len(economy.shocks)} shocks",
+        "Variables": len(economy.variables),
+        "Shocks": ", ".join(f"`{each}`" for each in economy.shocks),
         "Features": ", ".join(f"`{feature}`" for feature in economy.features),
         "Figure": f"A shock to `{shock}` of {'one standard deviation' if size is None else format(size, 'g')}",
     }
