@@ -9,7 +9,7 @@ from framework.cli.observing import add_data, chosen_observables, read_tables
 from framework.cli.output import print_frame, print_json
 from framework.errors import ParameterError
 from framework.estimation.matching.distance import WEIGHTINGS
-from framework.estimation.matching.moments import METHODS
+from framework.estimation.matching.moments import ERRORS, METHODS
 
 _COUNTS = {
     "lags": "of the Newey-West covariance (default: chosen from the data)",
@@ -27,6 +27,8 @@ def configure(parser: ArgumentParser) -> None:
     parser.add_argument("--moment", metavar="PRODUCT", type=as_text, action="append", help=about)
     parser.add_argument("--method", choices=METHODS, default="gmm", help="exact or simulated moments (default: gmm)")
     parser.add_argument("--weighting", choices=WEIGHTINGS, default="diagonal", help="(default: diagonal)")
+    about = "the source of the moments' covariance (default: model)"
+    parser.add_argument("--errors", choices=ERRORS, default="model", help=about)
     parser.add_argument("--order", type=int, choices=(1, 2, 3), default=1, help="of the solution (default: 1)")
     parser.add_argument("--uncentred", action="store_true", help="match products of levels, not of deviations")
     for name, about in _COUNTS.items():
@@ -43,7 +45,7 @@ def run(args: Namespace) -> None:
     options = {
         name: x for name in (*_COUNTS, "method", "weighting", "order", "hp") if (x := vars(args)[name]) is not None
     }
-    options |= {"observables": chosen_observables(args, economy), "centred": not args.uncentred}
+    options |= {"observables": chosen_observables(args, economy), "centred": not args.uncentred, "errors": args.errors}
     match = economy.match_moments(read_tables(args), dict(args.estimate), args.moment, **options)
     if args.json:
         test = {name: getattr(match, name) for name in ("j_statistic", "degrees_of_freedom", "p_value", "notes")}

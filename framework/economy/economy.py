@@ -433,6 +433,7 @@ class Economy:
         method: str = "gmm",
         order: int = 1,
         weighting: str = "diagonal",
+        errors: str = "model",
         centred: bool = True,
         lags: int | None = None,
         multiple: int = 10,
@@ -444,13 +445,15 @@ class Economy:
         `moments` read like "output", "output^2" and "output*hours(-1)"; products are of deviations from the means if
         `centred`. The default is means, covariances and first autocovariances. "gmm" takes the model's exact moments,
         and "smm" those of `multiple` simulated samples like the data. `weighting` is "diagonal", "optimal" or
-        "identity", from Newey and West's covariance with `lags`, which the data choose by default.
+        "identity". The moments' `errors` come from samples of the "model" at a first estimate, or from the "data", by
+        Newey and West's covariance with `lags`.
         """
         from framework.estimation import confrontation
         from framework.estimation.matching.moments import match_moments
 
         drawn = confrontation.samples(self._audited(), data, observables, hp, order, parameters)
         how: dict[str, Any] = {"method": method, "stages": [weighting], "centred": centred, "multiple": multiple}
+        how |= {"errors": errors}
         return match_moments(drawn, self.with_parameters, moments, lags=lags, starts=starts, seed=seed, **how)
 
     def match_responses(

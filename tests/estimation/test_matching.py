@@ -88,8 +88,9 @@ def test_just_identified_gmm_is_yule_walker(economy, data):
     z = data.x - data.x.mean()
     rho = (z * z.shift()).mean() / (z**2).mean()
     assert match.parameters.to_numpy() == pytest.approx([data.x.mean(), rho, np.sqrt((z**2).mean() * (1 - rho**2))])
-    asymptotic = np.array([0.1 / 0.4, np.sqrt(1 - 0.6**2), 0.1 / np.sqrt(2)]) / np.sqrt(400)
-    assert match.table["std_error"].to_numpy() == pytest.approx(asymptotic, rel=0.25)
+    size = match.parameters["e.std"]
+    asymptotic = np.array([size / (1 - rho), np.sqrt(1 - rho**2), size / np.sqrt(2)]) / np.sqrt(400)
+    assert match.table["std_error"].to_numpy() == pytest.approx(asymptotic, rel=0.07)
     assert (match.degrees_of_freedom, match.economy.parameters["rho"]) == (0, match.parameters["rho"])
 
 
@@ -111,7 +112,7 @@ def test_optimal_gmm_agrees_with_statsmodels(economy, data):
     options = {"weights_method": "hac", "wargs": {"maxlag": 6}, "optim_method": "nm"}
     theirs = model.fit([2, 0.5], maxiter=2, optim_args={"xtol": 1e-11, "ftol": 1e-14, "disp": 0}, **options)
     ours = economy.match_moments(
-        data, ["mu", "b"], ["x", "y", "x^2", "x*y"], weighting="optimal", centred=False, lags=6
+        data, ["mu", "b"], ["x", "y", "x^2", "x*y"], weighting="optimal", centred=False, lags=6, errors="data"
     )
     assert ours.parameters.to_numpy() == pytest.approx(theirs.params, rel=1e-6)
     assert ours.table["std_error"].to_numpy() == pytest.approx(theirs.bse, rel=1e-4)
@@ -127,7 +128,7 @@ def test_the_test_rejects_a_wrong_model_and_not_the_right_one(economy, data):
 def test_simulated_moments_come_near_exact_ones(economy, data, hp):
     noisy = data[:150].assign(x=data.x[:150] + 0.08 * np.random.default_rng(0).standard_normal(150))
     asked = noisy, ["rho", "e.std", "x.error"]
-    exact, simulated = (economy.match_moments(*asked, hp=hp, method=x, multiple=10) for x in ("gmm", "smm"))
+    exact, simulated = (economy.match_moments(*asked, hp=hp, method=x, errors="data") for x in ("gmm", "smm"))
     assert (abs(exact.parameters - simulated.parameters) < exact.table["std_error"]).all()
     assert simulated.fit["std_error"].to_numpy() == pytest.approx(np.sqrt(1.1) * exact.fit["std_error"])
 

@@ -215,6 +215,10 @@ class Distance:
             orthogonal = left[:, rank:] / unit[:, None]
             sizes, axes = np.linalg.eigh(orthogonal.T @ covariance @ orthogonal)
             kept = sizes > _SINGULAR * len(gaps)
+            if not kept.all():
+                notes += [
+                    f"The targets' covariance is singular, so the test omits {(~kept).sum()} of its restrictions."
+                ]
             if freedom := int(kept.sum()):
                 statistic = float(np.sum((gaps @ orthogonal @ axes[:, kept]) ** 2 / sizes[kept]))
         index = pd.Index(self.names, name="parameter")

@@ -17,6 +17,8 @@ from framework.solution.labelled import count
 from framework.system.function import Array
 
 METHODS = ("gmm", "smm")
+ERRORS = ("data", "model")
+_SAMPLES = 1000  # for the covariance of the moments under the model
 _FEWEST = 8  # periods on which a moment may rest
 
 
@@ -32,6 +34,7 @@ def match_moments(
     multiple: int,
     starts: int,
     seed: int,
+    errors: str = "data",
     burn: int = BURN,
     as_dynare: bool = False,
 ) -> Match[Any]:
@@ -42,6 +45,10 @@ def match_moments(
     """
     if method not in METHODS:
         raise ModelError(f"method is 'gmm' for exact moments or 'smm' for simulated ones, not {method!r}.")
+    if errors not in ERRORS:
+        raise ModelError(f"errors says where the moments' covariance comes from, 'data' or 'model', not {errors!r}.")
+    if centred not in (True, False):
+        raise ModelError(f"centred must be True or False, but is {centred!r}.")
     products = _chosen(samples, moments)
     labels = pd.Index([product_moments.written(each, samples.names) for each in products], name="moment")
     seen = terms(samples.data, products, centred)
@@ -68,17 +75,21 @@ def match_moments(
     distance = Distance(lambda x: counterparts(solutions(x)), targets, samples.ranges, solutions.initial)
 
     def covariance(estimated: bool) -> Array:
+        if estimated and errors == "model":
+            drawn = samples.simulate(solutions(distance.point), max(_SAMPLES, 20 * len(products)), seed + 1, burn)
+            values = [np.nanmean(terms(part, products, centred), axis=2) for part in np.array_split(drawn, 10)]
+            return noise * np.atleast_2d(np.cov(np.concatenate(values), rowvar=False))
         gaps = targets.to_numpy() - distance.values(distance.point) if estimated and as_dynare else np.zeros(1)
         return noise * product_moments.covariance_of_means(influences + gaps[:, None], lags)
 
-    for number, weighting in enumerate(stages):
-        errors = covariance(number > 0)
-        root = weight_root(weighting, errors, labels)
+    for number, weighting in enumerate(["diagonal", *stages] if errors == "model" else stages):
+        spread = covariance(number > 0)
+        root = weight_root(weighting, spread, labels)
         if as_dynare and weighting == "diagonal":
-            root = np.diag(np.linalg.norm(weight_root("optimal", errors, labels), axis=0))
+            root = np.diag(np.linalg.norm(weight_root("optimal", spread, labels), axis=0))
         distance.minimise(root, 1 if number else starts, seed)
-    errors = errors if weighting == "optimal" and number else covariance(True)
-    return distance.result(root, errors, lambda values: rebuild(solutions.own(values)))
+    spread = spread if weighting == "optimal" and number else covariance(True)
+    return distance.result(root, spread, lambda values: rebuild(solutions.own(values)))
 
 
 def _chosen(samples: Samples, moments: Sequence[str] | None) -> list[Product]:

@@ -16,7 +16,7 @@ from framework.estimation.observables import Observable, as_observables
 from framework.estimation.preparation import prepare
 from framework.solution.equilibrium import Equilibrium
 from framework.solution.labelled import count
-from framework.solution.solution import smoothing
+from framework.solution.solution import Solution, smoothing
 from framework.system.function import Array
 
 BURN = 500
@@ -79,15 +79,13 @@ class Samples:
 
     def simulate(self, solved: Solved, samples: int, seed: int, burn: int = BURN) -> Array:
         """Samples by periods by series. A seed gives the same shocks at any values of the parameters."""
-        solution, periods, width = solved.solution, len(self.data), len(self.solutions.system.names)
         count("The number of samples", samples, width=self.data.size)
         *seeds, last = np.random.SeedSequence(count("seed", seed, least=0, width=0)).generate_state(samples + 1)
-        together, pieces = max(_CELLS // (periods * width), 1), []
-        for done in range(0, samples, together):  # the samples of a batch follow each other in one history
-            shocks = solution._drawn(min(together, samples - done) * periods, int(seeds[done]), burn, None)
-            with np.errstate(over="ignore", invalid="ignore"):
-                pieces.append(solution._path(shocks)[burn:, self.rows] + solution._levels[self.rows])
-        paths = np.concatenate(pieces).reshape(samples, periods, -1)
+        solution, together = solved.solution, max(_CELLS // (len(self.data) * len(self.solutions.system.names)), 1)
+        batches = ((min(together, samples - done), int(seeds[done])) for done in range(0, samples, together))
+        with np.errstate(over="ignore", invalid="ignore"):
+            paths = np.concatenate([self._paths(solution, *batch, burn) for batch in batches])
+        paths += solution._levels[self.rows]
         if not np.isfinite(paths).all():
             raise ModelError("The simulation is too large to represent.")
         found = np.full_like(paths, np.nan)
@@ -100,6 +98,20 @@ class Samples:
             demean = self.observables[number].demean
             found[:, seen, number] = path - path.mean(axis=1, keepdims=True) if demean else path
         return found + solved.errors * np.random.default_rng(last).standard_normal(found.shape)
+
+    def _paths(self, solution: Solution, samples: int, seed: int, burn: int) -> Array:
+        """Deviations. At first order the samples run side by side, and beyond it one after another in one history."""
+        periods, rule = len(self.data), solution._rule
+        if self.solutions.order > 1:
+            history = solution._path(solution._drawn(samples * periods, seed, burn, None))
+            return history[burn:, self.rows].reshape(samples, periods, -1)
+        shocks = solution._drawn(samples * (burn + periods), seed, 0, None).reshape(burn + periods, samples, -1)
+        rows, seen = np.r_[self.rows, rule.states], len(self.rows)
+        transition, impact, now, path = rule.transition[rows].T, rule.impact[rows].T, np.zeros((samples, len(rows))), []
+        for shock in shocks:
+            now = now[:, seen:] @ transition + shock @ impact
+            path.append(now[:, :seen].copy())
+        return np.stack(path[burn:], axis=1)
 
     @cached_property
     def _filters(self) -> list[tuple[Array, Array, Array | None]]:
