@@ -21,7 +21,7 @@ def loose_ends(members: Members, blocks: Sequence[Block]) -> Iterator[str]:
     yield from _other_frequencies(members)
     blocks = [block for block in blocks if not block.in_twin]
     if sum(bool(block.payments) for block in blocks) > 1:
-        reads = {block.key: {a.name for a in symbols.atoms(*block.trees())} - {*block.owns()} for block in blocks}
+        reads = {block.key: {a.name for a in block.atoms} - {*block.owns()} for block in blocks}
         yield from _one_sided_markets(blocks)
         yield from _idle_processes(members, blocks, reads)
         yield from _unpaid_inputs(members, blocks)

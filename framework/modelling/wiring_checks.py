@@ -50,7 +50,7 @@ def _idle_numbers(blocks: Sequence[Block], read: set[str]) -> Iterator[str]:
 
 def misdated_stocks(blocks: Sequence[Block]) -> Iterator[str]:
     """Stocks are dated end of period, so what is carried over must appear with a lag."""
-    lagged = {a.name for block in blocks for a in symbols.atoms(*block.trees()) if a.date < 0}
+    lagged = {a.name for block in blocks for a in block.atoms if a.date < 0}
     for block in blocks:
         choices = set(block.objective.choices) - set(block.objective.contingent) if block.objective else ()
         ahead = [a.name for a in symbols.atoms(*choices) if a.date > 0]
