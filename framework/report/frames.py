@@ -42,7 +42,7 @@ class _Frame(Artist):
     def __init__(self, axes: Axes) -> None:
         super().__init__()
         across, up = _ticks(axes.xaxis), _ticks(axes.yaxis)
-        left, bottom, width, height = axes.get_position().bounds * np.tile(72 * axes.figure.get_size_inches(), 2)
+        left, bottom, width, height = np.array(axes.bbox.bounds) * 72 / axes.figure.dpi
         mark, size = mpl.rcParams["xtick.major.size"], mpl.rcParams["xtick.labelsize"]
         gap, ascent = mark + mpl.rcParams["xtick.major.pad"], _ASCENT * size
         xs = {left + share * width: text for share, text in across}
@@ -59,9 +59,9 @@ class _Frame(Artist):
     def draw(self, renderer: RendererBase) -> None:
         pen, top = renderer.new_gc(), renderer.get_canvas_width_height()[1]
         pen.set_linewidth(mpl.rcParams["axes.linewidth"])
-        for path, ends in ((self._edges, "projecting"), (self._marks, "butt")):
-            pen.set_capstyle(ends)
-            renderer.draw_path(pen, path, IdentityTransform())
+        renderer.draw_path(pen, self._marks, IdentityTransform())
+        pen.set_capstyle("projecting")
+        renderer.draw_path(pen, self._edges, IdentityTransform())
         for x, y, text in self._labels:
             renderer.draw_text(pen, x, top - y if renderer.flipy() else y, text, self._font, 0)
         pen.restore()
