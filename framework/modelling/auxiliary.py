@@ -74,7 +74,7 @@ def _kind(tree: Tree) -> str | None:
 
 def _nodes(tree: Tree) -> list[Tree]:
     """In an order that is the same in every run."""
-    return sorted(filter(_kind, symbols.nodes(tree, se.FunctionSymbol)), key=str)
+    return sorted(filter(_kind, tree.atoms(se.FunctionSymbol)), key=str) if symbols.contains(tree, _kind) else []
 
 
 def _looks_ahead(tree: Tree) -> bool:

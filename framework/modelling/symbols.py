@@ -74,9 +74,12 @@ def atoms(*trees: Tree) -> list[Atom]:
     return sorted({a for tree in trees for a in _inside(tree).values()})
 
 
-def nodes(tree: Tree, *kinds: type) -> set[Tree]:
-    """As SymEngine's `tree.atoms(*kinds)`, for kinds other than symbols, sums and products, but remembered."""
-    return {node for node in _nodes(tree) if isinstance(node, kinds)}
+def contains(tree: Tree, test: Callable[[Tree], object]) -> bool:
+    """Whether a node other than a symbol, a sum or a product passes the test. It is quicker than `tree.atoms`.
+
+    The nodes are not given out. They may be those of an equal tree, whose sums are ordered, and so round, differently.
+    """
+    return any(map(test, _nodes(tree)))
 
 
 @lru_cache(maxsize=1 << 15)
@@ -176,7 +179,7 @@ def factors(tree: Tree) -> tuple[Tree, ...]:
 
 def is_defined(tree: Tree) -> bool:
     """Whether it is free of infinite and complex constants, as 1/0 and log(-1) are."""
-    return all(number.is_real for number in nodes(tree, se.Number))
+    return not contains(tree, lambda node: isinstance(node, se.Number) and not node.is_real)
 
 
 _KINKS = (se.Max, se.Min, se.Abs, se.sign, se.FunctionSymbol)
@@ -198,9 +201,9 @@ def smooth(tree: Tree) -> Tree:
 
 
 def _rewrite_kinks(tree: Tree, rule: Callable[[Tree, list[Tree]], Tree]) -> Tree:
-    kinks = nodes(tree, *_KINKS)
-    if not kinks:
+    if not contains(tree, lambda node: isinstance(node, _KINKS)):
         return tree
+    kinks = tree.atoms(*_KINKS)
     return tree.xreplace({node: rule(node, [_rewrite_kinks(arg, rule) for arg in node.args]) for node in kinks})
 
 

@@ -7,7 +7,7 @@ import numpy as np
 import symengine as se
 from numpy.typing import NDArray
 
-from framework.modelling.symbols import Tree, nodes, piecewise
+from framework.modelling.symbols import Tree, contains, piecewise
 
 Array = NDArray[Any]  # of floats, or a mask
 Indices = NDArray[np.intp]
@@ -73,8 +73,14 @@ def differentiate(trees: Sequence[Tree], columns: Slots) -> tuple[Indices, Indic
 
 def _shielded(tree: Tree) -> Tree:
     """SymEngine's slope of (a x)^b is b (a x)^b / x, which is undefined at zero. That of (a x + nil)^b is not."""
-    powers = [p for p in nodes(tree, se.Pow) if isinstance(p.args[0], se.Mul) and not p.args[1].is_Number]
-    return tree.xreplace({p: (_shielded(p.args[0]) + _NIL) ** p.args[1] for p in powers}) if powers else tree
+    if not contains(tree, _is_power_of_product):
+        return tree
+    powers = filter(_is_power_of_product, tree.atoms(se.Pow))
+    return tree.xreplace({p: (_shielded(p.args[0]) + _NIL) ** p.args[1] for p in powers})
+
+
+def _is_power_of_product(node: Tree) -> bool:
+    return isinstance(node, se.Pow) and isinstance(node.args[0], se.Mul) and not node.args[1].is_Number
 
 
 class Program:
