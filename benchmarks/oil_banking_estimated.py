@@ -121,10 +121,10 @@ def main() -> None:
         show(posterior.summary()[["prior", "prior_mean", "prior_std", "mean", "lower", "upper"]])
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", ModelWarning)  # of single draws
-            print("Without frozen assets it changes by", without_frozen_assets(economy, posterior, data, 400))
             moments = economy.with_parameters(posterior.parameters).compare_moments(data, samples=500)
             show(moments.drop("relative_std", level="statistic"))
             if name == "shipped":
+                print("Without frozen assets it changes by", without_frozen_assets(economy, posterior, data, 400))
                 show_claims(economy, posterior, 100)
 
 
