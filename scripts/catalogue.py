@@ -10,6 +10,7 @@ from attrs import NOTHING, fields
 
 import assemblies
 import sectors
+from assemblies import features
 from framework import Economy, Part, Sector, WiringError
 from framework.cli.features import described
 from framework.economy import equilibrium_of
@@ -69,7 +70,8 @@ def catalogue() -> str:
     pieces += ["## Parts", "Sectors are varied by the parts that they hold. A part's conditions show in its sector's."]
     pieces += [table(("Part", "What it is", "Owns", "Reads", "Parameters", "Used by"), map(part_row, parts))]
     pieces += ["## Features", "[Features](features.md) explains how to add one to an economy."]
-    pieces += [table(("Feature", "What it brings", "Options", "Found in"), map(feature_row, described().items()))]
+    ours = [feature_row(name, each) for name, each in described().items() if name in features.__all__]
+    pieces += [table(("Feature", "What it brings", "Options", "Found in"), ours)]
     return "\n\n".join(pieces) + "\n"
 
 
@@ -119,8 +121,7 @@ def part_row(cls: type[Part]) -> tuple[str, ...]:
     return cls.__name__, about(cls), code(owns), code(reads), code(parameters), users(cls)
 
 
-def feature_row(item: tuple[str, dict]) -> tuple[str, ...]:
-    name, feature = item
+def feature_row(name: str, feature: dict) -> tuple[str, ...]:
     hosts = ", ".join(sorted(key for key, economy in economies().items() if name in economy.features))
     options = code(f"{option}={default}" for option, default in feature["options"].items())
     return code([name]), " ".join(feature["brings"].split()), options, hosts

@@ -33,11 +33,11 @@ def page():
     with pytest.importorskip("playwright.sync_api").sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
         page, faults = browser.new_context(offline=True, viewport={"width": 1400, "height": 900}).new_page(), []
-        page.on("requestfailed", lambda request: faults.append(request.url))
+        page.on("requestfailed", lambda request: faults.append(f"{request.failure} {request.url}"))
         page.on("pageerror", faults.append)
         yield page
         browser.close()
-    assert faults == []
+    assert [fault for fault in faults if "ERR_ABORTED" not in str(fault)] == []  # leaving a page aborts its requests
 
 
 def test_a_search_for_the_fields_words_leads_first_to_the_right_page(page):

@@ -3,6 +3,7 @@
 import warnings
 
 import assemblies
+from assemblies import features
 from framework.report.responses import drawing, for_drawing, study_of
 from scripts.manual.examples import drawn
 
@@ -20,7 +21,7 @@ def entry(name: str) -> tuple[str, str]:
         "Source": study.citation,
         "Variables": len(economy.variables),
         "Shocks": ", ".join(f"`{each}`" for each in economy.shocks),
-        "Features": ", ".join(f"`{feature}`" for feature in economy.features),
+        "Features": ", ".join(f"`{feature}`" for feature in economy.features if feature in features.__all__),
         "Figure": f"A shock to `{shock}` of {'one standard deviation' if size is None else format(size, 'g')}",
     }
     facts = "\n".join(f"- **{label}:** {text}" for label, text in rows.items() if text)

@@ -31,12 +31,8 @@ ROOT = Path(__file__).parents[2]
 CACHE = ROOT / ".manual_cache"
 QUICK = os.environ.get("MANUAL_QUICK", "") not in ("", "0")
 LINK = re.compile(r"(?P<code>^```.*?^```$|`[^`\n]*`)|\]\((?!\w+:|#)(?P<target>[^)#\s]+)", re.DOTALL | re.MULTILINE)
-LOOK_UP = {
-    "catalogue.md",
-    "reference.md",
-    "bibliography.md",
-    "CHANGELOG.md",
-}  # a search lists these, and notebooks, last
+# Weights in a search, so that the page that explains a term comes before those that only use it.
+WEIGHTS = {"solving.md": 2, "estimation.md": 2, "catalogue.md": 0.2, "reference.md": 0.2, "notebooks": 0.2}
 _pieces: list[str] = []  # HTML that Markdown must not touch
 
 
@@ -135,8 +131,7 @@ def _moved(path: str, link: re.Match[str]) -> str:
 
 
 def on_page_content(html: str, page: Page, **_: Any) -> str:
-    if page.file.src_uri in LOOK_UP or page.file.src_uri.startswith("notebooks/"):
-        page.meta["search"] = {"boost": 0.2}
+    page.meta["search"] = {"boost": WEIGHTS.get(page.file.src_uri.partition("/")[0], 1)}
     html = re.sub(r"<p>(zzpiece\d+zz)</p>", r"\1", html)
     return re.sub(r"zzpiece(\d+)zz", lambda found: _pieces[int(found[1])], html)
 
