@@ -38,7 +38,9 @@ def assemble(declarations: Declarations, script: Script, line: Callable[[int], i
         return f"equation {numbers[id(written)]}, line {line(written.at)}"
 
     file = script.matlab.steady_state_file(values)
-    procedure = file and file.procedure([constant(level_of(name)) for name in shocks], declarations.instruments)
+    procedure = (
+        file.procedure([constant(level_of(name)) for name in shocks], declarations.instruments) if file else None
+    )
     model, recipe = ModelBlock(declarations, levelled), Recipe(declarations, levelled)
     stated = model.equations(label)
     payoff = model.tree(declarations.objective) if declarations.objective and declarations.instruments else None
