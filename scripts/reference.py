@@ -78,7 +78,7 @@ ONLY = {
 EXTENSIBLE = {"Position", "Preferences", "Input", "Finance", "Financing", "ForeignReserves", "Market", "MonetaryRule"}
 EXTENSIBLE |= {"Utility"}
 # Arguments that only the library fills in.
-UNLISTED = {"self", "stated_for", "other_types"}
+UNLISTED = {"self", "stated_for", "other_types", "innovations"}
 
 
 class Entry(NamedTuple):

@@ -60,7 +60,7 @@ def test_the_repair_is_at_the_edge_that_theory_gives():
 
 def test_nothing_is_diagnosed_until_the_message_is_read(monkeypatch):
     calls = []
-    for name in ("no_steady_state", "no_unique_solution"):
+    for name in ("_no_steady_state", "_no_unique_solution"):
         monkeypatch.setattr(equilibrium, name, lambda *arguments: calls.append(1) or ["diagnosed"])
     for economy in (a_passive_rule_beside_a_slower_process(), spending_exceeds_income()):
         calls.clear()

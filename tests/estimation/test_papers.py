@@ -26,7 +26,7 @@ def test_smets_wouters_has_dynares_prior_and_a_mode_at_least_as_high():
 
 
 def test_intervals_cover_the_truth_on_simulated_data():
-    table = coverage("fiscal_monetary", samples=3, periods=40, draws=1000)
+    table = coverage("fiscal_monetary", samples=3, periods=40, draws=1000, sampler="mixture")
     assert len(table) == 54
     assert abs(table.in_90.mean() - 0.9) < 3 * np.sqrt(0.9 * 0.1 / 54)
     assert abs(table.in_50.mean() - 0.5) < 3 * np.sqrt(0.5 * 0.5 / 54)
