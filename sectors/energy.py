@@ -1,11 +1,12 @@
 """Energy at an administered price: who uses it, and who supplies it. All are our own specification."""
 
 from collections.abc import Mapping
-from typing import ClassVar
+from typing import ClassVar, Self
 
 from attrs import field, frozen
 
 from framework import Eq, Expression, Scalar, Sector, given, isoelastic, log, parameter, shock, steady, variable
+from framework.modelling.markets import holdings, renamed
 from sectors.firms.firm import Input
 from sectors.flows import Flows
 from sectors.households.household import Position
@@ -76,6 +77,12 @@ class EnergySupplier(Sector):
     oil_revenue = given()
     real_exchange_rate = given(default=1)
     inflation = given(default=1)
+
+    def among_members(self, key: str, members: Mapping[str, object]) -> Self:
+        """Sanctions lower the revenue that can be used, and not the world price: that then follows `oil_sales`."""
+        wanted = "oil_sales" if "oil_sales" in holdings(members) else "oil_revenue"
+        now = self.names.get("oil_revenue", "oil_revenue")
+        return renamed(self, {"oil_revenue": wanted}) if now != wanted and now in ("oil_sales", "oil_revenue") else self
 
     def world_price(self) -> Expression:
         return self.real_exchange_rate * self.oil_revenue / steady(self.oil_revenue)

@@ -108,6 +108,9 @@ class Observable:
             "a level made `from_growth` has no unit, so it needs `log` and one of `growth`, `hp` and `demean`": (
                 not self.from_growth or self.from_index or (self.log and (self.growth or self.hp or self.demean))
             ),
+            '`percent` would divide a rate that is `from_growth` "percent" by 100 a second time': not (
+                self.percent and self.from_growth == "percent"
+            ),
             "`deflator` is a column's name": self.deflator is None or isinstance(self.deflator, str),
             "`percent`, `log`, `seasonal`, `growth`, `one_sided` and `demean` are True or False": all(
                 isinstance(switch, bool | np.bool_) for switch in switches

@@ -218,3 +218,19 @@ def test_the_commands_give_what_the_calls_do(economy, data, tmp_path, capsys):
     expected = economy.match_moments(data, ["rho", "b"]).p_value
     assert json.loads(capsys.readouterr().out)["p_value"] == pytest.approx(expected, rel=1e-4)
     assert main(["moments", common[0], "--observe", "x"]) == 2
+
+
+def test_a_test_of_fit_from_few_draws_has_its_size():
+    economy, random = assemblies.rbc(), np.random.default_rng(0)
+    true = economy.solve().irf("e_productivity", periods=8)[["output"]]
+
+    def draw():
+        return {"e_productivity": true + 0.01 * random.normal(size=true.shape)}
+
+    options = {"weighting": "identity", "starts": 1}
+    found = [
+        economy.match_responses(draw(), ["e_productivity.std"], errors=[draw() for _ in range(12)], **options)
+        for _ in range(20)
+    ]
+    assert sum(match.p_value < 0.05 for match in found) <= 3  # a χ² test would reject about half
+    assert "12 draws" in found[0].notes[-1]

@@ -62,3 +62,9 @@ def test_what_stands_on_oil_leaves_with_it():
 def test_an_unknown_fund_rule_is_named():
     with pytest.raises(WiringError, match="'permanent income'"):
         shipped("rbc").add(features.stabilisation_fund(rule="permanent"))
+
+
+def test_sanctions_leave_the_world_price_of_energy_alone():
+    economy = shipped("rbc").add(features.sanctions(), features.energy_subsidy(inertia=0))
+    assert abs(economy.solve().irf("e_sanctions")["energy_price"]).max() < 1e-10
+    assert abs(economy.replace().without("sanctions").solve().irf("e_oil")["energy_price"]).max() > 1

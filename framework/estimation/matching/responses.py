@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from attrs import evolve
+from scipy.special import fdtrc
 
 from framework.errors import DataError, listing, nearest
 from framework.estimation.matching.distance import Distance, Match, Ranges, as_ranges, weight_root
@@ -57,13 +58,27 @@ def match_responses(
     distance = Distance(counterparts, targets, solutions.ranges, solutions.initial)
     distance.minimise(root, starts, seed)
     match = distance.result(root, covariance, rebuild)
-    return evolve(match, notes=(*match.notes, INDEPENDENT)) if isinstance(errors, Mapping) else match
+    if isinstance(errors, Mapping):
+        return evolve(match, notes=(*match.notes, INDEPENDENT))
+    return match if errors is None else _from_draws(match, len(errors))
+
+
+def _from_draws(match: Match[Any], n: int) -> Match[Any]:
+    """A covariance from n draws is itself noisy. By Hotelling, J (n - k)/(k (n - 1)) is F(k, n - k), and not χ²."""
+    k, notes = match.degrees_of_freedom, match.notes
+    if n < 10 * len(match.fit):
+        notes += (f"{n} draws give a rough covariance of {len(match.fit)} responses, so the errors may be too small.",)
+    p_value = float(fdtrc(k, n - k, match.j_statistic * (n - k) / (k * (n - 1)))) if k else match.p_value
+    return evolve(match, p_value=p_value, notes=notes)
 
 
 def _stacked(responses: object, title: str) -> pd.Series:
     """By shock, variable and period, without the gaps."""
     if not isinstance(responses, Mapping) or not all(isinstance(x, pd.DataFrame) for x in responses.values()):
-        raise DataError(f"The {title} are a dict from shocks to tables, each by period and variable as `irf` gives it.")
+        draws = " Their draws are a list of such dicts." * (title == "errors")
+        raise DataError(
+            f"The {title} are a dict from shocks to tables, each by period and variable as `irf` gives it.{draws}"
+        )
     found: dict[tuple[str, str, int], float] = {}
     for shock, table in responses.items():
         if not all(is_whole(x) and 1 <= x <= MAX_HORIZON for x in table.index) or table.index.has_duplicates:
