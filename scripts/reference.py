@@ -32,9 +32,12 @@ PACKAGES = (*FRAMEWORK, "framework.report.estimation_figures", "sectors", "assem
 # Classes that calls return, and that users never construct.
 RESULTS = (
     "solution.second_order_solution.SecondOrderSolution",
+    "solution.third_order_solution.ThirdOrderSolution",
+    "solution.piecewise.solution.PiecewiseSolution",
     "solution.audit.Audit",
     "solution.diagnosis.check.Check",
     "solution.diagnosis.check.Finding",
+    "estimation.job.Job",
     "estimation.likelihood.Likelihood",
     "estimation.state_space.StateSpace",
     "estimation.state_space.Smoothed",
@@ -63,7 +66,7 @@ RETURNED = {
 PLUMBING = {
     *("emit", "extend", "with_values", "late", "succeeding", "of", "tree", "describes", "default", "model", "model_at"),
     *("measure", "measurement", "within_limits", "point", "free_centre", "free_covariance", "updated"),
-    *("among_members", "population_weight", "adapted", "reach", "shifted", "slope", "trend_name", "slopes"),
+    *("adapted", "level", "reach", "shifted", "slope", "trend_name", "slopes"),
 }
 # Classes of which only these members are public.
 ONLY = {
@@ -73,12 +76,17 @@ ONLY = {
     },
     "Feature": {"name"},
     "Quarterly": set(),
+    "Job": {"log_posterior", "mode", "options", "priors"},
+    "PenaltySchedule": {"strict"},
+    "StabilisationFund": {"budget", "excess", "inflow"},
 }
 # The library's classes whose methods are meant to be called or overridden.
 EXTENSIBLE = {"Position", "Preferences", "Input", "Finance", "Financing", "ForeignReserves", "Market", "MonetaryRule"}
-EXTENSIBLE |= {"Utility"}
+EXTENSIBLE |= {"FundRule", "Utility", *ONLY}
+# Public attributes that are neither fields nor properties.
+ATTRIBUTES = {"Plan.members": "The members by key.", "Sampler.name": "What results and stored runs call it."}
 # Arguments that only the library fills in.
-UNLISTED = {"self", "stated_for", "other_types", "innovations"}
+UNLISTED = {"self", "stated_for", "other_types", "has_importers", "part", "innovations"}
 
 
 class Entry(NamedTuple):
@@ -116,12 +124,16 @@ def _described(group: str, name: str, thing: Any, constructed: bool) -> Iterator
         return
     fields = {field.name for field in attrs.fields(thing)} if attrs.has(thing) else set()
     inherited = {member for base in thing.__mro__[1:] if _is_public(base) for member in dir(base)}
-    inherited -= set(vars(thing)) if group == "Results" else set()  # an override may take further arguments
-    for member in sorted(ONLY.get(name, {*dir(thing), *fields}) - PLUMBING - inherited):
+    if group == "Results":  # an override may take further arguments
+        inherited -= {member for base in thing.__mro__[:-1] if not _is_public(base) for member in vars(base)}
+    stated = {path.removeprefix(f"{name}.") for path in ATTRIBUTES if path.startswith(f"{name}.")}
+    for member in sorted(ONLY.get(name, {*dir(thing), *fields, *stated}) - PLUMBING - inherited):
         found = inspect.getattr_static(thing, member, None)
-        if member.startswith("_") or (group == "sectors" and name not in EXTENSIBLE and member != "strict"):
+        if member.startswith("_") or (group == "sectors" and name not in EXTENSIBLE):
             continue
-        if member in fields:
+        if member in stated:
+            yield Entry(group, f"{name}.{member}", ATTRIBUTES[f"{name}.{member}"])
+        elif member in fields:
             yield from () if constructed else [Entry(group, f"{name}.{member}", "")]
         elif isinstance(found, property | cached_property):
             yield Entry(group, f"{name}.{member}", _docstring(found))

@@ -7,7 +7,6 @@ from framework.lazy import on_first_use
 if TYPE_CHECKING:
     from sectors.arma import ARMA, News, Volatility
     from sectors.banks.bank import Bank
-    from sectors.banks.impaired_claims import ImpairedClaims
     from sectors.banks.leveraged import LeveragedBank
     from sectors.banks.loans import DefaultingLoans, DistressedLoans, FrozenLoans, ImpairedLoans, Loans
     from sectors.banks.monopolistic import DepositBranch, LoanBranch, MonopolisticBank
@@ -25,7 +24,7 @@ if TYPE_CHECKING:
     from sectors.firms.capital_builder import CapitalBuilder
     from sectors.firms.capital_owner import CapitalOwner, UtilisingCapitalOwner
     from sectors.firms.capital_producer import CapitalProducer
-    from sectors.firms.entrepreneurs import DefaultContract, Entrepreneurs
+    from sectors.firms.entrepreneurs import DefaultContract
     from sectors.firms.factors import FixedFactor, OtherLabour
     from sectors.firms.finance import CapitalLoans, Claims, FundCredit, WorkingCapital
     from sectors.firms.firm import Finance, Firm, Input
@@ -60,7 +59,7 @@ if TYPE_CHECKING:
     )
     from sectors.households.foreign import CompleteMarkets, ForeignBond
     from sectors.households.household import HabitPreferences, Household, Position, Preferences, Utility
-    from sectors.households.income import DiscountFactor, Ownership, Proceeds, TaxShare, UnionShare
+    from sectors.households.income import DiscountFactor, Ownership, Proceeds, TaxShare
     from sectors.households.preferences import (
         EpsteinZin,
         ExternalHabit,
@@ -143,7 +142,6 @@ __all__ = [
     "EnergySupplier",
     "EnergyUse",
     "Entrepreneur",
-    "Entrepreneurs",
     "EpsteinZin",
     "Equity",
     "ExportDemand",
@@ -170,7 +168,6 @@ __all__ = [
     "Household",
     "Housing",
     "HousingStock",
-    "ImpairedClaims",
     "ImpairedLoans",
     "ImportedInputs",
     "Imports",
@@ -242,7 +239,6 @@ __all__ = [
     "TaylorRule",
     "TaylorRuleWithFloor",
     "TaylorRuleWithSpread",
-    "UnionShare",
     "Utilisation",
     "UtilisedCapital",
     "UtilisingCapitalOwner",

@@ -64,7 +64,7 @@ class EnergySupplier(Sector):
     )
     std: float = field(default=0.05, kw_only=True)  # of the shock
 
-    market_kinds: ClassVar[Mapping[str, str]] = {"industrial energy": "product"}
+    _market_kinds: ClassVar[Mapping[str, str]] = {"industrial energy": "product"}
 
     energy_price = variable(guess=0.6, positive=True, unit="goods per unit of energy", symbol="p^E")
     energy_subsidy = variable(guess=0.02, unit="goods", symbol="S^E")
@@ -78,7 +78,7 @@ class EnergySupplier(Sector):
     real_exchange_rate = given(default=1)
     inflation = given(default=1)
 
-    def among_members(self, key: str, members: Mapping[str, object]) -> Self:
+    def _among_members(self, key: str, members: Mapping[str, object]) -> Self:
         """Sanctions lower the revenue that can be used, and not the world price: that then follows `oil_sales`."""
         wanted = "oil_sales" if "oil_sales" in holdings(members) else "oil_revenue"
         now = self.names.get("oil_revenue", "oil_revenue")

@@ -63,7 +63,7 @@ class RentedRealEstate(Input):
 
     property_share: Scalar = parameter(0.04, above=0, below=1, label="Share of property", symbol=r"\nu_h")
 
-    market_kinds: ClassVar[Mapping[str, str]] = {"property rental": "rent"}
+    _market_kinds: ClassVar[Mapping[str, str]] = {"property rental": "rent"}
 
     property_rent = variable(guess=0.1, positive=True, unit="goods per house", symbol="r^h", clears="real_estate[-1]")
     real_estate = given()

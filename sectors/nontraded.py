@@ -23,7 +23,7 @@ class NontradedBasket(Sector):
         0.5, above=0, label="Elasticity between traded and non-traded goods", symbol=r"\eta_N"
     )
 
-    market_kinds: ClassVar[Mapping[str, str]] = {"goods": "product", "nontraded goods": "product"}
+    _market_kinds: ClassVar[Mapping[str, str]] = {"goods": "product", "nontraded goods": "product"}
 
     nontraded_consumption = variable(
         guess=0.25, positive=True, label="Non-traded consumption", unit="non-traded goods", symbol="c^N"

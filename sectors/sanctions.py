@@ -66,7 +66,7 @@ class Sanctions(Sector):
             "less than all receipts blocked": self.blocked_share * self.sanctions < 1,
         }
 
-    def among_members(self, key: str, members: Mapping[str, object]) -> Self:
+    def _among_members(self, key: str, members: Mapping[str, object]) -> Self:
         found = any(isinstance(getattr(member, "market", None), Imports) for member in members.values())
         return self if found == self._has_importers else evolve(self, has_importers=found)
 

@@ -130,7 +130,7 @@ class LabourExchange(Hiring):
     instead. Each holds a `WageRent`, through which it receives the rest of the wage.
     """
 
-    stands_before = ({"hours": "hours_worked", "labour_price": "value_of_time"}, {"labour services": "labour"})
+    _stands_before = ({"hours": "hours_worked", "labour_price": "value_of_time"}, {"labour services": "labour"})
 
     value_of_time = variable(guess=0.6, positive=True, unit="goods per hour", symbol="w^r")
     wage_rent = variable(label="Wage less the value of time", unit="goods per hour", symbol="w^s")

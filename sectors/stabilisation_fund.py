@@ -27,9 +27,11 @@ class FundRule(Part):
     """How much a `StabilisationFund` saves. A rule is either a condition beside its budget, or a problem within it."""
 
     def problem(self, fund: "StabilisationFund") -> Problem | None:
+        """The problem that the fund solves subject to `fund.budget()`, if it has one. Then there is no `condition`."""
         return None
 
     def condition(self, fund: "StabilisationFund") -> Eq:
+        """The equation that decides the transfer, beside the budget."""
         raise NotImplementedError
 
 
@@ -100,9 +102,11 @@ class StabilisationFund(Sector):
     real_exchange_rate = given(default=1)
 
     def inflow(self) -> Expression:
+        """The oil revenue I that it receives."""
         return self.fund_receipts / self.real_exchange_rate
 
     def excess(self) -> Expression:
+        """F - F̄, by which it exceeds its usual size."""
         return self.sovereign_fund - self.fund_size * steady(self.inflow())
 
     def saving(self) -> Expression:
@@ -110,6 +114,7 @@ class StabilisationFund(Sector):
         return self.sovereign_fund - (1 + self.fund_return) * self.sovereign_fund[-1]
 
     def budget(self) -> Eq:
+        """F + T = (1+r) F(-1) + I"""
         return Eq(self.fund_transfer + self.saving(), self.inflow())
 
     def problem(self) -> Problem | None:

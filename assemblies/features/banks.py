@@ -18,7 +18,6 @@ from sectors import (
     DistressedLoans,
     Equity,
     FrozenLoans,
-    ImpairedClaims,
     ImpairedLoans,
     LeveragedBank,
     Loans,
@@ -29,6 +28,7 @@ from sectors import (
     TaylorRuleWithSpread,
     WorkingCapital,
 )
+from sectors.banks.impaired_claims import ImpairedClaims
 
 ONE_KIND = (
     "{new} excludes {old}: each is a whole theory of who takes deposits and what limits lending. Use "

@@ -25,7 +25,6 @@ from sectors import (
     Definition,
     DevelopmentFund,
     DirectLending,
-    Entrepreneurs,
     Equity,
     FlexiblePrices,
     ForeignReserves,
@@ -42,9 +41,10 @@ from sectors import (
     SecuredLoans,
     SterilisingCentralBank,
     TaylorRule,
-    UnionShare,
     read,
 )
+from sectors.firms.entrepreneurs import ContractOnClaims
+from sectors.households.income import UnionShare
 
 CENTRAL_BANKS = (Mint, SterilisingCentralBank, CentralBank)
 # Markets whose proceeds go to the owners of businesses if nobody else takes them, and what they are called there.
@@ -116,7 +116,7 @@ def _lenders(plan: Plan) -> None:
 
 def _entrepreneurs(plan: Plan) -> None:
     """Savers lend to them. Beside leveraged banks, whose spread sets the premium, their size is calibrated instead."""
-    if not plan.find(Entrepreneurs):
+    if not plan.find(ContractOnClaims):
         return
     if not plan.owner("loan_rate_entrepreneurs"):
         plan.give(saver(plan), holds=DirectLending(to="entrepreneurs"))

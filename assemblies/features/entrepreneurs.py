@@ -5,7 +5,8 @@ from assemblies.features.closure import feature
 from assemblies.features.hosts import per_period
 from assemblies.features.investment import capital_producers
 from framework import Plan, Quarterly, Target, steady
-from sectors import CapitalOwner, DefaultContract, Entrepreneurs, Equity, LeveragedBank, Proceeds
+from sectors import CapitalOwner, DefaultContract, Equity, LeveragedBank, Proceeds
+from sectors.firms.entrepreneurs import ContractOnClaims
 
 
 def _equity_finance(plan: Plan) -> None:
@@ -25,7 +26,8 @@ def financial_accelerator(
     """
     plan.need(capital_producers())
     plan.drop(Equity)
-    plan.add(entrepreneurs=Entrepreneurs(monitoring_cost=monitoring_cost, entrepreneur_survival=per_period(plan, 0.97)))
+    survival = per_period(plan, 0.97)
+    plan.add(entrepreneurs=ContractOnClaims(monitoring_cost=monitoring_cost, entrepreneur_survival=survival))
     rho, newcomers = per_period(plan, 0.9), per_period(plan, 0.005, "rate")
     plan.provide(
         uncertainty=process(

@@ -37,9 +37,9 @@ def draft(sector: Part, key: str) -> Block:
         objective=objective,
         equations=tuple(equations),
         payments={market: _plain(receipt) for market, receipt in _returned(stated, "payments").items()},
-        weight=None if (weight := _called(stated, "population_weight")) is None else _plain(weight),
+        weight=None if (weight := _called(stated, "_population_weight")) is None else _plain(weight),
         final_demand=_for_accounts(stated, "final_demand"),
-        market_kinds={m: kind for part in family(sector) for m, kind in getattr(part, "market_kinds", {}).items()},
+        market_kinds={m: kind for part in family(sector) for m, kind in getattr(part, "_market_kinds", {}).items()},
         real_assets=_for_accounts(stated, "real_assets"),
         formulas=tuple(
             (_plain(x), symbols.at_rest(_plain(value), {shock.name for shock in block.shocks}))

@@ -62,7 +62,7 @@ def terms_of(member: object) -> list[str]:
 
 def cleared(members: Mapping[str, object]) -> Members:
     """The members, with each name that several of them own resolved if their declarations say how."""
-    members = {key: m.among_members(key, members) if isinstance(m, Sector) else m for key, m in members.items()}
+    members = {key: m._among_members(key, members) if isinstance(m, Sector) else m for key, m in members.items()}
     owners = holdings(members)
     if all(len(held) == 1 for held in owners.values()):
         return members
@@ -189,7 +189,7 @@ def new_key(members: Members, key: str) -> str:
 def _upstream(sector: object) -> tuple[dict[str, str], dict[str, str]]:
     """For a sector that stands between two sides of a market: what the names and the market are called behind it."""
     for part in family(sector) if isinstance(sector, Sector) else ():
-        if behind := getattr(part, "stands_before", None):
+        if behind := getattr(part, "_stands_before", None):
             assert isinstance(sector, Sector)
             names, markets = behind
             inner = {} if part is sector else part.names

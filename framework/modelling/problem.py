@@ -9,7 +9,7 @@ from framework.errors import WiringError, warn
 from framework.modelling import symbols
 from framework.modelling.algebra import solved_for
 from framework.modelling.auxiliary import Auxiliaries
-from framework.modelling.block import Equation, Objective
+from framework.modelling.block import Equation, Objective, Staggering
 from framework.modelling.conditions import Lagrangian, derive
 from framework.modelling.expressions import Expression, Inequality, Relation, Scalar, text, tree_of
 from framework.modelling.staggered import Staggered
@@ -64,7 +64,7 @@ class Problem:
             raise WiringError("This discount factor depends on a multiplier, so declare that as a variable.")
         return Expression(objective.in_equilibrium(found.spelt(factor)))
 
-    def solution(self) -> Expression:
+    def best_choice(self) -> Expression:
         """The best choice in closed form, such as a demand curve. It needs a static problem in one free choice."""
         objective = evolve(state(self, ""), symmetry=())
         plain = objective.discount is None and objective.value is None and not objective.expectations
@@ -72,8 +72,8 @@ class Problem:
         best = solved_for(equations[0].residual, objective.choices[0]) if len(equations) == 1 else None
         if best is None:
             raise WiringError(
-                "solution() needs a static Problem without risk or constraints, whose condition holds its one choice "
-                "in one place."
+                "best_choice() needs a static Problem without risk or constraints, whose condition holds its one "
+                "choice in one place."
             )
         return Expression(best)
 
@@ -165,7 +165,9 @@ def _staggered(objective: Objective, choice: Staggered) -> Objective:
     reset = (objective.choices[0], _variable(choice.reset, "The reset value"))
     if not symbols.atom(reset[0]).name.startswith("own "):
         raise WiringError(f"A staggered choice is one agent's own, individual(...), but got {choice.own!r}.")
-    return evolve(objective, staggering=choice.flat(), symmetry=(*objective.symmetry, reset))
+    sums = tuple((tree_of(variable), tree_of(power)) for variable, power in choice.sums.items())
+    lasting = Staggering(tree_of(choice.keeps), tree_of(choice.drift), sums)
+    return evolve(objective, staggering=lasting, symmetry=(*objective.symmetry, reset))
 
 
 def _with_nameless_multipliers(objective: Objective, sector: str) -> Objective:

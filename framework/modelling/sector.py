@@ -29,7 +29,7 @@ class Sector(Part, Component):
     _stated_for: int | None = field(default=None, kw_only=True, eq=False, repr=False)
 
     # For the national accounts: which of its markets trade a "product", and which pay "wages", "rent" or "profits".
-    market_kinds: ClassVar[Mapping[str, str]] = {}
+    _market_kinds: ClassVar[Mapping[str, str]] = {}
 
     def problem(self) -> Problem | None:
         """The problem whose first-order conditions and constraints the sector emits."""
@@ -59,11 +59,13 @@ class Sector(Part, Component):
         """What it owns that nobody owes it, such as capital. The rest of its balance sheet follows from payments."""
         return {}
 
-    def population_weight(self) -> Scalar | None:
+    # The next two are for the library's own sectors to override.
+
+    def _population_weight(self) -> Scalar | None:
         """Its part of the population. Sectors that claim the proceeds of one market share them in this proportion."""
         return None
 
-    def among_members(self, key: str, members: Mapping[str, object]) -> Self:
+    def _among_members(self, key: str, members: Mapping[str, object]) -> Self:
         """Itself as it must be beside the other members of an economy, in which it stands under `key`."""
         return self
 

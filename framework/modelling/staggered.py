@@ -20,7 +20,7 @@ from attrs import field, frozen
 from framework.errors import WiringError
 from framework.modelling import auxiliary, symbols
 from framework.modelling.algebra import is_zero, powers
-from framework.modelling.block import Equation, Objective, Staggering
+from framework.modelling.block import Equation, Objective
 from framework.modelling.expressions import Expression, Scalar, text, tree_of
 from framework.modelling.symbols import ONE, Tree, shift
 
@@ -56,10 +56,6 @@ class Staggered:
         if len(terms) != 1 or not is_zero(terms[0][1] - 1):
             raise WiringError(f"With before=, an average must be of one plain power of {self.own!r}, not of {of!r}.")
         return Expression(mean(terms[0][0], tree_of(before)))
-
-    def flat(self) -> Staggering:
-        sums = tuple((tree_of(variable), tree_of(power)) for variable, power in self.sums.items())
-        return Staggering(tree_of(self.keeps), tree_of(self.drift), sums)
 
 
 def staggered_conditions(objective: Objective, sector: str) -> list[Equation]:

@@ -120,7 +120,7 @@ _AS_HOLDERS = {
 
 
 @frozen
-class Entrepreneurs(DefaultContract):
+class ContractOnClaims(DefaultContract):
     """The same contract, for entrepreneurs who buy claims on capital, as `equity`, and not the capital itself.
 
     So others can work the capital harder, and banks can hold claims beside them. Savers lend to them, through

@@ -36,7 +36,7 @@ class OtherLabour(Input):
         return {"wage" + self.suffix: wage, hours: given()}
 
     @property
-    def market_kinds(self) -> dict[str, str]:
+    def _market_kinds(self) -> dict[str, str]:
         return {"labour" + self.suffix: "wages"}
 
     def hired(self) -> Expression:

@@ -72,7 +72,7 @@ class Firm(Sector):
     finance: tuple[Finance, ...] = field(default=(), converter=as_tuple, validator=takes(Finance), kw_only=True)
     share: Scalar | None = parameter(optional=True, above=0, below=1, label="Share of the market", symbol="s")
 
-    market_kinds: ClassVar[Mapping[str, str]] = {
+    _market_kinds: ClassVar[Mapping[str, str]] = {
         **dict.fromkeys(("wholesale goods", "goods", "imports"), "product"),
         "labour": "wages",
         "capital rental": "rent",
@@ -124,7 +124,7 @@ class Firm(Sector):
         sales: Flows = {"wholesale goods": self.marginal_cost * self.wholesale_output}
         return with_dividends(sales, paid(self.costs()), *(source.payments() for source in self.finance))
 
-    def population_weight(self) -> Scalar:
+    def _population_weight(self) -> Scalar:
         """Firms share a windfall equally. All of it goes on to their owners."""
         return 1
 

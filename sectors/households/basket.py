@@ -32,7 +32,7 @@ class Basket(Sector):
     home_bias: Scalar = parameter(0.8, above=0, below=1, label="Weight on home goods", symbol="a")
     eta_c: Scalar = parameter(1.5, above=0, label="Elasticity between home and imported goods", symbol=r"\eta_c")
 
-    market_kinds: ClassVar[Mapping[str, str]] = {"goods": "product", "imports": "product"}
+    _market_kinds: ClassVar[Mapping[str, str]] = {"goods": "product", "imports": "product"}
 
     home_consumption = variable(guess=0.45, positive=True, label="Home consumer goods", unit="home goods", symbol="c^h")
     import_consumption = variable(

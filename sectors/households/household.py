@@ -39,7 +39,7 @@ class Utility(Part):
     def utility(self, consumption: Expression, hours: Expression) -> Scalar:
         raise NotImplementedError
 
-    def over_time(self, problem: Problem, mass: Scalar) -> Problem:
+    def _over_time(self, problem: Problem, mass: Scalar) -> Problem:
         """The problem of `mass` people, given the one in which they maximise expected discounted utility."""
         return problem
 
@@ -150,7 +150,7 @@ class Household(Sector):
     work: str = field(default="chosen", validator=one_of("chosen", "given", "none"), kw_only=True)
     _other_types: tuple[tuple[str, Any], ...] = field(default=(), kw_only=True, repr=False)  # keys and shares
 
-    market_kinds: ClassVar[Mapping[str, str]] = {"goods": "product"}
+    _market_kinds: ClassVar[Mapping[str, str]] = {"goods": "product"}
 
     consumption = variable(guess=0.6, positive=True, unit="goods", symbol="c", consumed=True, adds_up=True)
     hours = variable(guess=0.5, positive=True, unit="hours", symbol="n", adds_up=True)
@@ -174,7 +174,7 @@ class Household(Sector):
         utility = self.preferences.utility(self.consumption, self.hours)
         utility = without_work(utility, self.hours) if self.work == "none" else utility
         utility += sum(position.utility() for position in self.holds)
-        mass = self.population_weight()
+        mass = self._population_weight()
         return utility if mass is None else mass * per_head(utility, [self.hours, *self.choices()], mass)
 
     def problem(self) -> Problem:
@@ -190,8 +190,8 @@ class Household(Sector):
             subject_to={self.marginal_utility: Eq(outlays, receipts).named("budget"), **limits},
             symmetry={own: common for position in held for own, common in position.symmetry().items()},
         )
-        mass = self.population_weight()
-        return self.preferences.over_time(expected_utility, 1 if mass is None else mass)
+        mass = self._population_weight()
+        return self.preferences._over_time(expected_utility, 1 if mass is None else mass)
 
     def equations(self) -> dict[str, Eq]:
         problem = self.problem()
@@ -200,7 +200,7 @@ class Household(Sector):
         return all_equations(position.equations(discount_factor) for position in self.holds)
 
     def requires(self) -> dict[str, Inequality]:
-        mass = self.population_weight()
+        mass = self._population_weight()
         rest = (
             {"population shares that sum to less than one": Inequality(0, mass)}
             if mass is not None and self.share is None
@@ -220,7 +220,7 @@ class Household(Sector):
     def real_assets(self) -> Flows:
         return combined(*(position.real_assets() for position in self.holds))
 
-    def population_weight(self) -> Scalar | None:
+    def _population_weight(self) -> Scalar | None:
         if self.share is not None or not self._other_types:
             return self.share
         return 1 - sum(self.read(f"{key}.share") for key, _ in self._other_types)
@@ -231,7 +231,7 @@ class Household(Sector):
         mass: Any = self.share or 1 - sum(share for _, share in self._other_types)
         return with_smaller_guesses(block, self, mass) if 0 < mass < 1 else block
 
-    def among_members(self, key: str, members: Mapping[str, object]) -> Self:
+    def _among_members(self, key: str, members: Mapping[str, object]) -> Self:
         """Types that buy in one goods market are one population. A share of one kind comes out of that kind alone."""
         place = self.markets.get("goods")
         types = {k: m for k, m in members.items() if isinstance(m, Household) and m.markets.get("goods") == place}

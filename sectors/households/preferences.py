@@ -66,8 +66,8 @@ class ExternalHabit(Utility):
     def requires(self) -> dict[str, Inequality]:
         return self.of.requires()
 
-    def over_time(self, problem: Problem, mass: Scalar) -> Problem:
-        return self.of.over_time(problem, mass)
+    def _over_time(self, problem: Problem, mass: Scalar) -> Problem:
+        return self.of._over_time(problem, mass)
 
     @property
     def sigma(self) -> Scalar:
@@ -95,7 +95,7 @@ class EpsteinZin(Utility):
     def utility(self, consumption: Expression, hours: Expression) -> Scalar:
         return self.of.utility(consumption, hours)
 
-    def over_time(self, problem: Problem, mass: Scalar) -> Problem:
+    def _over_time(self, problem: Problem, mass: Scalar) -> Problem:
         assert problem.discount is not None and problem.maximize is not None
         beta, today, power = problem.discount, problem.maximize / mass, 1 - _curvature(self.of)
         certain = expect(self.lifetime_value[1] ** (1 - self.risk_aversion)) ** (1 / (1 - self.risk_aversion))

@@ -22,7 +22,7 @@ class CESAggregator(Part):
         return Problem(maximize=shadow * self.contribution(quantity, elasticity) - price * quantity, choose=[quantity])
 
     def demand(self, price: Expression, elasticity: Scalar, shadow: Scalar = 1) -> Expression:
-        return self.problem(individual("demand"), price, elasticity, shadow).solution()
+        return self.problem(individual("demand"), price, elasticity, shadow).best_choice()
 
     def elastic_part(self, price: Expression, elasticity: Scalar) -> Expression:
         """The term of demand that moves with the price. It only says what the sums of a staggered price stand for."""

@@ -89,7 +89,7 @@ class Labour(Market):
     prefix = "wage_"
     buys_in, sells_in = "labour supply", "labour"
     # Whoever supplied labour to firms now supplies it to the unions, under these names.
-    stands_before = ({"hours": "hours_supplied", "wage": "household_wage"}, {sells_in: buys_in})
+    _stands_before = ({"hours": "hours_supplied", "wage": "household_wage"}, {sells_in: buys_in})
 
     hours = variable(guess=0.5, positive=True, unit="hours", symbol="n")
     household_wage = variable(guess=0.6, positive=True, unit="goods per hour", symbol="w^h")

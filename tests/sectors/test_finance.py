@@ -19,13 +19,13 @@ from sectors import (
     FreeFloat,
     FrozenLoans,
     Government,
-    ImpairedClaims,
     InstalledCapital,
     OilReserves,
     SterilisingCentralBank,
-    UnionShare,
     UtilisingCapitalOwner,
 )
+from sectors.banks.impaired_claims import ImpairedClaims
+from sectors.households.income import UnionShare
 from tests.sectors.benches import BETA, checked, household
 
 OWNER = {"tobin_q": 1.0, "rental_rate": 0.05, "delta": 0.03, "equity": 4.0}

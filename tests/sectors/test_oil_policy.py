@@ -40,7 +40,7 @@ def test_blocked_receipts_are_late_and_lost_only_to_foreign_inflation():
 
 def test_the_cost_of_importing_falls_once_on_importers_or_else_on_the_seller():
     alone, importers = Sanctions(embargo=0, import_cost=0.25), FlexiblePrices(market=Imports(), elasticity=11)
-    beside = alone.among_members("embargo", {"importers": importers})
+    beside = alone._among_members("embargo", {"importers": importers})
     assert [Bench(x, {"oil_sales": 1.0}).steady_state()["oil_revenue"] for x in (alone, beside)] == approx([0.8, 1])
     x = checked(importers, {"imports": 0.3, "real_exchange_rate": 2.0, "import_wedge": 0.25}).steady_state()
     assert x[["import_price", "imports_bought"]].tolist() == approx([1.1 * 2 * 1.25, 0.3 * 1.25])

@@ -159,7 +159,7 @@ def test_expectations_that_are_dated_nested_or_of_products(payoff):
         (lambda s: seller(s, lambda p, s: p - expect((p + s.cost[1]) ** 2)), "inside expect"),
         (lambda s: seller(s, discount=None), "has a discount"),
         (lambda s: Problem(maximize=log(s.reset), choose=[in_each_state(s.reset)]), "of the next period"),
-        (lambda s: Problem(maximize=log(s.reset) + s.reset**3, choose=[s.reset]).solution(), "in one place"),
+        (lambda s: Problem(maximize=log(s.reset) + s.reset**3, choose=[s.reset]).best_choice(), "in one place"),
     ],
 )
 def test_slips_are_named(problem, words):
