@@ -118,9 +118,7 @@ def lasting_claims(economy: Economy) -> Iterator[Claim]:
         holds((rates < 0).all() and (activity > 0).all(), SIGN_AGREES),
     )
     root = economy.solve().roots[0]
-    yield Claim(
-        "The long run", "The solution", "is unique", f"unique, with a largest root of {root:.2f}", holds(root < 1)
-    )
+    yield Claim("The long run", "The solution", "is unique", f"unique; largest eigenvalue {root:.2f}", holds(root < 1))
 
 
 def other_shocks(economy: Economy) -> "DataFrame":

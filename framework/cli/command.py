@@ -27,7 +27,7 @@ COMMANDS = {
     "equations": "print each sector's conditions, as text or LaTeX",
     "simulate": "print or save a simulation with random shocks",
     "path": "print or save a nonlinear path under perfect foresight",
-    "compare": "set the responses and moments of economies side by side",
+    "compare": "set the impulse responses and moments of economies side by side",
     "export": "write an economy for Dynare or LaTeX",
     "estimate": "estimate an economy's parameters from data, by Bayesian MCMC",
     "match": "estimate parameters by the method of moments (GMM or SMM)",

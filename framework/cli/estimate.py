@@ -89,7 +89,7 @@ def run(args: Namespace) -> None:
         if peaks is not None and len(peaks) > 1:
             print_frame(peaks)
         for method, value in posterior.log_data_density.items():
-            print(f"Log data density ({method.replace('_', ' ')}): {value:.2f}")
+            print(f"Log marginal likelihood ({method.replace('_', ' ')}): {value:.2f}")
         print(verdict or "", flush=True)
     report = None
     try:

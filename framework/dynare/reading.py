@@ -35,7 +35,7 @@ from framework.system.system import System
 # What the first computing command can ask for that the economy does not carry.
 OPTIONS = {
     "loglinear": 'results are in levels; irf(units="percent") gives 100 times the log deviations',
-    "qz_criterium": "a root counts as stable below 1 + 1e-6",
+    "qz_criterium": "an eigenvalue counts as stable below 1 + 1e-6",
     "partial_information": "agents see everything here",
 }
 # The options of these commands do not stay in force.

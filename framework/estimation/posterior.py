@@ -66,7 +66,7 @@ class Posterior:
         lines = [self.summary().to_string(float_format="{:.4g}".format)]
         if self._shares is not None and len(heavy := self.peaks.query("share >= 0.005")) > 1:
             lines.append(heavy.to_string(float_format="{:.3f}".format, max_rows=12))
-        lines += [f"Log data density: {densities}"] if densities else []
+        lines += [f"Log marginal likelihood: {densities}"] if densities else []
         lines += filter(None, [judged(self)[1]])
         return "\n".join([*lines, *self.notes])
 

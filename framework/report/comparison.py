@@ -42,7 +42,7 @@ class Comparison:
         from framework.report.paper import long_form
 
         page = Page("Economies compared", " · ".join(self._economies))
-        page.section("Responses")
+        page.section("Impulse responses")
         for shock, paths in self._paths.items():
             page.figure(f"compare {shock}", self.plot(shock), title=f"Responses to {shock}", caption=self._sizes[shock])
             page.csv(f"compare {shock}", long_form(paths, "economy"))

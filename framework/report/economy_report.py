@@ -100,7 +100,7 @@ class Report:
         page.text(self.study.summary)
         sizes = {"sector": len(chapters), "variable": len(economy.variables), "shock": len(economy.shocks)}
         counted = ", ".join(f"{size} {noun}{'s' * (size != 1)}" for noun, size in sizes.items())
-        root = f"; its largest stable root is {self.solution.roots[0]:.4g}" if len(self.solution.roots) else ""
+        root = "".join(f"; its largest stable eigenvalue has modulus {z:.4g}" for z in self.solution.roots[:1])
         page.text(f"{counted}. The first-order solution is unique{root}.")
         for note in self.notes:
             page.note(note)
@@ -146,7 +146,7 @@ class Report:
         if not shocks:
             page.note("No shock has a standard deviation above zero, so there are no responses and no moments.")
             return
-        page.section("Responses")
+        page.section("Impulse responses")
         room = max(MAX_PANELS // len(self.variables), 1)
         described = {shock.name: shock.label for shock in equilibrium_of(economy).system.shocks}
         for number, shock in enumerate(shocks):

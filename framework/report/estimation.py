@@ -79,8 +79,8 @@ def write_estimation_report(
         "Convergence": report.convergence,
         "Identification": report.identification,
         "Determinacy": report.determinacy,
-        "Responses": report.responses,
-        "History": report.decomposition,
+        "Impulse responses": report.responses,
+        "Shock decomposition": report.decomposition,
         "Forecast": report.forecast,
     }
     for name, write in sections.items():
@@ -146,8 +146,8 @@ class _Report:
             rows = [(_DENSITIES[key], value, errors.get(key)) for key, value in densities.items()]
             table = pd.DataFrame(rows, columns=["method", "log_data_density", "monte_carlo_error"])
             cells = [(name, f"{value:.2f}", "" if error is None else f"{error:.2f}") for name, value, error in rows]
-            header = ["Method", "Log data density", "Monte Carlo error"]
-            page.rows(header, cells, title="Log data density", file=page.csv("data_density", table))
+            header = ["Method", "Log marginal likelihood", "Monte Carlo error"]
+            page.rows(header, cells, title="Marginal likelihood (data density)", file=page.csv("data_density", table))
 
     def _peaks(self) -> None:
         page, table = self.page, self.posterior.peaks

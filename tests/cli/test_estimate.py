@@ -62,7 +62,7 @@ def test_a_mod_file_brings_its_priors_and_keeps_its_units_and_its_text(folder, c
     declared = MOD.replace("var gap inflation", "var gap inflation (long_name='<script>$x')")
     (folder / "small.mod").write_text(f"{declared} varobs inflation; estimated_params; rho, beta_pdf, 0.7, 0.1; end;")
     assert estimate("--observe inflation=cpi --sampler mode --workers 1 --out run", "small.mod") == 0
-    assert "Log data density (laplace)" in capsys.readouterr().out
+    assert "Log marginal likelihood (laplace)" in capsys.readouterr().out
     page = (folder / "run" / "report.html").read_text(encoding="utf-8")
     assert "own units" in page
     assert "no chains" in page

@@ -155,7 +155,7 @@ def a_log_of_something_negative():
     return Economy(trade=trade, rule=sketch("rate", lambda s: {"rule": Eq(s.rate, log(s.balance))}, reads="balance"))
 
 
-@broken("steady state", "decides prices", "model: trend (residual")
+@broken("steady state", "which determine prices", "model: trend (residual")
 def a_price_level_with_trend_inflation():
     return model({"prices": positive()}, lambda s: {"trend": Eq(s.prices, s.growth * s.prices[-1])}, growth=1.02)
 
@@ -186,7 +186,7 @@ def a_passive_rule_is_swapped_in():
     return new_keynesian().replace(monetary=TaylorRule(phi_inflation=0.95))
 
 
-@broken("determinacy", "The root 0.737 is stable", "inflation (nk), gap (nk)", "nk.phi from 0.5 to 1.001")
+@broken("determinacy", "The eigenvalue 0.737 is stable", "inflation (nk), gap (nk)", "nk.phi from 0.5 to 1.001")
 def a_passive_rule_beside_a_slower_process():
     def equations(s):
         return {
@@ -198,7 +198,9 @@ def a_passive_rule_beside_a_slower_process():
     return Economy(nk=sketch("gap inflation rate", equations, reads="taste", phi=0.5), tastes=AR1("taste", rho=0.995))
 
 
-@broken("determinacy", "The root 1.04 is unstable", "belongs to debt (government),", "government.r from 1.04 to 0.999")
+@broken(
+    "determinacy", "The eigenvalue 1.04 is unstable", "belongs to debt (government),", "government.r from 1.04 to 0.999"
+)
 def debt_without_a_fiscal_rule():
     budget = sketch(
         "debt", lambda s: {"budget": Eq(s.debt, s.r * s.debt[-1] - 0.01 * s.output)}, reads="output", r=1.04
@@ -248,7 +250,7 @@ def a_stock_is_dated_as_in_a_textbook():
     return model({"capital": variable(guess=1, stock=True)}, equations, shocks="e")
 
 
-@broken("determinacy", "'model: root' has no finite slope in x, which rests at 0")
+@broken("determinacy", "'model: root' has no finite derivative in x, whose steady state is 0")
 def a_root_of_zero():
     return model("x y", lambda s: {"law": Eq(s.x, s.e), "root": Eq(s.y, sqrt(s.x))}, shocks="e")
 

@@ -220,15 +220,17 @@ def test_under_a_unit_root_the_path_ends_in_another_steady_state():
 
 
 def test_a_short_horizon_draws_a_warning_whose_advice_is_enough():
-    with pytest.warns(ModelWarning, match=r"not at rest after 10 periods: \w+ is still away") as caught:
+    with pytest.warns(
+        ModelWarning, match=r"not reached its steady state after 10 periods: \w+ is still away"
+    ) as caught:
         growth().transition({"e": -0.3}, 10)
     assert caught[0].filename == __file__
     enough = int(re.search(r"periods=(\d+)", str(caught[0].message))[1])
     assert enough <= 150
     growth().transition({"e": -0.3}, enough)
-    with pytest.warns(ModelWarning, match="not at rest"):
+    with pytest.warns(ModelWarning, match="not reached its steady state"):
         growth().transition({"e": {295: -0.3}})
-    with pytest.warns(ModelWarning, match="not at rest after 3 periods"):
+    with pytest.warns(ModelWarning, match="not reached its steady state after 3 periods"):
         BORROWING.transition({"e": 2.0}, 3)
     with pytest.warns(ModelWarning, match="never settle"):
         typed(lambda v: {"x": Eq(v.x, v.e - v.x[-1])}, x=0.0).transition({"e": 1.0}, 20)
@@ -237,13 +239,13 @@ def test_a_short_horizon_draws_a_warning_whose_advice_is_enough():
 def test_a_linear_ending_needs_fewer_periods():
     economy, shocks = growth(), {"e": -0.3}
     exact = economy.transition(shocks)[:50]
-    with pytest.warns(ModelWarning, match="not at rest"):
+    with pytest.warns(ModelWarning, match="not reached its steady state"):
         cut = economy.transition(shocks, 50)
     error = np.abs(economy.transition(shocks, 50, ending="linear") - exact).max().max()
     assert error < np.abs(cut - exact).max().max() / 100
-    with pytest.warns(ModelWarning, match="not at rest"):
+    with pytest.warns(ModelWarning, match="not reached its steady state"):
         economy.transition(shocks, 10, ending="linear")
-    with pytest.warns(ModelWarning, match="not at rest"):
+    with pytest.warns(ModelWarning, match="not reached its steady state"):
         floored().transition({"e": -0.02}, 20, ending="linear", pegs={"rate": {20: 0.01}})
 
 

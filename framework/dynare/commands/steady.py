@@ -75,7 +75,7 @@ def check(job: Job, command: Command) -> Tables:
     except NoUniqueSolution as error:
         if error.verdict == "singular":
             found.rule  # noqa: B018 (its error names the equations)
-        warn(f"The Blanchard-Kahn conditions fail. {error}")
+        warn(str(error) if "Blanchard-Kahn" in str(error) else f"The Blanchard-Kahn conditions fail. {error}")
     matrices = linear.matrices(linear.entries(point))[:3]
     rows, columns = equilibrate(np.abs(matrices).sum(axis=0))
     lead, now, lag = (rows[:, None] * matrix * columns for matrix in matrices)
@@ -84,5 +84,7 @@ def check(job: Job, command: Command) -> Tables:
     roots = roots[np.argsort(np.abs(roots), kind="stable")]
     values = np.column_stack([np.abs(roots), roots.real, roots.imag])
     return {
-        "eigenvalues": labelled.table(values, range(1, len(roots) + 1), ["modulus", "real", "imaginary"], ("root", ""))
+        "eigenvalues": labelled.table(
+            values, range(1, len(roots) + 1), ["modulus", "real", "imaginary"], ("number", "")
+        )
     }

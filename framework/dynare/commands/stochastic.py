@@ -81,7 +81,8 @@ def _effective_order(job: Job, command: Command, economy: Economy, order: int) -
 def require_stable(command: Command, solution: Solution) -> None:
     limit = command.options.number("qz_criterium", np.inf) if command.options.on("qz_criterium") else np.inf
     if solution.roots.max(initial=0) > limit:
-        raise command.refuse(f"Under qz_criterium={limit:.10g}, the root {solution.roots[0]:.10g} counts as explosive.")
+        largest = solution.roots[0]
+        raise command.refuse(f"Under qz_criterium={limit:.10g}, the eigenvalue {largest:.10g} counts as explosive.")
 
 
 def _decision_rule(solution: Solution, shown: Shown, in_logs: bool) -> DataFrame:

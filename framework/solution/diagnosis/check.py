@@ -1,4 +1,4 @@
-"""The check of an economy: its structure, steady state, roots and accounts."""
+"""The check of an economy: its structure, steady state, eigenvalues and accounts."""
 
 import warnings
 from collections.abc import Iterator, Mapping
@@ -85,8 +85,11 @@ def _solution(equilibrium: Equilibrium) -> Iterator[Finding]:
         accounts = verdict(system, point, [], "in the steady state")
     else:
         count = len(system.derived(Linearisation).forward)
-        text = f"The solution is unique: {count} unstable roots for {count} forward-looking variables."
-        largest = "".join(f" The largest stable root is {root:.4g}." for root in equilibrium.solve().roots[:1])
+        text = (
+            "The solution is unique. The Blanchard-Kahn conditions hold, with "
+            f"{count} unstable eigenvalues for {count} forward-looking variables."
+        )
+        largest = "".join(f" The largest stable eigenvalue has modulus {z:.4g}." for z in equilibrium.solve().roots[:1])
         yield Finding("determinacy", "ok", text + largest)
         try:
             shock_factor(system, point)

@@ -61,7 +61,7 @@ def no_unique_solution(model: Model, point: Array, brief: str) -> Iterator[str]:
         roots = [root for each in suspects for root in each.offending(crossed)]
         yield from (_offence(system, root) for root in roots[:_SHOWN])
         if roots[_SHOWN:]:
-            yield f"{len(roots) - _SHOWN} more roots are on the wrong side."
+            yield f"{len(roots) - _SHOWN} more eigenvalues are on the wrong side of the unit circle."
     yield from list(misdated_stocks(system.blocks)) or textbook_dating(system, point)
     yield from dated_twice(system, point)
     scope = "" if search.complete else " among those tried"
@@ -85,7 +85,7 @@ def unit_roots(system: System, point: Array, rule: FirstOrder) -> str:
         for block in Polynomial.at(system, point).blocks():
             own = block.roots()[0]
             near = [own[np.nanargmin(np.abs(own - z))] for z in distinct if np.any(np.abs(own - z) < 1e-4)]
-            lines += [f"The root {_number(z)} {_behind(system, block.behind(z))}" for z in near]
+            lines += [f"The eigenvalue {_number(z)} {_behind(system, block.behind(z))}" for z in near]
     impact = rule.impact @ shock_factor(system, point)
     drifting = Process(transition, impact[rule.states], rule.transition, impact).drifting
     if names := [system.names[position] for position in system.shown if drifting[position]]:
@@ -100,8 +100,8 @@ def _undefined_slopes(system: System, point: Array) -> Iterator[str]:
         name, equation = arguments[linear.columns[entry]].name, system.equations[linear.rows[entry]]
         level = point[system.offset + system.index[name]] if name in system.index else 0
         name = names[system.index[name]] if name in system.index else name
-        advice = " If it should not rest at zero, give it a guess and positive=True." * bool(level == 0)
-        yield f"{str(equation)!r} has no finite slope in {name}, which rests at {level:.6g}.{advice}"
+        advice = " If that should not be zero, give it a guess and positive=True." * bool(level == 0)
+        yield f"{str(equation)!r} has no finite derivative in {name}, whose steady state is {level:.6g}.{advice}"
 
 
 def _singular(system: System, whole: Polynomial, equations: Array, variables: Array) -> Iterator[str]:
@@ -125,16 +125,18 @@ def _singular(system: System, whole: Polynomial, equations: Array, variables: Ar
 
 def _offence(system: System, root: Root) -> str:
     stable = abs(root.value) < 1 + UNIT_MARGIN
-    verdict = "is stable, so expectations can fulfil themselves" if stable else "is unstable, and nothing can offset it"
+    verdict = (
+        "is stable, so expectations can be self-fulfilling" if stable else "is unstable, and nothing can offset it"
+    )
     if abs(abs(root.value) - 1) < UNIT_MARGIN:
-        verdict = "is a unit root, where an unstable one is needed"
-    return f"The root {_number(root.value)} {verdict}. It {_behind(system, root)}"
+        verdict = "is a unit root, where an unstable eigenvalue is needed"
+    return f"The eigenvalue {_number(root.value)} {verdict}. It {_behind(system, root)}"
 
 
 def _behind(system: System, root: Root) -> str:
     variables = leading(root.variables, stated_names(system), 0.15)[:5]
     equations = leading(root.equations, map(str, system.equations), 0.02)[:6]
-    route = f", and runs through {quoted(equations)}" if equations else ""
+    route = f", and comes from the equations {quoted(equations)}" if equations else ""
     return f"belongs to {with_owners(system, variables)}{route}."
 
 

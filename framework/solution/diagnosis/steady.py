@@ -57,7 +57,7 @@ def _failure(model: Model, block: Subsystem, point: Array, near: Array | None) -
     """Describe the block that failed, and return the targets to suspect."""
     system, statics, wider = model.system, block.statics, with_ancestors(block)
     sectors = dict.fromkeys(equation.sector for equation in block.equations)
-    yield f"The block that failed decides {listing(names_of(block))}, by equations of {quoted(sectors, 10)}."
+    yield f"The search failed in equations of {quoted(sectors, 10)}, which determine {listing(names_of(block))}."
     guessed = point.copy()
     guessed[block.slots] = statics.start(model.values)[block.slots]
     follow_definitions(block, guessed)
@@ -80,7 +80,7 @@ def _failure(model: Model, block: Subsystem, point: Array, near: Array | None) -
         return []
     beyond = _beyond_bounds(statics, wider, [*starts, fit])
     if breaches := [] if beyond is None else _breaches(system, beyond):
-        yield "Its equations can be solved, but only past a bound:"
+        yield "These equations can be solved, but only past a bound:"
         yield from (f"  {words}" for words, _ in breaches[:_SHOWN])
     rows, shown = leading(gaps, range(len(gaps)), 0.01), _SHOWN // 2 if breaches else _SHOWN
     yield f"At the best fit within the bounds, {'these equations cannot all' if rows[1:] else 'this does not'} hold:"

@@ -39,7 +39,10 @@ def settling_at_zero(model: Model) -> Iterator[str]:
         yield "With these at their guesses, or else at one, there is a steady state."
     for shock in () if cure else list(system.shock_index):
         if found := _switched_off(system, shock, wholly=True):
-            yield f"The shock {shock} rests at zero, and with it a side of {quoted(found, 3)}. Is exp({shock}) meant?"
+            yield (
+                f"The shock {shock} is zero in the steady state, and so is one side of {quoted(found, 3)}. "
+                f"Is exp({shock}) meant?"
+            )
 
 
 def _zero_processes(model: Model) -> dict[str, Equation]:

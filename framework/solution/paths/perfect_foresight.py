@@ -155,6 +155,6 @@ def _too_short(late: Unsettled, periods: int) -> str:
     if late.more is not None:
         advice = f"Try periods={50 * math.ceil((periods + 1.5 * late.more) / 50)}."
     return (
-        f"The economy is not at rest after {periods} periods: {late.name} is still away by {late.share:.1%} of its "
-        f"largest deviation. That can distort the path, most of all near its end. {advice}"
+        f"The economy has not reached its steady state after {periods} periods: {late.name} is still away by "
+        f"{late.share:.1%} of its largest deviation. That can distort the path, most of all near its end. {advice}"
     )

@@ -113,8 +113,9 @@ def _qz(lead: Array, now: Array, lag: Array, shock: Array, forward: Indices, sta
         _count_roots(int(_is_stable(alpha, beta).sum()), count, len(forward))
         if count and np.linalg.svd(basis[:count, :count], compute_uv=False)[-1] < 1e-10:
             raise NoUniqueSolution(
-                "There is no unique solution: the count of roots is right, but an explosive root belongs to a "
-                "predetermined variable, while a forward-looking one is left indeterminate."
+                "There is no unique solution: the Blanchard-Kahn rank condition fails. The number of unstable "
+                "eigenvalues is right, but one belongs to a predetermined variable, which is explosive, while a "
+                "forward-looking variable is left indeterminate."
             )
         now[:, states] += lead[:, forward] @ np.linalg.solve(basis[:count, :count].T, basis[count:, :count].T).T
     try:
@@ -190,7 +191,7 @@ def _count_roots(stable: int, states: int, forward: int) -> None:
     if stable != states:
         kind = "indeterminate" if stable > states else "explosive"
         raise NoUniqueSolution(
-            f"There is no unique solution: the economy is {kind}, with {states + forward - stable} unstable roots "
-            f"for {forward} forward-looking variables.",
+            f"There is no unique solution: the economy is {kind}. The Blanchard-Kahn conditions fail, with "
+            f"{states + forward - stable} unstable eigenvalues for {forward} forward-looking variables.",
             kind,
         )

@@ -33,7 +33,7 @@ def series(start: Array, mix: Array, move: Array) -> Array:
         mix, move = mix @ mix, move @ move
         if np.abs(mix).max(initial=0) * np.abs(move).max(initial=0) ** (start.ndim - 1) < 1e-20:
             return total
-    raise DeterminacyError("There is no solution of this order: a stable and an unstable root are both close to one.")
+    raise DeterminacyError("There is no solution of this order: a stable and an unstable eigenvalue are both near 1.")
 
 
 def symmetrised(tensor: Array) -> Array:

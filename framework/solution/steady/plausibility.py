@@ -46,7 +46,7 @@ def reservations(system: System, point: Array) -> list[str]:
 def _abnormal(system: System, point: Array) -> list[str]:
     """A sector that is written around one level of a variable needs the target that ensures it."""
     return [
-        f"{block.key!r} is written around {v.name} = {v.normal:g}, but that rests at {level:.4g}. Add a "
+        f"{block.key!r} is written around {v.name} = {v.normal:g}, but its steady state is {level:.4g}. Add a "
         f"Target({v.name!r}, {v.normal:g}, frees=...) for the parameter that decides it."
         for block in system.blocks
         for v in block.variables
