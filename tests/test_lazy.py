@@ -28,13 +28,3 @@ def test_inner_modules_are_reached_from_the_package():
 def test_a_first_response_loads_no_other_analysis():
     loaded = printed("import sys, assemblies; assemblies.rbc().solve(); print(*sys.modules)").split()
     assert not [name for name in loaded if any(word in name for word in ("piecewise", "third_order", "ramsey"))]
-
-
-def test_a_feature_that_is_defined_first_does_not_take_a_name_of_the_library():
-    program = """
-from framework.modelling.features import feature, known_features
-@feature(test=lambda plan: True)
-def habits(plan): ...
-print(known_features()["habits"].__module__)
-"""
-    assert printed(program) == "assemblies.features.households\n"

@@ -6,9 +6,9 @@ from typing import Any
 from attrs import evolve
 
 from assemblies.economies.layouts import LAYOUTS
-from framework import Economy, Feature, Plan
+from framework import Economy, Feature
+from framework.modelling.building import assembled
 from framework.modelling.component import Component
-from framework.modelling.features import assembled
 from framework.modelling.markets import renamed
 
 
@@ -21,9 +21,7 @@ def assemble(
     names: Mapping[str, Mapping[str, str]] = {},
 ) -> Economy:
     """`names` and `numbers` are by sector. The members of `calibration` take the place of the features' targets."""
-    plan = Plan(base)
-    assembled(plan, features)
-    members = plan.members | dict(calibration)
+    members = assembled(base, features) | dict(calibration)
     for key, renaming in names.items():
         members[key] = renamed(members[key], renaming)
     for key, values in numbers.items():

@@ -13,6 +13,7 @@ from framework import Constant, Feature, Plan, Sector, Target, Trend, Twin
 from framework.modelling import features
 from framework.modelling.expressions import tree_of
 from framework.modelling.markets import holdings
+from framework.modelling.plan import is_read
 from framework.modelling.trends import AS_NEEDED
 from sectors import (
     BalancedTrade,
@@ -171,7 +172,7 @@ def _inflation(plan: Plan) -> None:
     the savers' Fisher equation. In a real economy, contracts meet a constant price level.
     """
     if not (plan.find((*STICKY, *CENTRAL_BANKS)) or plan.owner("policy_rate")):
-        if not plan.owner("inflation") and _is_read(plan, "inflation"):
+        if not plan.owner("inflation") and is_read(plan, "inflation"):
             plan.provide(inflation=Constant(1, above=0, label="Inflation in a real economy", period="factor"))
         return
     if isinstance(plan.members.get("inflation"), Constant):
@@ -236,7 +237,3 @@ def _markets(sector: Sector) -> set[str]:
 def _claimed(plan: Plan) -> set[str | None]:
     held = (h for found in holdings(plan.members).values() for h in found if h.variable.market)
     return {plan.members[h.key].markets.get(h.variable.market, h.variable.market) for h in held}
-
-
-def _is_read(plan: Plan, name: str) -> bool:
-    return any(name in plan._block(key).reads() for key, member in plan.members.items() if isinstance(member, Sector))

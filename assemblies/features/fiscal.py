@@ -6,7 +6,7 @@ from assemblies.economies.common import process
 from assemblies.features.closure import feature
 from assemblies.features.hosts import firms, per_period, rename_owned, saver
 from framework import Plan, Quarterly, Target
-from framework.modelling.plan import mentioned
+from framework.modelling.survey import mentioned
 from sectors import (
     BalancedBudget,
     BondFinancing,

@@ -4,9 +4,9 @@ from typing import Any, TypeVar
 
 from attrs import fields
 
-from framework import Plan, Quarterly, Sector, WiringError
+from framework import Plan, Sector, WiringError
 from framework.modelling.markets import renamed
-from framework.modelling.periods import Period
+from framework.modelling.periods import Period, from_quarterly
 from sectors import Calvo, Firm, Household, Market, Rotemberg
 
 Built = TypeVar("Built")
@@ -36,7 +36,7 @@ def sellers(plan: Plan, market: type[Market], *, sticky: bool = False) -> list[s
 
 def per_period(plan: Plan, quarterly: float, period: Period = "factor") -> float:
     """A quarterly value at the host's frequency."""
-    return Quarterly(quarterly, period).at(plan.periods_per_year)
+    return from_quarterly(float(quarterly), period, plan.periods_per_year)
 
 
 def rename_owned(plan: Plan, name: str, new: str) -> None:

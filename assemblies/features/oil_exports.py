@@ -7,7 +7,7 @@ from assemblies.features.closure import feature
 from assemblies.features.fiscal import SPENDING, government
 from assemblies.features.hosts import firms, per_period
 from framework import Plan, Quarterly, Target
-from framework.modelling.plan import mentioned
+from framework.modelling.survey import mentioned
 from sectors import AR1, DevelopmentFund, FundCredit, OilExports, OilReserves, Response
 
 

@@ -9,7 +9,7 @@ from assemblies.features.hosts import firms, per_period, rename_owned
 from assemblies.features.oil_exports import oil
 from framework import Constant, Plan, Quarterly, Target, WiringError, steady
 from framework.modelling.markets import renamed
-from framework.modelling.plan import mentioned
+from framework.modelling.survey import mentioned
 from sectors import (
     Definition,
     EnergyInput,

@@ -7,7 +7,7 @@ from typing import Any
 
 from framework.economy import Economy, notes_of
 from framework.errors import ModelError, listing, nearest
-from framework.modelling.features import Feature, known_features
+from framework.modelling.features import Feature, installed_features
 
 
 def with_features(economy: Economy, without: Sequence[str], added: Sequence[str]) -> Economy:
@@ -27,7 +27,7 @@ def described() -> dict[str, dict[str, Any]]:
             "brings": " ".join(inspect.cleandoc(function.__doc__ or "").partition("\n\n")[0].split()),
             "options": {key: _default(each) for key, each in inspect.signature(function).parameters.items()},
         }
-        for name, function in known_features().items()
+        for name, function in installed_features().items()
     }
 
 
@@ -38,7 +38,7 @@ def _default(option: inspect.Parameter) -> object:
 def _parsed(text: str) -> list[Feature]:
     """`banking`, `banking,oil` or `trade:regime=peg,exports=0.3`."""
     names, _, rest = text.partition(":")
-    known, options = known_features(), {}
+    known, options = installed_features(), {}
     for item in rest.split(",") if rest else ():
         key, sign, value = item.partition("=")
         if not sign:

@@ -6,7 +6,7 @@ from types import MappingProxyType
 from typing import Any
 
 import numpy as np
-from attrs import evolve, frozen
+from attrs import evolve, field, frozen
 
 from framework.errors import ParameterError, SteadyStateError, WiringError, nearest, warn
 from framework.estimation.specification import Estimation
@@ -29,13 +29,19 @@ from framework.system.system import System
 
 @frozen
 class Lineage:
-    """The features that were taken out of `origin` and added to it, and what that brought along."""
+    """The features that were taken out of `origin` and added to it, and what that brought along.
+
+    `footprints` outlive a new start. Through them alone an economy knows a feature that no package offers.
+    """
 
     origin: "Composition | None" = None
-    removed: tuple[str, ...] = ()
+    removed: Mapping[str, Any] = field(factory=dict)  # by name
     added: tuple[Feature, ...] = ()
-    footprints: tuple[Footprint, ...] = ()
+    footprints: Mapping[str, Footprint] = field(factory=dict)
     notes: tuple[str, ...] = ()
+
+    def new_start(self) -> "Lineage":
+        return Lineage(footprints=self.footprints)
 
 
 class Composition:
@@ -92,7 +98,7 @@ class Composition:
         twins = [old for key in members if isinstance(old := self.members.get(key), Twin)]
         leaving = {*members, *(key + twin.suffix for twin in twins for key in twin.swaps)}
         changes = {name: x for name, x in self.changes.items() if owner[name] not in leaving}
-        new = Composition.of(following(self.members, kept), changes, lineage=self._new_start())
+        new = Composition.of(following(self.members, kept), changes, lineage=self.lineage.new_start())
         for doubt in changed_meanings(self.members, new.members, members):
             warn(doubt)
         added = [key for key, member in new.members.items() if key not in self.members and isinstance(member, Constant)]
@@ -133,10 +139,7 @@ class Composition:
         earlier = [m for m in self.members.values() if isinstance(m, HeldCalibration) and m.levels]
         held = [*earlier, HeldCalibration(self.equilibrium.resting_levels(), reference_levels)]
         members |= {"held_calibration" + "_again" * number: each for number, each in enumerate(held)}
-        return Composition.of(members, changes, lineage=self._new_start())
-
-    def _new_start(self) -> Lineage:
-        return Lineage(footprints=self.lineage.footprints)
+        return Composition.of(members, changes, lineage=self.lineage.new_start())
 
     def _succeeded_by(self, planner: Planner) -> Planner:
         """A planner takes over its instruments as the rule declared them, and at their present levels."""

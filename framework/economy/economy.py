@@ -6,7 +6,7 @@ What a first impulse response does not need is imported by the method that does.
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Literal, NoReturn, Self, overload
 
 from framework.economy import reworking
@@ -116,8 +116,8 @@ class Economy:
         """
         return self._of(reworking.add(self._composition, features))
 
-    def without(self, *features: str) -> Self:
-        """A new economy without the features of these names, and without those that cannot stand without them."""
+    def without(self, *features: str | Feature | Callable[..., Feature]) -> Self:
+        """A new economy without these features, or those of these names, and without all that cannot stand alone."""
         return self._of(reworking.without(self._composition, features))
 
     def at_frequency(self, periods_per_year: int) -> Self:

@@ -2,7 +2,7 @@
 
 from attrs import evolve
 
-from framework.economy.composition import Composition, Lineage
+from framework.economy.composition import Composition
 from framework.errors import WiringError, listing, warn
 from framework.estimation.specification import Estimation
 from framework.modelling.calibration import HeldCalibration
@@ -47,4 +47,4 @@ def at_frequency(economy: Composition, periods_per_year: int) -> Composition:
         f"These are taken not to depend on the period: {listing(timeless, 200) or 'none'}.{priors}"
     )
     changes = economy.changes | {name: x for name, x in values.items() if name not in system.calibrated}
-    return Composition.of(members, changes, lineage=Lineage(footprints=economy.lineage.footprints))
+    return Composition.of(members, changes, lineage=economy.lineage.new_start())

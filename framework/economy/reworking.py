@@ -4,19 +4,21 @@ An economy remembers the one that it set out from, and what was added and remove
 there, so the order of adding does not matter and `without` undoes `add` exactly. `replace` makes a new starting point.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from typing import Any
 from warnings import catch_warnings, simplefilter
 
 from framework.economy.composition import Composition, Lineage, emitted_for
 from framework.errors import ModelError, WiringError, listing, nearest
-from framework.modelling.features import Feature, Kind, known_features, rework
-from framework.modelling.plan import Plan
+from framework.modelling.building import reworked
+from framework.modelling.features import Feature, installed_features, is_feature, kind_of
+from framework.modelling.plan import Plan, Work
+from framework.modelling.survey import Survey
 
 
 def features_of(economy: Composition) -> tuple[str, ...]:
-    plan = Plan(economy.members)
-    return tuple(name for name, kind in _kinds(economy).items() if kind.is_in(plan))
+    return tuple(_present(economy))
 
 
 def add(economy: Composition, features: Sequence[object]) -> Composition:
@@ -28,8 +30,8 @@ def add(economy: Composition, features: Sequence[object]) -> Composition:
             raise WiringError(
                 f"add takes features, as in add(features.{name}()), but got {each!r}. For a sector, use replace."
             )
-        there = each.kind.is_in(Plan(economy.members)) and each.kind.is_in(Plan(origin.members))
-        if there or each.name in added or each.name in _footprints(economy):
+        # One that came only as a prerequisite may be asked for with options of its own.
+        if each.name in added or (_has(economy, each) and _has(origin, each)):
             raise WiringError(
                 f"The economy already has {each.name}. Change it with with_parameters, or take it out first with "
                 f"without({each.name!r})."
@@ -38,9 +40,11 @@ def add(economy: Composition, features: Sequence[object]) -> Composition:
     return _rebuilt(economy, origin, lineage.removed, list(added.values())) if features else economy
 
 
-def without(economy: Composition, names: Sequence[object]) -> Composition:
-    wanted = [getattr(getattr(each, "kind", None), "name", each) for each in names]
-    present = features_of(economy)
+def without(economy: Composition, features: Sequence[Any]) -> Composition:
+    """Each is a name, or else a feature itself, which the economy need not have been given through `add`."""
+    wanted = [kind_of(each).name if is_feature(each) else each for each in features]
+    given = [each for each in features if is_feature(each)]
+    present = list(_present(economy, given))
     for name in wanted:
         if name not in present:
             raise WiringError(
@@ -49,24 +53,30 @@ def without(economy: Composition, names: Sequence[object]) -> Composition:
             )
     lineage = economy.lineage
     origin, added = lineage.origin or economy, [each for each in lineage.added if each.name not in wanted]
-    native = [name for name in features_of(origin) if name in wanted and name not in lineage.removed]
-    new = _rebuilt(economy, origin, (*lineage.removed, *native), added)
+    native = {name: each for name, each in _present(origin, given).items() if name in wanted}
+    new = _rebuilt(economy, origin, native | dict(lineage.removed), added)
     # What is still there is a prerequisite of something that was added. That has to go with it.
-    left = [name for name in features_of(new) if name in wanted]
+    left = {name: each for name, each in _present(new, given).items() if name in wanted}
     return _rebuilt(new, new, left, []) if left else new
 
 
-def _footprints(economy: Composition) -> dict[str, Kind]:
-    plan = Plan(economy.members)
-    return {each.feature.name: each.kind for each in economy.lineage.footprints if each.kind.is_in(plan)}
+def _work(economy: Composition) -> Work:
+    return Work(footprints=dict(economy.lineage.footprints))
 
 
-def _kinds(economy: Composition) -> dict[str, Kind]:
-    known = {name: function.kind for name, function in known_features().items()}  # type: ignore[attr-defined]
-    return known | {each.name: each.kind for each in economy.lineage.added} | _footprints(economy)
+def _has(economy: Composition, feature: Any) -> bool:
+    return Plan(economy.members, _work(economy)).has(feature)
 
 
-def _rebuilt(now: Composition, origin: Composition, removed: Sequence[str], added: Sequence[Feature]) -> Composition:
+def _present(economy: Composition, given: Sequence[Any] = ()) -> dict[str, Any]:
+    """Its features by name, among those that are installed, that were built into it, or that are `given`."""
+    built = {name: footprint.feature for name, footprint in economy.lineage.footprints.items()}
+    known: dict[str, Any] = installed_features() | built | {kind_of(each).name: each for each in given}
+    plan = Plan(economy.members, _work(economy))
+    return {name: known[name] for name in sorted(known, key=lambda x: kind_of(known[x]).place) if plan.has(known[name])}
+
+
+def _rebuilt(now: Composition, origin: Composition, removed: Mapping[str, Any], added: list[Feature]) -> Composition:
     """`origin`, at the parameter values of `now`, less some features and with others."""
     origin = origin.with_changes_of(now)
     if not (removed or added):
@@ -75,12 +85,10 @@ def _rebuilt(now: Composition, origin: Composition, removed: Sequence[str], adde
     def calibrated(name: str) -> float | None:
         with suppress(ModelError), catch_warnings():
             simplefilter("ignore")  # they concern the economy that is being left behind
-            return float(origin.equilibrium.point[origin.model.system.parameter(name)])
+            return float(origin.equilibrium.with_slack().point[origin.model.system.parameter(name)])
         return None
 
-    plan, kinds = Plan(origin.stated_members(), calibrated), _kinds(origin) if removed else {}
-    plan._emitted |= origin.model.system.derived(emitted_for)
-    footprints = rework(plan, [kinds[name] for name in removed], added)
-    kept = [each for each in origin.lineage.footprints if each.feature.name not in removed]
-    lineage = Lineage(origin, tuple(removed), tuple(added), (*kept, *footprints), tuple(plan._notes))
-    return Composition.of(plan.members, lineage=lineage, emitted=plan._emitted).with_changes_of(now)
+    work = Work(Survey(origin.model.system.derived(emitted_for)), calibrated, dict(origin.lineage.footprints))
+    plan = reworked(origin.stated_members(), work, [work.recognised(kind_of(x)) for x in removed.values()], added)
+    lineage = Lineage(origin, removed, tuple(added), work.footprints, tuple(work.notes))
+    return Composition.of(plan.members, lineage=lineage, emitted=work.survey.emitted).with_changes_of(now)

@@ -4,26 +4,25 @@ A feature is a function that changes a `Plan`. Features are always built in one 
 for in, and end as ordinary members. An economy has a feature if it has that feature's marks, however it came by them.
 """
 
+from __future__ import annotations
+
 import inspect
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from functools import cache, wraps
 from types import ModuleType
-from typing import Any, Concatenate, ParamSpec, Self
+from typing import TYPE_CHECKING, Any, Concatenate, ParamSpec, Self
 
-from attrs import define, field, frozen
+from attrs import evolve, field, frozen
 
 from framework.errors import ParameterError, WiringError, listing, nearest, warn
-from framework.modelling.markets import cleared
-from framework.modelling.part import Part, family
-from framework.modelling.periods import Period, checked_period, converted
-from framework.modelling.plan import Plan
-from framework.modelling.pruning import prune
+from framework.modelling.periods import Period, checked_period, from_quarterly
 
-GROUP = "sectorwise.features"
+if TYPE_CHECKING:
+    from framework.modelling.plan import Plan
+
+GROUP = "sectorwise.features"  # of the entry points through which other packages offer theirs
+LIBRARY = "sectorwise.assemblies.features"
 Options = ParamSpec("Options")
-Step = Callable[[Plan], None]
-
-_MARKED: dict[str, Callable[..., "Feature"]] = {}  # the features that any economy can be searched for
 
 
 class Quarterly(float):
@@ -36,13 +35,8 @@ class Quarterly(float):
         new.period = checked_period(period) or "factor"
         return new
 
-    def at(self, periods_per_year: int) -> float:
-        """The value at this frequency. One that cannot be converted stays as it is."""
-        value = converted(float(self), self.period, 4, periods_per_year)
-        return float(self) if value is None else value
 
-
-@define
+@frozen(eq=False)
 class Kind:
     """What all uses of one feature share."""
 
@@ -50,9 +44,18 @@ class Kind:
     build: Callable[..., None]
     marks: tuple[type, ...]
     test: Callable[[Plan], object] | None
-    removal: Step | None
+    removal: Callable[[Plan], None] | None
     stage: float
-    closure: Step | None
+    closure: Callable[[Plan], None] | None
+
+    @property
+    def place(self) -> tuple[float, str]:
+        """In the order in which features are built."""
+        return self.stage, self.name
+
+    @property
+    def is_marked(self) -> bool:
+        return bool(self.marks or self.test)
 
     def is_in(self, plan: Plan) -> bool:
         return bool(self.test(plan) if self.test else self.marks and plan.find(self.marks))
@@ -73,33 +76,43 @@ class Feature:
     @property
     def name(self) -> str:
         """The name under which `Economy.features` and `Economy.without` know it."""
-        return self.kind.name
-
-    @property
-    def kind(self) -> Kind:
-        return self._function.kind
-
-    def build(self, plan: Plan) -> None:
-        bound = inspect.signature(self._function).bind(**self._options)
-        bound.apply_defaults()
-        options = {
-            k: x.at(plan.periods_per_year) if isinstance(x, Quarterly) else x for k, x in bound.arguments.items()
-        }
-        try:
-            self.kind.build(plan, **options)
-        except ParameterError as error:
-            raise ParameterError(f"In {self!r}: {error}") from error
+        return kind_of(self).name
 
     def __repr__(self) -> str:
         return f"{self.name}({', '.join(f'{name}={value!r}' for name, value in self._options.items())})"
 
 
+def kind_of(feature: Feature | Callable[..., Feature]) -> Kind:
+    """That of a feature, with its options or without."""
+    if not isinstance(kind := getattr(getattr(feature, "_function", feature), "_kind", None), Kind):
+        raise WiringError(f"Expected a feature, such as features.capital, but got {feature!r}.")
+    return kind
+
+
+def is_feature(thing: object) -> bool:
+    return isinstance(thing, Feature) or isinstance(getattr(thing, "_kind", None), Kind)
+
+
+def build_into(plan: Plan, feature: Feature) -> None:
+    """Call the feature's function, with its quarterly defaults at the plan's frequency."""
+    bound = inspect.signature(feature._function).bind(**feature._options)
+    bound.apply_defaults()
+    options = {
+        name: from_quarterly(float(x), x.period, plan.periods_per_year) if isinstance(x, Quarterly) else x
+        for name, x in bound.arguments.items()
+    }
+    try:
+        kind_of(feature).build(plan, **options)
+    except ParameterError as error:
+        raise ParameterError(f"In {feature!r}: {error}") from error
+
+
 def feature(
     *marks: type,
     test: Callable[[Plan], object] | None = None,
-    removal: Step | None = None,
+    removal: Callable[[Plan], None] | None = None,
     stage: float = 100,
-    closure: Step | None = None,
+    closure: Callable[[Plan], None] | None = None,
 ) -> Callable[[Callable[Concatenate[Plan, Options], None]], Callable[Options, Feature]]:
     """Turn `build(plan, **options)` into a feature. `assemblies.features.feature` explains the arguments."""
     if wrong := [mark for mark in marks if not isinstance(mark, type)]:
@@ -118,42 +131,36 @@ def feature(
             return Feature(function, dict(signature.bind(*args, **options).arguments))
 
         vars(function).update(
-            __signature__=signature, kind=Kind(build.__name__, build, marks, test, removal, stage, closure)
+            __signature__=signature, _kind=Kind(build.__name__, build, marks, test, removal, stage, closure)
         )
-        if (marks or test) and _MARKED.get(build.__name__, function).__module__ == function.__module__:
-            _MARKED[build.__name__] = function
         return function
 
     return decorate
 
 
 @cache
-def installed() -> dict[str, Callable[..., Feature]]:
-    """The features that this and other packages offer. An entry point names one, or a module that holds several."""
-    from importlib.metadata import entry_points
+def installed_features() -> dict[str, Callable[..., Feature]]:
+    """Those of the library and of other packages, in the order in which they are built. The library keeps its names.
+
+    An entry point names one feature, or a module that holds several.
+    """
+    from importlib.metadata import EntryPoint, entry_points
 
     found: dict[str, Callable[..., Feature]] = {}
-    for entry in entry_points(group=GROUP):
+    for entry in (EntryPoint("library", LIBRARY, GROUP), *entry_points(group=GROUP)):
         try:
             loaded = entry.load()
         except Exception as error:  # a broken package must not hide the others
             warn(f"The features of {entry.value!r} cannot be loaded. {type(error).__name__}: {error}")
             continue
         offered = [getattr(loaded, name) for name in dir(loaded)] if isinstance(loaded, ModuleType) else [loaded]
-        found = {x.kind.name: x for x in offered if isinstance(getattr(x, "kind", None), Kind)} | found
-    return found
-
-
-def known_features() -> dict[str, Callable[..., Feature]]:
-    """Those that are installed or have been defined with marks, in the order in which they are built."""
-    offered = installed()  # the library's are loaded only now, and keep their names against any defined earlier
-    known = _MARKED | offered
-    return dict(sorted(known.items(), key=lambda pair: (pair[1].kind.stage, pair[0])))  # type: ignore[attr-defined]
+        found = {kind_of(x).name: x for x in offered if callable(x) and is_feature(x)} | found
+    return dict(sorted(found.items(), key=lambda pair: kind_of(pair[1]).place))
 
 
 @frozen
 class Footprint:
-    """What a feature without marks brought: its keys, and the classes of its parts."""
+    """A feature that was built into an economy, with the keys and the classes of parts that it brought."""
 
     feature: Feature
     keys: frozenset[str]
@@ -161,8 +168,8 @@ class Footprint:
 
     @property
     def kind(self) -> Kind:
-        """The feature, known by what it brought."""
-        own = self.feature.kind
+        """A feature without marks is known by what it brought."""
+        own = kind_of(self.feature)
 
         def removal(plan: Plan) -> None:
             if not (self.keys or self.parts or own.removal):
@@ -173,47 +180,4 @@ class Footprint:
         def test(plan: Plan) -> object:
             return self.keys & plan.members.keys() or plan.find(tuple(self.parts)) or not (self.keys or self.parts)
 
-        return Kind(own.name, own.build, (), test, removal, own.stage, own.closure)
-
-
-def rework(plan: Plan, removed: Iterable[Kind], added: Iterable[Feature]) -> list[Footprint]:
-    """Take features out and put others in, then close the economy and clear away what is left dangling."""
-    removed, before, footprints = list(removed), dict(plan.members), []
-    added = sorted(added, key=lambda each: (each.kind.stage, each.name))
-    for kind in sorted(removed, key=lambda kind: (-kind.stage, kind.name)):
-        if kind.is_in(plan):
-            plan._remove(kind)
-    if removed and added:
-        _finish(plan, removed, before)
-    plan._waiting = {each.name: each for each in added}
-    for each in added:
-        keys, parts = {*plan.members, *plan._offered}, _part_classes(plan)
-        if each.name in plan._waiting:
-            plan._build(each)
-        if not (each.kind.marks or each.kind.test):
-            new = {key for key in (*plan.members, *plan._offered) if key not in keys}
-            footprints.append(Footprint(each, frozenset(new), frozenset(_part_classes(plan) - parts)))
-    _finish(plan, [*removed, *(each.kind for each in added)], before)
-    return footprints
-
-
-def assembled(plan: Plan, features: Iterable[Feature]) -> None:
-    """Build features into a base that need not stand alone, for an economy that brings all its targets itself."""
-    plan._waiting = {each.name: each for each in sorted(features, key=lambda each: (each.kind.stage, each.name))}
-    closures = dict.fromkeys(each.kind.closure for each in plan._waiting.values() if each.kind.closure)
-    while plan._waiting:
-        plan._build(next(iter(plan._waiting.values())))
-    for closure in closures:
-        closure(plan)
-
-
-def _finish(plan: Plan, kinds: Iterable[Kind], before: Mapping[str, Any]) -> None:
-    for closure in dict.fromkeys(kind.closure for kind in kinds if kind.closure):
-        closure(plan)
-    plan.members = cleared(plan.members)
-    prune(plan, before)
-    plan._take_offered_targets()
-
-
-def _part_classes(plan: Plan) -> set[type]:
-    return {type(x) for member in plan.members.values() if isinstance(member, Part) for x in list(family(member))[1:]}
+        return own if own.is_marked else evolve(own, test=test, removal=removal)

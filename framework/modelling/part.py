@@ -104,6 +104,11 @@ def parameters_of(part: Part) -> dict[str, Parameter]:
     return {name: described for name, described in declared.items() if getattr(part, name) is not None}
 
 
+def local_parameters(sector: Part) -> list[str]:
+    """The parameters of a sector and of its parts, by their names inside the sector."""
+    return [n if part is sector else part.names.get(n, n) for part in family(sector) for n in parameters_of(part)]
+
+
 def mapped_parts(part: Part, change: Any) -> dict[str, Any]:
     """The fields that hold parts, with `change` applied to each."""
     found: dict[str, Any] = {}

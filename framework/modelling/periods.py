@@ -28,3 +28,9 @@ def checked_period(period: Period | None) -> Period | None:
 def converted(value: float, period: Period, before: int, after: int) -> float | None:
     """A value for `before` periods a year, as one for `after` periods a year. None if it cannot be converted."""
     return value if before == after else _CONVERSIONS[period](value, before / after)
+
+
+def from_quarterly(value: float, period: Period, periods_per_year: int) -> float:
+    """A quarterly value at this frequency. One that cannot be converted stays as it is."""
+    new = converted(value, period, 4, periods_per_year)
+    return value if new is None else new

@@ -1,23 +1,20 @@
 """An economy on the drawing board: the members that a feature looks through and changes."""
 
 from collections.abc import Callable, Iterable, Mapping
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import Any
 
-from attrs import evolve, fields
+from attrs import define, evolve, field, fields
 
-from framework.modelling import symbols
-from framework.modelling.block import Block
+from framework.errors import WiringError, listing, nearest
 from framework.modelling.calibration import Constant, Target
-from framework.modelling.component import Component, Frequency
-from framework.modelling.expressions import Expression, steady
-from framework.modelling.markets import cleared, following, new_key, public
-from framework.modelling.part import Part, family, parameters_of
+from framework.modelling.component import Frequency
+from framework.modelling.expressions import Expression
+from framework.modelling.features import Feature, Footprint, Kind, build_into, kind_of
+from framework.modelling.markets import cleared, declared_in, following, new_key
+from framework.modelling.part import Part, family, local_parameters
 from framework.modelling.sector import Sector
+from framework.modelling.survey import Outline, Survey, mentioned
 
-if TYPE_CHECKING:
-    from framework.modelling.features import Feature
-
-Found = TypeVar("Found")
 Kinds = type | tuple[type, ...]
 
 
@@ -27,16 +24,9 @@ class Plan:
     Sectors are found by what they do: by their class, the class of a part, or a name that they own.
     """
 
-    def __init__(self, members: Mapping[str, Any], calibrated: Callable[[str], float | None] = lambda _: None) -> None:
+    def __init__(self, members: Mapping[str, Any], work: "Work | None" = None) -> None:
         self.members: dict[str, Any] = dict(members)
-        self._calibrated = calibrated  # a parameter's value in the economy that the plan set out from
-        self._waiting: dict[str, Feature] = {}
-        self._building: list[str] = []
-        self._offered: dict[str, Target] = {}
-        self._notes: list[str] = []  # what came or went unasked
-        self._outlines: dict[str, tuple[Any, tuple[set[str], set[str]]]] = {}
-        self._families: dict[str, tuple[Any, list[Any]]] = {}
-        self._emitted: dict[str, tuple[Any, Block]] = {}
+        self._work = work or Work()
 
     # Looking
 
@@ -47,19 +37,19 @@ class Plan:
 
     def find(self, kind: Kinds) -> list[str]:
         """The keys of the members that are of this class, or that have a part of it."""
-        return [key for key in self.members if any(isinstance(x, kind) for x in self._whole(key))]
+        return [key for key, parts in self._parts().items() if any(isinstance(x, kind) for x in parts)]
 
     def parts(self, kind: Kinds) -> list[Any]:
         """The members and the parts of this class."""
-        return [x for key in self.members for x in self._whole(key) if isinstance(x, kind)]
+        return [x for parts in self._parts().values() for x in parts if isinstance(x, kind)]
 
     def owner(self, name: str) -> str | None:
         """The key of the member that owns this variable, shock or shared number, if one does."""
-        return next((key for key in self.members if name in self._outline(key)[0]), None)
+        return next((key for key in self.members if name in self._outline(key).owns), None)
 
-    def has(self, feature: Callable[..., "Feature"]) -> bool:
+    def has(self, feature: Callable[..., Feature]) -> bool:
         """Whether the economy has this feature, such as `features.capital`."""
-        return feature.kind.is_in(self)  # type: ignore[attr-defined]
+        return self._work.recognised(kind_of(feature)).is_in(self)
 
     # Changing
 
@@ -75,16 +65,16 @@ class Plan:
         """
         for key, member in members.items():
             if isinstance(member, Target):
-                self._offered[key] = member
+                self._work.offered[key] = member
             elif not isinstance(member, Sector):
                 if not any(key in names for other in self.members for names in self._outline(other)):
                     self.members[new_key(self.members, key)] = member
-            elif not any(map(self.owner, _outline_of(key, member)[0])):
+            elif not any(map(self.owner, Survey().outline(key, member).owns)):
                 self.members[new_key(self.members, key)] = member
 
     def change(self, key: str, /, **changes: Any) -> None:
         """Give a sector other fields. Renamings of what it no longer has go too."""
-        old = self.members[key]
+        old = self._holding(key, changes)
         new = evolve(old, **changes)
         if isinstance(new, Sector) and (lost := (_local_names(old) - _local_names(new)) & new.names.keys()):
             new = evolve(new, names={name: to for name, to in new.names.items() if name not in lost})
@@ -92,7 +82,10 @@ class Plan:
 
     def give(self, key: str, /, **parts: Part | Expression) -> None:
         """Give a sector one more part, by the field that holds it: `give("firm", inputs=RentedCapital())`."""
-        self.change(key, **{field: (*getattr(self.members[key], field), part) for field, part in parts.items()})
+        held = {name: getattr(self._holding(key, parts), name) for name in parts}
+        if single := [name for name in parts if not isinstance(held[name], tuple)]:
+            raise WiringError(f"{single[0]} of {key!r} holds one thing only. To replace that, use plan.change.")
+        self.change(key, **{name: (*held[name], part) for name, part in parts.items()})
 
     def swap(self, kind: Kinds, change: Callable[[Any], Any]) -> None:
         """Put `change(x)` in the place of each member or part x of this class. None takes it out."""
@@ -129,20 +122,16 @@ class Plan:
                 rest = {key: member for key, member in self.members.items() if key != each}
                 self.members = cleared(following(self.members, rest))
 
-    def need(self, feature: "Feature") -> None:
+    def need(self, feature: Feature) -> None:
         """Bring in a prerequisite, unless the economy has it. The user's own request for it goes before this one."""
-        if feature.name in self._waiting:
-            self._build(self._waiting[feature.name])
-        elif not feature.kind.is_in(self) and feature.name not in self._building:
-            self._notes.append(f"{self._building[-1]} brought {feature.name}.")
-            self._build(feature)
+        if not isinstance(feature, Feature):
+            raise WiringError(f"need takes a feature with its options, as in need(features.{kind_of(feature).name}()).")
+        self._work.need(self, feature)
 
-    def take_out(self, feature: Callable[..., "Feature"]) -> None:
+    def take_out(self, feature: Callable[..., Feature]) -> None:
         """Take out a feature that cannot stand without the one that is leaving, if the economy has it."""
-        kind = feature.kind  # type: ignore[attr-defined]
-        if kind.is_in(self):
-            self._notes += [f"{kind.name} left with {name}." for name in self._building[-1:]]
-            self._remove(kind)
+        if self.has(feature):
+            self._work.remove(self, self._work.recognised(kind_of(feature)))
 
     def hold(self, name: str) -> None:
         """Drop the targets that free the parameter `name`, or that concern the variable `name`.
@@ -151,92 +140,107 @@ class Plan:
         """
         for key, target in list(self.members.items()):
             if isinstance(target, Target) and name in (target.frees, *mentioned(target)):
-                self._hold(key)
+                self._work.hold(self, key)
 
-    # The work of the framework
+    def _parts(self) -> dict[str, list[Any]]:
+        return {key: self._work.survey.parts(key, member) for key, member in self.members.items()}
 
-    def _build(self, feature: "Feature") -> None:
-        self._waiting.pop(feature.name, None)
-        self._building.append(feature.name)
-        feature.build(self)
-        self._building.pop()
+    def _outline(self, key: str) -> Outline:
+        return self._work.survey.outline(key, self.members[key])
 
-    def _remove(self, kind: Any) -> None:
-        self._building.append(kind.name)
-        kind.remove(self)
-        self._building.pop()
-
-    def _hold(self, key: str) -> None:
-        """A target that others read stays as a number."""
-        target = self.members.pop(key)
-        if not isinstance(target.value, Expression) and any(key in mentioned(m) for m in self.members.values()):
-            self.members[key] = Constant(target.value, period=target.period)
-        bare = target.frees.rpartition(".")[2]
-        holders = [k for k in self.members if bare in self._outline(k)[1] and target.frees in (bare, f"{k}.{bare}")]
-        if len(holders) == 1 and (value := self._calibrated(target.frees)) is not None:
-            (holder,) = holders
-            self.members[holder] = self.members[holder].with_values(holder, {holder: value, f"{holder}.{bare}": value})
-            self._notes.append(f"The target {key} was dropped, and {target.frees} stays at {value:.4g}.")
-
-    def _take_offered_targets(self) -> None:
-        for key, offer in self._offered.items():
-            targets = [member for member in self.members.values() if isinstance(member, Target)]
-            if not any(own.frees == offer.frees or (own.of, own.per) == (offer.of, offer.per) for own in targets):
-                self.members[new_key(self.members, key)] = offer
-        self._offered = {}
-
-    def _whole(self, key: str) -> list[Any]:
-        return self._kept(self._families, key, lambda m: list(family(m)) if isinstance(m, Part) else [m])
-
-    def _outline(self, key: str) -> tuple[set[str], set[str]]:
-        return self._kept(self._outlines, key, lambda member: _outline_of(key, member))
-
-    def _block(self, key: str) -> Block:
-        return self._kept(self._emitted, key, lambda member: member.emit(key))
-
-    def _kept(self, known: dict[str, tuple[Any, Found]], key: str, find: Callable[[Any], Found]) -> Found:
-        """What is found out about a member holds until another takes its place."""
+    def _holding(self, key: str, names: Iterable[str]) -> Any:
+        """The member under `key`, which must have these fields."""
+        if key not in self.members:
+            hint = " plan.owner gives None if nothing owns a name." if key is None else nearest(key, self.members)
+            raise WiringError(f"{self._work.current} changes {key!r}, which is no member of this economy.{hint}")
         member = self.members[key]
-        if key not in known or known[key][0] is not member:
-            known[key] = member, find(member)
-        return known[key][1]
+        known = [attribute.alias for attribute in fields(type(member))]
+        if unknown := [name for name in names if name not in known]:
+            raise WiringError(
+                f"{self._work.current} changes {unknown[0]!r} of {key!r}, but {type(member).__name__} has no such "
+                f"field. Its fields are: {listing(known, 20)}."
+            )
+        return member
 
 
-def mentioned(item: object) -> set[str]:
-    """The names that a member, a part or an expression refers to in its fields."""
-    if isinstance(item, Expression):
-        return {a.name for a in symbols.atoms(item.tree)}
-    if isinstance(item, Target):
-        return {name for x in (item.of, item.value, item.per) if x is not None for name in mentioned(steady(x))}
-    if not isinstance(item, Part):
-        return set()
-    held = [x for a in fields(type(item)) for x in _each(getattr(item, a.name))]
-    found = {x for x in held if isinstance(x, str)}.union(*map(mentioned, held))
-    return {item.names.get(name, name) for name in found}
+@define
+class Work:
+    """The framework's side of a plan: the features that are under way, and what they leave to be settled."""
+
+    survey: Survey = field(factory=Survey)
+    calibrated: Callable[[str], float | None] = lambda _: None  # a parameter's value in the economy at the start
+    footprints: dict[str, Footprint] = field(factory=dict)  # by name, of the features that were built, now or earlier
+    offered: dict[str, Target] = field(factory=dict)  # targets that count unless the economy has its own
+    notes: list[str] = field(factory=list)  # what came or went unasked
+    _waiting: dict[str, Feature] = field(factory=dict, init=False)
+    _under_way: list[str] = field(factory=list, init=False)
+
+    @property
+    def current(self) -> str:
+        return f"The feature {self._under_way[-1]}" if self._under_way else "A feature"
+
+    def recognised(self, kind: Kind) -> Kind:
+        """A feature without marks can be recognised once it has been built."""
+        return self.footprints[kind.name].kind if kind.name in self.footprints and not kind.is_marked else kind
+
+    def build_all(self, plan: Plan, features: Iterable[Feature]) -> None:
+        self._waiting = {each.name: each for each in sorted(features, key=lambda each: kind_of(each).place)}
+        while self._waiting:
+            self._build(plan, next(iter(self._waiting.values())))
+
+    def need(self, plan: Plan, feature: Feature) -> None:
+        if feature.name in self._waiting:
+            self._build(plan, self._waiting[feature.name])
+        elif feature.name not in self._under_way and not self.recognised(kind_of(feature)).is_in(plan):
+            self.notes += [f"{name} brought {feature.name}." for name in self._under_way[-1:]]
+            self._build(plan, feature)
+
+    def remove(self, plan: Plan, kind: Kind) -> None:
+        self.notes += [f"{kind.name} left with {name}." for name in self._under_way[-1:]]
+        self._under_way.append(kind.name)
+        kind.remove(plan)
+        self._under_way.pop()
+        self.footprints.pop(kind.name, None)
+
+    def hold(self, plan: Plan, key: str) -> None:
+        """Drop a target, and keep its parameter's value. A target that others read stays as a number."""
+        members = plan.members
+        target = members.pop(key)
+        if not isinstance(target.value, Expression) and any(key in mentioned(m) for m in members.values()):
+            members[key] = Constant(target.value, period=target.period)
+        bare = target.frees.rpartition(".")[2]
+        holders = [k for k in members if bare in plan._outline(k).parameters and target.frees in (bare, f"{k}.{bare}")]
+        if len(holders) == 1 and (value := self.calibrated(target.frees)) is not None:
+            (holder,) = holders
+            members[holder] = members[holder].with_values(holder, {holder: value, f"{holder}.{bare}": value})
+            self.notes.append(f"The target {key} was dropped, and {target.frees} stays at {value:.4g}.")
+
+    def take_offered_targets(self, plan: Plan) -> None:
+        for key, offer in self.offered.items():
+            targets = plan.parts(Target)
+            if not any(own.frees == offer.frees or (own.of, own.per) == (offer.of, offer.per) for own in targets):
+                plan.members[new_key(plan.members, key)] = offer
+        self.offered = {}
+
+    def _build(self, plan: Plan, feature: Feature) -> None:
+        def contents() -> tuple[frozenset[str], frozenset[type]]:
+            inner = (type(part) for parts in plan._parts().values() for part in parts[1:])
+            return frozenset((*plan.members, *self.offered)), frozenset(inner)
+
+        self._waiting.pop(feature.name, None)
+        self._under_way.append(feature.name)
+        before = contents()
+        build_into(plan, feature)
+        keys, parts = contents()
+        self.footprints[feature.name] = Footprint(feature, keys - before[0], parts - before[1])
+        self._under_way.pop()
 
 
-def _each(held: object) -> Iterable[Any]:
-    return held if isinstance(held, tuple) else (held,)
+def is_read(plan: Plan, name: str) -> bool:
+    """Whether the equations or payments of some sector use this input."""
+    sectors = {key: member for key, member in plan.members.items() if isinstance(member, Sector)}
+    return any(name in plan._work.survey.block(key, sector).reads() for key, sector in sectors.items())
 
 
 def _local_names(sector: Sector) -> set[str]:
-    inner = ((part, name) for part in family(sector) for name in (*part.declarations(), *parameters_of(part)))
-    return {name if part is sector else part.names.get(name, name) for part, name in inner}
-
-
-def _outline_of(key: str, member: object) -> tuple[set[str], set[str]]:
-    """What a member owns and its parameters, without deriving anything."""
-    if isinstance(member, Constant | Target):
-        return {key}, {key}
-    if not isinstance(member, Sector):
-        block = member.emit(key) if isinstance(member, Component) else Block(key)
-        return set(block.owns()), {parameter.name.rpartition(".")[2] for parameter in block.parameters}
-    owned, parameters = set(), set()
-    for part in family(member):
-
-        def called(name: str, part: Part = part) -> str:
-            return public(member, name if part is member else part.names.get(name, name))
-
-        owned |= {called(name) for name, declared in part.declarations().items() if declared.describes}
-        parameters |= {called(name) for name in parameters_of(part)}
-    return owned, parameters
+    return {*(local for local, _ in declared_in(sector)), *local_parameters(sector)}

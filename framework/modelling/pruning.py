@@ -10,40 +10,36 @@ import symengine as se
 from attrs import evolve, fields
 
 from framework.modelling import symbols
-from framework.modelling.block import Block
 from framework.modelling.calibration import Constant, Correlation, Target
-from framework.modelling.component import Component
 from framework.modelling.definition import Definition
 from framework.modelling.expressions import Expression, steady
 from framework.modelling.loose_ends import influential
 from framework.modelling.part import Part, family
-from framework.modelling.plan import Plan, mentioned
+from framework.modelling.plan import Plan, Work
 from framework.modelling.sector import Sector
+from framework.modelling.survey import Survey, mentioned
 from framework.modelling.trends import Trend
 from framework.modelling.twin import Twin
 
 
-def prune(plan: Plan, before: Mapping[str, Any]) -> None:
+def prune(plan: Plan, work: Work, before: Mapping[str, Any]) -> None:
     """Bring the members of `plan`, which were those `before`, to a state in which nothing dangles."""
-    earlier = Plan(before)
-    earlier._emitted = dict(plan._emitted)
-    had = _names(earlier)
-    while True:
-        gone = had - _names(plan)
-        if not (_mend(plan, gone) or _drop_idle(plan, earlier)):
-            return
+    earlier = Survey(work.survey.emitted)
+    had = _names(before, earlier)
+    while _mend(plan, work, had - _names(plan.members, work.survey)) or _drop_idle(plan, work, before, earlier):
+        pass
 
 
-def _names(plan: Plan) -> set[str]:
+def _names(members: Mapping[str, Any], survey: Survey) -> set[str]:
     names: set[str] = set()
-    for key in plan.members:
-        owned, parameters = plan._outline(key)
+    for key, member in members.items():
+        owned, parameters = survey.outline(key, member)
         names |= owned | parameters | {f"{key}.{name}" for name in parameters}
-    suffixes = [member.suffix for member in plan.members.values() if isinstance(member, Twin)]
+    suffixes = [member.suffix for member in members.values() if isinstance(member, Twin)]
     return names | {name + suffix for name in names for suffix in suffixes}
 
 
-def _mend(plan: Plan, gone: set[str]) -> bool:
+def _mend(plan: Plan, work: Work, gone: set[str]) -> bool:
     """Whether anything had to change."""
     start = dict(plan.members)
     for key, member in start.items():
@@ -54,16 +50,12 @@ def _mend(plan: Plan, gone: set[str]) -> bool:
         elif isinstance(member, Trend) and member.follows.keys() & gone:
             plan.members[key] = evolve(member, follows={k: x for k, x in member.follows.items() if k not in gone})
         elif isinstance(member, Target) and {member.frees, *mentioned(member)} & gone:
-            _mend_target(plan, key, gone)
+            _mend_target(plan, work, key, gone)
         elif isinstance(member, Definition) and mentioned(member.equals) & gone:
             _mend_definition(plan, key, gone)
-        elif isinstance(member, Sector) and gone and (missing := _missing(plan._block(key), gone)):
-            _mend_sector(plan, key, missing)
+        elif isinstance(member, Sector) and gone:
+            _mend_sector(plan, work.survey, key, gone)
     return len(start) != len(plan.members) or any(plan.members.get(key) is not old for key, old in start.items())
-
-
-def _missing(block: Block, gone: set[str]) -> set[str]:
-    return gone.intersection(block.reads()) - block.defaults.keys()
 
 
 def _at_one(plan: Plan, x: Expression, gone: set[str]) -> Expression:
@@ -73,14 +65,14 @@ def _at_one(plan: Plan, x: Expression, gone: set[str]) -> Expression:
     return Expression(symbols.substitute(x.tree, lambda a: symbols.ONE if a.name in ones else None))
 
 
-def _mend_target(plan: Plan, key: str, gone: set[str]) -> None:
+def _mend_target(plan: Plan, work: Work, key: str, gone: set[str]) -> None:
     target = plan.members[key]
     sides = {name: getattr(target, name) for name in ("of", "value", "per")}
     mended = evolve(
         target, **{n: _at_one(plan, steady(x), gone) for n, x in sides.items() if isinstance(x, Expression)}
     )
     if {target.frees, *mentioned(mended)} & gone:
-        plan._hold(key)
+        work.hold(plan, key)
     else:
         plan.members[key] = mended
 
@@ -96,9 +88,12 @@ def _mend_definition(plan: Plan, key: str, gone: set[str]) -> None:
         del plan.members[key]
 
 
-def _mend_sector(plan: Plan, key: str, missing: set[str]) -> None:
+def _mend_sector(plan: Plan, survey: Survey, key: str, gone: set[str]) -> None:
     """It loses the parts and terms that need what is gone. If it needs that itself, wiring will say so."""
     sector = plan.members[key]
+    block = survey.block(key, sector)
+    if not (missing := gone.intersection(block.reads()) - block.defaults.keys()):
+        return
 
     def needs(item: object) -> bool:
         parts = list(family(item)) if isinstance(item, Part) else []
@@ -110,24 +105,19 @@ def _mend_sector(plan: Plan, key: str, missing: set[str]) -> None:
         name: tuple(x for x in held if not needs(x)) for name, held in tuples.items() if any(map(needs, held))
     }:
         plan.change(key, **changes)
-    elif not (plan._block(key).payments or plan._block(key).objective) and key not in influential(_blocks(plan)):
+    elif key not in influential(survey.blocks(plan.members)):
         del plan.members[key]
 
 
-def _blocks(plan: Plan) -> list[Block]:
-    return [plan._block(key) for key, member in plan.members.items() if isinstance(member, Component)]
-
-
-def _drop_idle(plan: Plan, earlier: Plan) -> bool:
+def _drop_idle(plan: Plan, work: Work, before: Mapping[str, Any], earlier: Survey) -> bool:
     """Drop the processes and numbers that moved something before, and now do not. Whether there were any."""
-    blocks = _blocks(plan)
+    blocks = work.survey.blocks(plan.members)
     read, moving = {name for block in blocks for name in block.reads()}, influential(blocks)
-    targeted = {name for block in blocks if block.targets for name in block.reads()}
-    idle = [b.key for b in blocks if b.shocks and b.key not in moving and b.key in earlier.members]
-    idle += [key for key, m in plan.members.items() if isinstance(m, Constant) and key not in read | targeted]
+    idle = [b.key for b in blocks if b.shocks and b.key not in moving and b.key in before]
+    idle += [key for key, m in plan.members.items() if isinstance(m, Constant) and key not in read]
     if not idle:
         return False
-    blocks = _blocks(earlier)
+    blocks = earlier.blocks(before)
     mattered = influential(blocks) | {name for block in blocks for name in block.reads()}
     idle = [key for key in idle if key in mattered]
     for key in idle:

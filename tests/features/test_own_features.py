@@ -39,6 +39,57 @@ def test_a_feature_without_marks_is_known_by_what_it_brought():
     assert economy.without("markup_shocks").shocks == ("e_productivity",)
 
 
+def test_a_feature_is_known_only_to_the_economies_that_it_was_added_to():
+    @features.feature(s.RealBond)
+    def indexed_bonds(plan):
+        plan.give(plan.owner("consumption"), holds=s.RealBond())
+
+    @features.feature(s.Ownership)
+    def habits(plan): ...
+
+    assert shipped("rbc").features == ("capital",)
+    bare = shipped("rbc").without(indexed_bonds)
+    assert "real_rate" not in bare.variables
+    assert bare.replace().add(indexed_bonds()).replace().features == ("capital", "indexed_bonds")
+    assert bare.replace().add(features.habits()).features == ("capital", "habits")
+
+
+def test_a_prerequisite_without_marks_is_built_once():
+    @features.feature(stage=1)
+    def workers(plan):
+        plan.add(workers=s.Household(share=0.1))
+
+    @features.feature()
+    def more(plan):
+        plan.need(workers())
+        assert plan.has(workers)
+
+    host = shipped("rbc")
+    for economy in (host.add(more()), host.add(workers(), more()), host.add(workers()).replace().add(more())):
+        assert [key for key in economy.sectors if key.startswith("workers")] == ["workers"]
+        assert economy.features == ("workers", "capital", "hand_to_mouth", "more")
+
+
+@pytest.mark.parametrize(
+    ("slip", "message"),
+    [
+        (lambda plan: plan.give(plan.owner("wealth"), holds=s.Cash()), "mine changes None.*if nothing owns a name"),
+        (lambda plan: plan.change("houshold", beta=0.9), "Did you mean 'household'"),
+        (lambda plan: plan.give("firm", holds=s.Cash()), "Firm has no such field.*inputs"),
+        (lambda plan: plan.give("household", preferences=s.GHHPreferences()), "use plan.change"),
+        (lambda plan: plan.need(features.oil), r"need\(features.oil\(\)\)"),
+        (lambda plan: plan.has("oil"), "Expected a feature"),
+    ],
+)
+def test_a_misuse_of_the_plan_is_named(slip, message):
+    @features.feature()
+    def mine(plan):
+        slip(plan)
+
+    with pytest.raises(WiringError, match=message):
+        shipped("rbc").add(mine())
+
+
 def test_a_slip_in_a_feature_is_reported_and_not_cleared_away():
     @features.feature()
     def slip(plan):
