@@ -25,7 +25,7 @@ from framework.modelling.block import Bounds
 from framework.numbers import is_whole
 from framework.solution.perturbation.first_order import FirstOrder, NoUniqueSolution, solve_first_order
 from framework.solution.perturbation.linear_quadratic import discretion_in
-from framework.solution.steady.steady_state import find_steady_state, is_inexact, move_steady_state, verified
+from framework.solution.steady.steady_state import find_steady_state, is_inexact, move_steady_state
 from framework.system.function import Array, Indices
 from framework.system.model import Model, shock_factor
 
@@ -124,7 +124,7 @@ class Likelihood:
         vector = self._vector(vector)
         try:
             with np.errstate(all="ignore"):
-                found = None if discretion_in(self.model.system) else self._by_adjoints(vector)
+                found = None if self.model.system.derived(discretion_in) else self._by_adjoints(vector)
         except (ModelError, np.linalg.LinAlgError):
             return -math.inf, np.zeros(len(vector))
         return found or by_differences(self, vector)
@@ -225,7 +225,7 @@ class Likelihood:
     def _steady_state(self, values: Array) -> Array:
         system, anchor = self.model.system, self._anchor[0]
         if self._fast and (point := self._fast.steady_state(values, anchor)) is not None:
-            return verified(system, point)
+            return self._fast.verified(point)
         return find_steady_state(self._model(values)) if anchor is None else move_steady_state(system, anchor, values)
 
     def _space(self, vector: Array) -> StateSpace:

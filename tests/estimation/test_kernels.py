@@ -24,7 +24,7 @@ def with_radius(rng, n, radius):
     return a * radius / np.abs(np.linalg.eigvals(a)).max(initial=1e-300) if n else a
 
 
-@given(seeds, sizes, sizes, sizes)
+@given(seeds, sizes, sizes, st.integers(0, 41))
 def test_product_of_any_shape_and_layout_writes_only_its_own_entries(seed, rows, inner, columns):
     rng = np.random.default_rng(seed)
     a, b, c = rng.normal(size=(rows, inner)), rng.normal(size=(inner, columns)), rng.normal(size=(rows, columns))
@@ -42,6 +42,12 @@ def test_linear_systems(seed, n, sides):
     system[:, : n + sides] = np.hstack([m, right])
     assert algebra.solve(system, np.zeros(n)) == pytest.approx(np.linalg.slogdet(m)[1])
     assert m @ system[:, n : n + sides] == pytest.approx(right, abs=1e-9)
+    rows, columns = np.tile(np.nonzero(m), 2)  # entries at one place add up
+    for regular, x in (
+        algebra.solve_sparse(rows, columns, m[rows, columns] / 2, right, 0),
+        algebra.solve_dense(m, right, 0),
+    ):
+        assert regular and m @ x == pytest.approx(right, abs=1e-9)
 
 
 @pytest.mark.parametrize("entry", [0.0, 1e-13, np.nan, np.inf])

@@ -4,8 +4,9 @@ import math
 
 import numpy as np
 
-from .algebra import copy, dot, dot_add, norm, padded, solve, take, transposed
+from .algebra import copy, dot, dot_add, inner, norm, solve_sparse, take, transposed
 from .cache import kernel
+from .doubling import current
 from .tape import ACOS, ADD, ASIN, CHOOSE, COS, DIVIDE, ERF, ERFC, EXP, LOG, MULTIPLY, POWER, SIN, TAN, TAPE, Tape
 
 
@@ -56,19 +57,15 @@ def solve_transposed(
     entries: np.ndarray, rows: np.ndarray, columns: np.ndarray, right: np.ndarray
 ) -> tuple[bool, np.ndarray]:
     """Whether the J with these entries is regular, and x in J'x = right."""
-    n = len(right)
-    system, floors, scale, x = padded(n, n + 1), np.zeros(n), np.zeros(n), np.empty(n)
+    scale, scaled, sides = np.zeros(len(right)), np.empty(len(rows)), np.empty((len(right), 1))
     for k in range(len(rows)):
         scale[columns[k]] += abs(entries[k])
     for k in range(len(rows)):
-        system[columns[k], rows[k]] = entries[k] / scale[columns[k]]
-        floors[rows[k]] += 1e-11 * abs(system[columns[k], rows[k]])
-    for j in range(n):
-        system[j, n] = right[j] / scale[j]
-    regular = np.isfinite(solve(system, floors))
-    for j in range(n):
-        x[j] = system[j, n]
-    return regular, x
+        scaled[k] = entries[k] / scale[columns[k]]
+    for j in range(len(right)):
+        sides[j, 0] = right[j] / scale[j]
+    regular, x = solve_sparse(columns, rows, scaled, sides, 1e-11)
+    return regular, x.ravel()
 
 
 @kernel("f8[::1](f8[::1], intp[::1], intp[::1], intp[::1], intp[::1], f8[:, ::1], f8[:, ::1])")
@@ -83,22 +80,20 @@ def through_rule(
 ) -> np.ndarray:
     """The slope in the `entries` of [B | C_s | A_f | D], given that in the `rule` [P | Q]."""
     (n, width), ns, nf = rule.shape, len(states), len(forward)
-    leads, impulses, end = n + ns, n + ns + nf, n + width + nf
-    system, lead = padded(n, end), np.zeros((nf, n))  # [F' | slope | -E_f] and A_f'
-    copy(system[:, n:], slope)
+    leads, impulses, ahead = n + ns, n + ns + nf, take(rule, forward)[:, :ns]
+    sides = np.zeros((n, width + nf))  # [slope | -E_f]
+    copy(sides, slope)
     for f in range(nf):
-        system[forward[f], n + width + f] = -1.0
-    for k in range(len(entries)):
-        i, j = rows[k], columns[k]
-        if j < n:
-            system[j, i] += entries[k]
-        elif leads <= j < impulses:
-            lead[j - leads, i] = entries[k]
-            for s in range(ns):
-                system[states[s], i] += entries[k] * rule[forward[j - leads], s]
-    sound = np.isfinite(solve(system, np.zeros(n)))
+        sides[forward[f], width + f] = -1.0
+    down, across, terms = current(entries, rows, columns, states, n, ahead)
+    sound, solved = solve_sparse(across, down, terms, sides, 0.0)
 
-    motion, pulled = take(rule, states), dot(lead, system[:, n:end])
+    motion, pulled = take(rule, states), np.zeros((nf, width + nf))  # the latter is A_f' solved
+    for k in range(len(entries)):
+        if leads <= columns[k] < impulses:
+            source, target = solved[rows[k]], pulled[columns[k] - leads]
+            for c in range(width + nf):
+                target[c] += entries[k] * source[c]
     u, left, right = (
         dot(pulled[:, :width], transposed(motion)),
         transposed(pulled[:, width:].T),
@@ -108,16 +103,14 @@ def through_rule(
         if norm(left) * norm(right) < 1e-14:
             break
         u, left, right = dot_add(dot(left, u), right, u), dot(left, left), dot(right, right)
-    multipliers = system[:, n : n + width]
-    copy(multipliers, dot_add(system[:, n + width : end], u, multipliers))
+    multipliers = solved[:, :width]
+    copy(multipliers, dot_add(solved[:, width:], u, multipliers))
 
-    expected, found = dot(take(rule, forward)[:, :ns], motion), np.full(len(entries), 0.0 if sound else np.nan)
+    expected, found = dot(ahead, motion), np.full(len(entries), 0.0 if sound else np.nan)
     for k in range(len(entries)):
         i, j = rows[k], columns[k]
         if j < n or leads <= j < impulses:
-            source, at = (rule, j) if j < n else (expected, j - leads)
-            for c in range(width):
-                found[k] -= multipliers[i, c] * source[at, c]
+            found[k] -= inner(solved[i], rule[j] if j < n else expected[j - leads])
         else:
             found[k] -= multipliers[i, j - n if j < leads else j - n - nf]
     return found

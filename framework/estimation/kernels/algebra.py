@@ -3,7 +3,9 @@
 import numpy as np
 
 from .cache import kernel
-from .simd import WIDTH, add_scaled, load, store, zero
+from .simd import WIDTH, add_scaled, load, store, tile, zero
+
+_WIDE, _MEDIUM, _NARROW, _ROW = tile(4, 12), tile(4, 8), tile(4, 4), tile(1, 4)
 
 
 @kernel("f8[:, ::1](intp, intp)")
@@ -15,9 +17,24 @@ def padded(rows: int, columns: int) -> np.ndarray:
 @kernel("void(f8[:, :], f8[:, :])")
 def copy(target: np.ndarray, source: np.ndarray) -> None:
     """Put `source` in the top left corner of `target`."""
-    for i in range(source.shape[0]):
-        for j in range(source.shape[1]):
+    rows, columns = source.shape
+    if columns >= WIDTH and target.strides[1] == source.strides[1] == 8:
+        for i in range(rows):
+            for j in range(0, columns - WIDTH, WIDTH):
+                store(target, i, j, load(source, i, j))
+            store(target, i, columns - WIDTH, load(source, i, columns - WIDTH))
+        return
+    for i in range(rows):
+        for j in range(columns):
             target[i, j] = source[i, j]
+
+
+@kernel("void(f8[:, :], f8, f8[:, :])")
+def add(target: np.ndarray, weight: float, source: np.ndarray) -> None:
+    """target += weight source"""
+    for i in range(target.shape[0]):
+        for j in range(target.shape[1]):
+            target[i, j] += weight * source[i, j]
 
 
 @kernel("f8[:, ::1](f8[:, :], intp[::1])")
@@ -38,50 +55,58 @@ def transposed(a: np.ndarray) -> np.ndarray:
     return out
 
 
-@kernel("f8(f8[:, :])")
+@kernel("f8(f8[:, :])", any_order=True)
 def norm(a: np.ndarray) -> float:
     """The sum of absolute entries, which bounds every eigenvalue. A NaN carries through."""
     total = 0.0
     for i in range(a.shape[0]):
-        row = 0.0
         for j in range(a.shape[1]):
-            row += abs(a[i, j])
-        total += row
+            total += abs(a[i, j])
+    return total
+
+
+@kernel("f8(f8[::1], f8[::1])", any_order=True)
+def inner(a: np.ndarray, b: np.ndarray) -> float:
+    """a'b, over the length of `b`."""
+    total = 0.0
+    for i in range(len(b)):
+        total += a[i] * b[i]
     return total
 
 
 @kernel("void(f8[:, :], f8[:, :], f8[:, :], f8[:, :], b1)")
-def multiply(out: np.ndarray, a: np.ndarray, b: np.ndarray, c: np.ndarray, add: bool) -> None:
-    """out = a b, plus c if `add`. `out` shares memory with none of them; it and `c` may be larger than a b.
+def multiply(out: np.ndarray, a: np.ndarray, b: np.ndarray, c: np.ndarray, plus: bool) -> None:
+    """out = a b, plus c if `plus`. `out` shares memory with none of them; it and `c` may be larger than a b.
 
-    Tiles of 4 rows by 8 columns stay in registers. The last tile in each direction overlaps the one before it.
+    It is made in tiles. The last tile in each direction overlaps the one before it.
     """
-    rows, inner, columns = a.shape[0], a.shape[1], b.shape[1]
-    if rows < 4 or columns < WIDTH or not b.strides[1] == c.strides[1] == out.strides[1] == 8:
+    rows, columns = a.shape[0], b.shape[1]
+    if columns < 4 or not b.strides[1] == c.strides[1] == out.strides[1] == 8:
         for i in range(rows):
             for j in range(columns):
-                total = c[i, j] if add else 0.0
-                for k in range(inner):
+                total = c[i, j] if plus else 0.0
+                for k in range(a.shape[1]):
                     total += a[i, k] * b[k, j]
                 out[i, j] = total
         return
-    for top in range(0, rows, 4):
-        i = min(top, rows - 4)
-        for left in range(0, columns, WIDTH):
-            j = min(left, columns - WIDTH)
-            t0 = t1 = t2 = t3 = zero()
-            if add:
-                t0, t1, t2, t3 = load(c, i, j), load(c, i + 1, j), load(c, i + 2, j), load(c, i + 3, j)
-            for k in range(inner):
-                lanes = load(b, k, j)
-                t0 = add_scaled(t0, a[i, k], lanes)
-                t1 = add_scaled(t1, a[i + 1, k], lanes)
-                t2 = add_scaled(t2, a[i + 2, k], lanes)
-                t3 = add_scaled(t3, a[i + 3, k], lanes)
-            store(out, i, j, t0)
-            store(out, i + 1, j, t1)
-            store(out, i + 2, j, t2)
-            store(out, i + 3, j, t3)
+    j = 0
+    while j < columns:
+        left = columns - j
+        width = 4 if rows < 4 or columns < 8 else 12 if columns >= 12 and left > 8 and not 12 < left <= 16 else 8
+        j = min(j, columns - width)
+        if rows < 4:
+            for i in range(rows):
+                _ROW(out, a, b, c, plus, i, j)
+        elif width == 12:
+            for i in range(0, rows, 4):
+                _WIDE(out, a, b, c, plus, min(i, rows - 4), j)
+        elif width == 8:
+            for i in range(0, rows, 4):
+                _MEDIUM(out, a, b, c, plus, min(i, rows - 4), j)
+        else:
+            for i in range(0, rows, 4):
+                _NARROW(out, a, b, c, plus, min(i, rows - 4), j)
+        j += width
 
 
 @kernel("f8[:, ::1](f8[:, :], f8[:, :])")
@@ -120,34 +145,80 @@ def solve(a: np.ndarray, floors: np.ndarray) -> float:
     """
     n, width = a.shape
     logarithm, product = 0.0, 1.0
+    others, factors = np.empty(n, np.intp), np.empty(n)  # the rows to combine with, and their weights
     for k in range(n):
-        best, size = k, abs(a[k, k])
-        for i in range(k + 1, n):
-            if abs(a[i, k]) > size:
-                best, size = i, abs(a[i, k])
+        best, size, count = k, abs(a[k, k]), 0
+        column = a[k + 1 :, k]
+        for i in range(len(column)):
+            if column[i] != 0.0:
+                others[count], count = k + 1 + i, count + 1
+                if abs(column[i]) > size:
+                    best, size = k + 1 + i, abs(column[i])
         if not floors[k] < size < np.inf:
             return np.nan
+        start = k - k % WIDTH
         if best != k:
-            for j in range(k - k % WIDTH, width, WIDTH):
+            for j in range(start, width, WIDTH):
                 lanes = load(a, k, j)
                 store(a, k, j, load(a, best, j))
                 store(a, best, j, lanes)
-        eliminate(a, k)
+        inverse = -1.0 / a[k, k]
+        for m in range(count):
+            factor = a[others[m], k] * inverse
+            if factor != 0.0:
+                for j in range(start, width, WIDTH):
+                    store(a, others[m], j, add_scaled(load(a, others[m], j), factor, load(a, k, j)))
         product *= size
         if not 1e-100 < product < 1e100:
             logarithm, product = logarithm + np.log(product), 1.0
-    start = n - n % WIDTH
-    upper = np.empty(n)
     for i in range(n - 1, -1, -1):
-        for k in range(i, n):
-            upper[k] = a[i, k]
-        for k in range(i + 1, n):
-            if upper[k] != 0.0:
-                for j in range(start, width, WIDTH):
-                    store(a, i, j, add_scaled(load(a, i, j), -upper[k], load(a, k, j)))
-        for j in range(start, width, WIDTH):
-            store(a, i, j, add_scaled(zero(), 1.0 / upper[i], load(a, i, j)))
+        inverse, row, count = 1.0 / a[i, i], a[i, i + 1 : n], 0
+        for k in range(len(row)):
+            if row[k] != 0.0:
+                others[count], factors[count], count = i + 1 + k, -row[k], count + 1
+        for j in range(n - n % WIDTH, width, WIDTH):
+            lanes = load(a, i, j)
+            for m in range(count):
+                lanes = add_scaled(lanes, factors[m], load(a, others[m], j))
+            store(a, i, j, add_scaled(zero(), inverse, lanes))
     return logarithm + np.log(product)
+
+
+@kernel("Tuple((b1, f8[:, :]))(f8[:, :], f8[:, :], f8)")
+def solve_dense(m: np.ndarray, right: np.ndarray, floor: float) -> tuple[bool, np.ndarray]:
+    """Whether every pivot of `m` exceeds `floor`, and m^-1 right."""
+    n, sides = right.shape
+    system = padded(n, n + sides)
+    copy(system, m)
+    copy(system[:, n:], right)
+    return np.isfinite(solve(system, np.full(n, floor))), system[:, n : n + sides]
+
+
+@kernel("Tuple((b1, f8[:, ::1]))(intp[::1], intp[::1], f8[::1], f8[:, :], f8)")
+def solve_sparse(
+    rows: np.ndarray, columns: np.ndarray, entries: np.ndarray, right: np.ndarray, tolerance: float
+) -> tuple[bool, np.ndarray]:
+    """Whether the M that sums these entries is regular, and M^-1 right. A pivot must exceed `tolerance` of its column.
+
+    The columns with the fewest entries are eliminated first, which keeps most of the zeros.
+    """
+    n, sides = right.shape
+    counts, starts, place = np.zeros(n, np.intp), np.zeros(n + 2, np.intp), np.empty(n, np.intp)
+    for k in range(len(columns)):
+        counts[columns[k]] += counts[columns[k]] < n
+    for j in range(n):
+        starts[counts[j] + 1] += 1
+    for count in range(n):
+        starts[count + 1] += starts[count]
+    for j in range(n):
+        place[j] = starts[counts[j]]
+        starts[counts[j]] += 1
+    system, floors = padded(n, n + sides), np.zeros(n)
+    copy(system[:, n:], right)
+    for k in range(len(entries)):
+        system[rows[k], place[columns[k]]] += entries[k]
+        floors[place[columns[k]]] += tolerance * abs(entries[k])
+    return np.isfinite(solve(system, floors)), take(system[:, n : n + sides], place)
 
 
 @kernel("b1(f8[:, :], f8)")

@@ -77,11 +77,15 @@ def _cache(function: Callable[..., Any]) -> object:
     return kept
 
 
-def kernel(signature: str) -> Callable[[Function], Function]:
-    """Compile for one signature, or load. Infinities and NaN keep their meaning, and division does not raise."""
+def kernel(signature: str, *, any_order: bool = False) -> Callable[[Function], Function]:
+    """Compile for one signature, or load. Infinities and NaN keep their meaning, and division does not raise.
+
+    `any_order` lets sums be regrouped, for a result whose rounding does not matter.
+    """
+    liberties = {"contract", "reassoc"} if any_order else {"contract"}
 
     def decorate(function: Function) -> Function:
-        compiled = numba.njit(function, error_model="numpy", fastmath={"contract"}, no_cfunc_wrapper=True)
+        compiled = numba.njit(function, error_model="numpy", fastmath=liberties, no_cfunc_wrapper=True)
         # With no folder to write to, or a Numba whose cache is built otherwise, each process compiles afresh.
         with suppress(RuntimeError, OSError, ImportError, AttributeError):
             compiled._cache = _cache(function)

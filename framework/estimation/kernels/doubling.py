@@ -2,21 +2,22 @@
 
 import numpy as np
 
-from .algebra import copy, dot, dot_add, norm, padded, roots_within, solve, take
+from .algebra import copy, dot, dot_add, norm, padded, roots_within, solve, solve_sparse, take
 from .cache import kernel
 
 
 @kernel("Tuple((b1, f8[:, :]))(f8[:, :], f8[:, :], f8[:, :])")
-def _feed_back(h: np.ndarray, g: np.ndarray, right: np.ndarray) -> tuple[bool, np.ndarray]:
-    """(I - h g)^-1 right, and whether it exists."""
-    n, loop = len(h), dot(h, g)
-    system = padded(n, n + right.shape[1])
-    copy(system[:, n:], right)
+def _feed_back(loop: np.ndarray, left: np.ndarray, right: np.ndarray) -> tuple[bool, np.ndarray]:
+    """Whether (I - loop)^-1 [left | right] exists, and that."""
+    n, middle, end = len(loop), len(loop) + left.shape[1], len(loop) + left.shape[1] + right.shape[1]
+    system = padded(n, end)
+    copy(system[:, n:], left)
+    copy(system[:, middle:], right)
     for i in range(n):
         for j in range(n):
             system[i, j] = -loop[i, j]
         system[i, i] += 1.0
-    return np.isfinite(solve(system, np.full(n, 1e-9))), system[:, n : n + right.shape[1]]
+    return np.isfinite(solve(system, np.full(n, 1e-9))), system[:, n:end]
 
 
 @kernel("Tuple((b1, f8[:, :]))(f8[:, ::1], f8[:, ::1])")
@@ -31,17 +32,36 @@ def _double(past: np.ndarray, future: np.ndarray) -> tuple[bool, np.ndarray]:
         if norm(e) * norm(f) < 1e-16:
             return True, h
         # f and s half way, as functions of the two ends.
-        right = dot(h, past)
-        copy(right[:, states:], f)
-        exists, middle = _feed_back(h, g, right)
+        seen = dot(h, past)
+        exists, middle = _feed_back(seen[:, states:], seen[:, :states], f)
         if not exists:
             break
-        from_past, to_past, to_future = np.zeros(past.shape), np.zeros(past.shape), np.zeros(future.shape)
-        copy(from_past, e)
+        to_past, to_future, echo = dot(e, past), np.zeros(future.shape), np.empty(g.shape)
+        copy(echo, to_past[:, states:])
         copy(to_past[:, states:], g)
         copy(to_future, h)
-        past, future = dot_add(e, dot_add(g, middle, from_past), to_past), dot_add(f, middle, to_future)
+        past, future = dot_add(echo, middle, to_past), dot_add(f, middle, to_future)
     return False, future[:, :states]
+
+
+@kernel("Tuple((intp[::1], intp[::1], f8[::1]))(f8[::1], intp[::1], intp[::1], intp[::1], intp, f8[:, :])")
+def current(
+    slopes: np.ndarray, rows: np.ndarray, columns: np.ndarray, states: np.ndarray, n: int, ahead: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The rows, columns and entries that add up to F = B + A_f `ahead`, where the product is in the states' columns."""
+    leads, most, count = n + len(states), 0, 0
+    for j in columns:
+        most += len(states) if leads <= j < leads + len(ahead) else 1
+    down, across, entries = np.empty(most, np.intp), np.empty(most, np.intp), np.empty(most)
+    for k in range(len(slopes)):
+        if columns[k] < n:
+            down[count], across[count], entries[count], count = rows[k], columns[k], slopes[k], count + 1
+        elif leads <= columns[k] < leads + len(ahead):
+            for s in range(len(states)):
+                entry = slopes[k] * ahead[columns[k] - leads, s]
+                if entry != 0.0:
+                    down[count], across[count], entries[count], count = rows[k], states[s], entry, count + 1
+    return down[:count], across[:count], entries[:count]
 
 
 @kernel("Tuple((b1, f8[:, ::1]))(f8[::1], intp[::1], intp[::1], intp[::1], intp[::1], intp, intp, f8[:, ::1], f8)")
@@ -64,26 +84,25 @@ def first_order(
     """
     ns, nf = len(states), len(forward)
     leads, impulses = n + ns, n + ns + nf
-    system = padded(n, impulses + shocks)
-    # The size of each row, the smallest pivot for each column, and what the guess adds for each state.
-    scale, floors, guessed = np.zeros(n), np.zeros(n), np.zeros(ns + shocks)
+    # The size of each row, the entries against that, and what the guess adds for each state.
+    scale, scaled, guessed = np.zeros(n), np.empty(len(slopes)), np.zeros(ns + shocks)
+    right = np.zeros((n, ns + nf + shocks))
     for k in range(len(slopes)):
         scale[rows[k]] += abs(slopes[k])
     for k in range(len(slopes)):
-        i, j, slope = rows[k], columns[k], slopes[k] / scale[rows[k]]
-        system[i, j] += slope if j < n else -slope
-        if j < n:
-            floors[j] += 1e-10 * abs(slope)
-        elif leads <= j < impulses:
+        scaled[k] = slopes[k] / scale[rows[k]]
+        if columns[k] >= n:
+            right[rows[k], columns[k] - n] -= scaled[k]
+        if leads <= columns[k] < impulses:
             for s in range(ns):
-                system[i, states[s]] += slope * guess[j - leads, s]
-                floors[states[s]] += 1e-10 * abs(slope * guess[j - leads, s])
-                guessed[s] += abs(slope * guess[j - leads, s])
+                guessed[s] += abs(scaled[k] * guess[columns[k] - leads, s])
+    down, across, entries = current(scaled, rows, columns, states, n, guess)
+    regular, solved = solve_sparse(down, across, entries, right, 1e-10)
     rule = np.empty((n, ns + shocks))
-    if not np.isfinite(solve(system, floors)):
+    if not regular:
         return False, rule
 
-    past, future = take(system[:, n:impulses], states), take(system[:, n:impulses], forward)
+    past, future = take(solved[:, : ns + nf], states), take(solved[:, : ns + nf], forward)
     for i in range(nf):
         for s in range(ns):
             future[i, s] -= guess[i, s]
@@ -91,13 +110,10 @@ def first_order(
     if not converged:
         return False, rule
 
-    copy(rule, system[:, n:leads])
-    copy(rule[:, ns:], system[:, impulses : impulses + shocks])
-    right = np.empty((nf, ns + shocks + nf))
-    copy(right, dot(h, take(rule, states)))
-    copy(right[:, ns + shocks :], future[:, ns:])
-    exists, ahead = _feed_back(h, past[:, ns:], right)
-    rule = dot_add(system[:, leads:impulses], ahead[:, : ns + shocks], rule)
+    copy(rule, solved[:, :ns])
+    copy(rule[:, ns:], solved[:, ns + nf :])
+    exists, ahead = _feed_back(dot(h, past[:, ns:]), dot(h, take(rule, states)), future[:, ns:])
+    rule = dot_add(solved[:, ns : ns + nf], ahead[:, : ns + shocks], rule)
     motion = take(rule, states)
     # The other roots are the reciprocals of the eigenvalues of (I - H G)^-1 F.
     if not (exists and roots_within(motion[:, :ns], unit) and roots_within(ahead[:, ns + shocks :], 1.0 / unit)):
@@ -107,12 +123,12 @@ def first_order(
     expected = dot(take(rule, forward)[:, :ns], motion)
     residual, terms, causes = np.zeros(rule.shape), np.zeros(ns + shocks), np.zeros(ns + shocks)
     for k in range(len(slopes)):
-        i, j, slope = rows[k], columns[k], slopes[k] / scale[rows[k]]
+        i, j, slope = rows[k], columns[k], scaled[k]
         if j < n or leads <= j < impulses:
-            source, at = (rule, j) if j < n else (expected, j - leads)
-            for c in range(rule.shape[1]):
-                residual[i, c] += slope * source[at, c]
-                terms[c] += abs(slope * source[at, c])
+            source, target = rule[j] if j < n else expected[j - leads], residual[i]
+            for c in range(len(source)):
+                target[c] += slope * source[c]
+                terms[c] += abs(slope * source[c])
         else:
             c = j - n if j < leads else j - n - nf
             residual[i, c] += slope

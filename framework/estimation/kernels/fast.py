@@ -8,6 +8,7 @@ from framework.errors import SteadyStateError
 from framework.estimation.state_space import StateSpace
 from framework.solution.perturbation.first_order import UNIT_MARGIN, FirstOrder
 from framework.solution.steady.newton import follow_secant
+from framework.solution.steady.steady_state import Admissibility, verified
 from framework.system.function import Array
 from framework.system.linear import Linearisation
 from framework.system.static import Statics
@@ -19,6 +20,7 @@ from .reduction import Reduced, Reduction
 from .tape import play, record
 
 _STATIONARY = np.empty((0, 0))
+_HUGE = 1e300
 
 
 class FastSystem:
@@ -32,6 +34,18 @@ class FastSystem:
         self.formulas = record(list(system.slots), system.slots, statics.assignments)
         tape = record([*whole.trees, *whole.slope_trees], system.slots)
         self.statics = (tape, whole.rows, whole.columns, self.unknowns, whole.above, whole.below)
+
+        # A point is plainly admissible if all of these are positive. The helper variables' values come first.
+        checks, point = system.derived(Admissibility), list(system.slots)
+        margins = [*(limit.multiplier for limit in checks.limits), *(-each.residual for each in checks.requirements)]
+        for slot, _ in checks.calibrated:
+            b = system.parameters[slot].bounds
+            ends = (max(b.above, b.at_least, -_HUGE), min(b.below, b.at_most, _HUGE))
+            margins += [] if system.parameters[slot].hidden else [point[slot] - ends[0], ends[1] - point[slot]]
+        self.system, self.checks = (
+            system,
+            record([*map(system.at_rest, [*system.helpers.values(), *margins])], system.slots),
+        )
 
         self.slopes = record(linear.trees, system.slots)
         self.states, self.forward = linear.states, linear.forward
@@ -61,6 +75,14 @@ class FastSystem:
 
         if (point := follow_secant(self.whole, anchor, values, stage)) is None:
             raise SteadyStateError("The steady state cannot be carried over to these parameter values.")
+        return point
+
+    def verified(self, point: Array) -> Array:
+        """As its twin, which is asked wherever there is any doubt."""
+        values, helpers = play(self.checks, point), len(self.system.helpers)
+        if len(values) > helpers and not values[helpers:].min() > 0:
+            return verified(self.system, point)
+        point[len(point) - helpers :] = values[:helpers]
         return point
 
     def first_order(self, point: Array, nearby: FirstOrder | None) -> FirstOrder | None:
@@ -104,4 +126,4 @@ def prepared(space: StateSpace, reduced: Reduced | None) -> tuple[bool, bool, Ar
     rest = space.covariance, space.noise, space.floors()
     if reduced is None:
         return filters.prepare(space.transition, space.impact, *rest, space.rows, first)
-    return filters.prepare(*reduced.matrices(), *rest, np.arange(len(reduced.mixing)), first)
+    return filters.prepare(reduced.new_w, reduced.new_impact, *rest, np.arange(len(reduced.new_w)), first)

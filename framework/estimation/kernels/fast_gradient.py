@@ -37,7 +37,7 @@ class FastGradient(Gradient):
         y, series, means = space.deviations(y), y.shape[1], np.zeros((len(w), 1))
         opening, in_y = max(presample, 1), np.zeros(y.shape)
         for end in (opening, len(y)) if invertible and opening < len(y) and not math.isnan(y.sum()) else (len(y),):
-            value, share, pivots, beliefs = scores.forward(w, v, first, means, y[:end], presample)
+            value, share, pivots, beliefs = filters.forward(w, v, first, means, y[:end], presample, True)
             if not share > filters.SHARE:
                 return None
             rest, in_w, in_v, in_last = scores.inversion(w, v, first, beliefs[-1], y[end:], in_y[end:])
@@ -61,7 +61,9 @@ class FastGradient(Gradient):
         variances = pivots[periods, series, series]
         if not (share > filters.SHARE and (variances > run.floors[series]).all()):
             return run.innovations()
-        return variances, -pivots[periods, series, len(run.w) :] / np.sqrt(variances)[:, None]
+        return variances, -pivots[periods, series, len(run.w) : len(run.w) + run.means.shape[1]] / np.sqrt(variances)[
+            :, None
+        ]
 
     def scores(self, run: Filter, presample: int) -> Scores:
         _, share, pivots, beliefs = _forward(run, presample)
@@ -96,4 +98,4 @@ def _rewinding(tape: Tape, size: int) -> Pullback:
 def _forward(run: Filter, presample: int) -> tuple[float, float, Array, Array]:
     v, first = (root.T @ root for root in (run.disturbance, run.first))
     w, means, y = map(np.ascontiguousarray, (run.w, run.means, run.y))
-    return scores.forward(w, v, first, means, y, presample)
+    return filters.forward(w, v, first, means, y, presample, True)

@@ -18,41 +18,72 @@ MISFIT = 300.0  # the mean squared surprise, from which on rounding in the gains
 _FILTER = "f8(f8[:, ::1], f8[:, ::1], f8[:, ::1], f8[:, ::1], intp)"
 
 
-@kernel("f8(f8[:, ::1], f8[:, ::1], f8[:, ::1], intp)")
-def _condition(joint: np.ndarray, first: np.ndarray, y: np.ndarray, t: int) -> float:
-    """Condition [covariance | mean] on y(t), and give -2 log p(y(t)). Each series is a step of Gaussian elimination."""
-    size, total = len(joint), 0.0
-    for k in range(y.shape[1]):
-        if not np.isnan(y[t, k]):
-            variance = joint[k, k]
-            if not variance > SHARE * first[k, k]:
-                return np.nan
-            joint[k, size] -= y[t, k]
-            total += LOG_2PI + np.log(variance) + joint[k, size] ** 2 / variance
-            eliminate(joint, k)
-    return total
+@kernel(
+    "Tuple((f8, f8, f8[:, :, ::1], f8[:, :, ::1]))"
+    "(f8[:, ::1], f8[:, ::1], f8[:, ::1], f8[:, ::1], f8[:, ::1], intp, b1)"
+)
+def forward(
+    w: np.ndarray, v: np.ndarray, first: np.ndarray, means: np.ndarray, y: np.ndarray, presample: int, keep: bool
+) -> tuple[float, float, np.ndarray, np.ndarray]:
+    """The Kalman filter in its usual form. The first of the `means` meets the data, and any others meet zeros.
+
+    It gives the log-likelihood, the least share of a first variance that a forecast's was, and the steps. A step is
+    the series' rows of [covariance | forecasts less data | I] after Gaussian elimination, and the belief
+    [covariance | means] about the states. Unless it must `keep` all steps, it gives up where it would lose digits.
+    """
+    (size, states), (periods, series), count = w.shape, y.shape, means.shape[1]
+    width, kept = size + count, periods if keep else 1
+    pivots = padded(kept * series, width + series).reshape(kept, series, -(-(width + series) // WIDTH) * WIDTH)
+    beliefs, prior = np.empty((kept, states, states + count)), np.empty((states, states + count))
+    half, gains, across = np.empty((size, states + count)), np.empty((series, states)), transposed(w)
+    copy(prior, first[series:, series:])
+    copy(half[:, states:], means)
+    total, share = 0.0, 1.0
+    for t in range(periods):
+        top, belief = pivots[t if keep else 0], beliefs[t if keep else 0]
+        if t > 0:
+            multiply(half, w, beliefs[t - 1 if keep else 0], half, False)
+            multiply(top, half[:series, :states], across, v, True)
+            multiply(prior, half[series:, :states], across[:, series:], v[series:, series:], True)
+        else:
+            copy(top, first[:series])
+        for c in range(count):
+            for i in range(states):
+                prior[i, states + c] = half[series + i, states + c]
+            for k in range(series):
+                top[k, size + c] = half[k, states + c]
+        for k in range(series):
+            for j in range(series):
+                top[k, width + j] = j == k
+            top[k, size] -= y[t, k]
+        term = 0.0
+        for k in range(series):
+            if np.isnan(y[t, k]):
+                for j in range(0, top.shape[1], WIDTH):
+                    store(top, k, j, zero())
+                scale = 0.0
+            else:
+                share, scale = min(share, top[k, k] / first[k, k]), -1.0 / top[k, k]
+                term += LOG_2PI + np.log(top[k, k]) - top[k, size] ** 2 * scale
+                eliminate(top, k)
+            row = top[k, series:]
+            for i in range(states):
+                gains[k, i] = scale * row[i]
+        multiply(belief, gains.T, top[:, series:width], prior, True)
+        for i in range(states):  # rounding that is not symmetric would fade only as slowly as the states do
+            for j in range(i):
+                belief[i, j] = belief[j, i]
+        if not (keep or (share > SHARE and total + term < MISFIT * y.size)):
+            return np.nan, share, pivots, beliefs
+        if t >= presample:
+            total += term
+    return -0.5 * total, share, pivots, beliefs
 
 
 @kernel(_FILTER)
 def kalman(w: np.ndarray, v: np.ndarray, first: np.ndarray, y: np.ndarray, presample: int) -> float:
-    """The Kalman filter in its usual form."""
-    size, states = w.shape
-    joint, half, across = padded(size, size + 1), np.empty((size, states + 1)), transposed(w)
-    copy(joint, first)
-    belief, spread = joint[size - states :, size - states : size + 1], half[:, :states]  # [P | mean] and W P
-    total = 0.0
-    for t in range(len(y)):
-        if t > 0:
-            multiply(half, w, belief, half, False)
-            multiply(joint, spread, across, v, True)
-            for i in range(size):
-                joint[i, size] = half[i, states]
-        term = _condition(joint, first, y, t)
-        if not total + term < MISFIT * y.size:
-            return np.nan
-        if t >= presample:
-            total += term
-    return -0.5 * total
+    """The log-likelihood from `forward`."""
+    return forward(w, v, first, np.zeros((len(w), 1)), y, presample, False)[0]
 
 
 @kernel("f8[:, ::1](f8[:, :], f8[:, :], f8[:, :], f8[:, :])")
@@ -149,19 +180,16 @@ def inversion(w: np.ndarray, v: np.ndarray, first: np.ndarray, y: np.ndarray, pr
     Were s(1) known, y would reveal each later disturbance: s(t) = M s(t-1) + K y(t), with K = V_sy V_yy^-1 and
     M = T - K Z. The surprises are linear in s(1), which is then integrated out. That fails if the powers of M grow.
     """
-    periods, series = y.shape
     constant, closed, gain = invert(w, v, first)
-    if np.isnan(constant):
+    opening, share, _, beliefs = forward(w, v, first, np.zeros((len(w), 1)), y[:1], 0, True)
+    if np.isnan(constant) or not share > SHARE:
         return np.nan
-    joint = padded(len(w), len(w) + 1)
-    copy(joint, first)
-    opening = _condition(joint, first, y, 0)
     total = 0.0
-    for end, sign in ((periods, -0.5), (presample, 0.5)):
+    for end, sign in ((len(y), -0.5), (presample, 0.5)):
         if end > 0:
-            total += sign * opening
+            total -= 2 * sign * opening
         if end > 1:
-            total += sign * ((end - 1) * constant + integrate(closed, gain, joint[series:, series:], y[1:end])[0])
+            total += sign * ((end - 1) * constant + integrate(closed, gain, beliefs[0], y[1:end])[0])
     return total
 
 

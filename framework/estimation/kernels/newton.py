@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .algebra import padded, solve
+from .algebra import solve_sparse
 from .cache import kernel
 from .tape import TAPE, Tape, play
 
@@ -44,17 +44,17 @@ def newton(
         if (solved and step >= least) or step == most:
             return solved
 
-        system, floors = padded(n, n + 1), np.zeros(n)
+        slopes, gaps = np.empty(len(rows)), np.empty((n, 1))
         for k in range(len(rows)):
-            system[rows[k], columns[k]] = values[n + k] * units[columns[k]] / reach[rows[k]]
-            floors[columns[k]] += 1e-11 * abs(system[rows[k], columns[k]])
+            slopes[k] = values[n + k] * units[columns[k]] / reach[rows[k]]
         for i in range(n):
-            system[i, n] = -values[i] / reach[i]
-        if not np.isfinite(solve(system, floors)):
+            gaps[i, 0] = -values[i] / reach[i]
+        regular, moves = solve_sparse(rows, columns, slopes, gaps, 1e-11)
+        if not regular:
             return False
         longest = 0.0
         for j in range(n):
-            x, move = point[slots[j]], system[j, n]
+            x, move = point[slots[j]], moves[j, 0]
             if not abs(move) < previous:
                 return False
             longest = max(longest, abs(move))

@@ -6,121 +6,59 @@ first mean meets the data, and any others meet zeros.
 
 import numpy as np
 
-from .algebra import copy, dot, dot_add, eliminate, lyapunov, multiply, padded, solve, transposed
+from .algebra import add, copy, dot, dot_add, lyapunov, multiply, padded, solve, transposed
 from .cache import kernel
-from .filters import LOG_2PI, integrate, invert, recur
+from .filters import integrate, invert, recur
 from .simd import WIDTH, add_scaled, load, store, zero
-
-
-@kernel("void(f8[:, :], f8, f8[:, :])")
-def add(target: np.ndarray, weight: float, source: np.ndarray) -> None:
-    """target += weight source"""
-    for i in range(target.shape[0]):
-        for j in range(target.shape[1]):
-            target[i, j] += weight * source[i, j]
-
-
-@kernel(
-    "Tuple((f8, f8, f8[:, :, ::1], f8[:, :, ::1]))(f8[:, ::1], f8[:, ::1], f8[:, ::1], f8[:, ::1], f8[:, ::1], intp)"
-)
-def forward(
-    w: np.ndarray, v: np.ndarray, first: np.ndarray, means: np.ndarray, y: np.ndarray, presample: int
-) -> tuple[float, float, np.ndarray, np.ndarray]:
-    """The Kalman filter, keeping its steps.
-
-    It gives the log-likelihood, the least share of a first variance that a forecast's was, each series' row of
-    [covariance | forecasts less data] as it was conditioned on, and each period's belief about the states.
-    """
-    (size, states), (periods, series), count = w.shape, y.shape, means.shape[1]
-    joint, half, across = padded(size, size + count), np.empty((size, states + count)), transposed(w)
-    pivots, beliefs = np.empty((periods, series, size + count)), np.empty((periods, states, states + count))
-    copy(joint, first)
-    copy(joint[:, size:], means)
-    total, share = 0.0, 1.0
-    for t in range(periods):
-        if t > 0:
-            multiply(half, w, beliefs[t - 1], half, False)
-            multiply(joint, half[:, :states], across, v, True)
-            for i in range(size):
-                for j in range(count):
-                    joint[i, size + j] = half[i, states + j]
-        for k in range(series):
-            if not np.isnan(y[t, k]):
-                share = min(share, joint[k, k] / first[k, k])
-                joint[k, size] -= y[t, k]
-                if t >= presample:
-                    total += LOG_2PI + np.log(joint[k, k]) + joint[k, size] ** 2 / joint[k, k]
-                for j in range(k, size + count):
-                    pivots[t, k, j] = joint[k, j]
-                eliminate(joint, k)
-        for i in range(states):
-            source, target = joint[series + i, series:], beliefs[t, i]
-            for j in range(states + count):
-                target[j] = source[j]
-    return -0.5 * total, share, pivots, beliefs
-
-
-@kernel("void(f8[:, ::1], f8[::1], intp, f8)")
-def _release(slope: np.ndarray, pivot: np.ndarray, k: int, weight: float) -> None:
-    """Undo the conditioning on series k: fill row k of `slope` from the rows below it.
-
-    With the variance f, the gain g, a = (y - forecast) / f and the slopes [M | q] of what follows,
-
-        q_k = weight a - g q,    M_k. = a q' - g M,    M_kk = a q_k - weight / f - g M_k.'.
-    """
-    size, inverse = len(slope), 1 / pivot[k]
-    for j in range(k - k % WIDTH, slope.shape[1], WIDTH):
-        lanes = zero()
-        for i in range(k + 1, size):
-            lanes = add_scaled(lanes, pivot[i], load(slope, i, j))
-        store(slope, k, j, add_scaled(zero(), -inverse, lanes))
-    own = -weight * inverse
-    for c in range(size, len(pivot)):
-        a = -pivot[c] * inverse
-        slope[k, c] += weight * a
-        own += a * slope[k, c]
-        for j in range(k + 1, size):
-            slope[k, j] += a * slope[j, c]
-    for j in range(k + 1, size):
-        own -= pivot[j] * inverse * slope[k, j]
-        slope[j, k] = slope[k, j]
-    slope[k, k] = own
 
 
 @kernel("UniTuple(f8[:, :], 4)(f8[:, ::1], f8[:, :, ::1], f8[:, :, ::1], f8[:, ::1], intp, f8[:, ::1])")
 def backward(
     w: np.ndarray, pivots: np.ndarray, beliefs: np.ndarray, y: np.ndarray, presample: int, last: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
-    """The slopes in W, V, [first | means] and y, given the steps of `forward` and the slope in the `last` belief."""
-    (size, states), (periods, series), width = w.shape, y.shape, pivots.shape[2]
-    slope, in_v, in_y = padded(size, width), padded(size, width), np.zeros(y.shape)
-    half, across = np.empty((width - series, width)), transposed(w)
-    in_w, spare = np.zeros((states, size)), np.zeros((states, size))
-    copy(slope[series:, series:], last)
+    """The slopes in W, V, [first | means] and y, given the filter's steps and the slope in the `last` belief.
+
+    Let F be the forecasts' covariance, K the gain and a = F^-1 (y - forecasts). The slope [M | q] in a belief is kept
+    as the symmetric B = [M q; q' I], with zeros for I in the presample. With R = [-K' | a], the slope in what was
+    believed of [y; s] before is [R; I] B [R; I]', less F^-1 in the series' corner.
+    """
+    (size, states), (periods, series) = w.shape, y.shape
+    width, across = series + last.shape[1], transposed(w)
+    slope, in_v, in_y = padded(width, width), padded(size, width), np.zeros(y.shape)
+    half, in_w, solved = np.empty((width - series, width)), np.zeros((2, states, size)), np.empty(pivots.shape[1:])
+    b, r = slope[series:, series:width], solved[:, series:width]
+    copy(b, last)
     for t in range(periods - 1, -1, -1):
-        for k in range(series - 1, -1, -1):
-            if np.isnan(y[t, k]):
-                for j in range(k, width):
-                    slope[k, j] = 0.0
-                for j in range(k, size):
-                    slope[j, k] = 0.0
-            else:
-                _release(slope, pivots[t, k], k, 1.0 if t >= presample else 0.0)
-                in_y[t, k] = -slope[k, size]
+        top, weight = pivots[t], 1.0 if t >= presample else 0.0
+        for k in range(series - 1, -1, -1):  # back substitution, to [. | R | -F^-1]
+            scale = 0.0 if np.isnan(y[t, k]) else -1.0 / top[k, k]
+            for j in range(series - series % WIDTH, top.shape[1], WIDTH):
+                lanes = load(top, k, j)
+                for i in range(k + 1, series):
+                    lanes = add_scaled(lanes, top[k, i], load(solved, i, j))
+                store(solved, k, j, add_scaled(zero(), scale, lanes))
+        for c in range(states, len(b)):
+            for i in range(states):
+                b[c, i] = b[i, c]
+            b[c, c] = weight
+        multiply(slope[:, series:], r, b, slope, False)
+        copy(slope[series:], slope[:series, series:width].T)
+        multiply(slope, r, slope[series:, :series], slope, False)
+        for k in range(series):
+            in_y[t, k] = -slope[k, size]
+            for j in range(k + 1):  # rounding that is not symmetric would grow from period to period
+                slope[k, j] += weight * solved[k, width + j]
+                slope[j, k] = slope[k, j]
         if t > 0:
             for i in range(size):
                 for j in range(0, size, WIDTH):
                     store(in_v, i, j, add_scaled(load(in_v, i, j), 1.0, load(slope, i, j)))
-                for c in range(width - size):
-                    half[states + c, i] = slope[i, size + c]
-            multiply(half, across, slope[:, :width], half, False)
-            multiply(spare, beliefs[t - 1], half[:, :size], in_w, True)
-            in_w, spare = spare, in_w
-            multiply(slope[series:, series:], half[:states, :size], w, slope, False)
-            for i in range(states):
-                for c in range(size, width):
-                    slope[series + i, c] = half[i, c]
-    return in_w.T, in_v[:, :size], slope[:, :width], in_y
+            multiply(half, across, slope[:size, :width], half, False)
+            copy(half[states:], slope[size:, :size])
+            multiply(in_w[1 - t % 2], beliefs[t - 1], half[:, :size], in_w[t % 2], True)
+            multiply(b, half[:states, :size], w, b, False)
+            copy(b[:, states:], half[:states, size:])
+    return in_w[0].T, in_v[:, :size], slope[:size, :width], in_y
 
 
 @kernel("Tuple((f8, f8[:, ::1], f8[:, ::1], f8[:, ::1], f8[:, ::1]))(f8[:, :], f8[:, :], f8[:, :], f8[:, :])")
