@@ -86,7 +86,7 @@ class Custom(Prior):
         from scipy.integrate import cumulative_trapezoid
 
         if not self.proper:
-            raise ParameterError(f"{self!r} is no distribution and cannot be drawn from.")
+            raise ParameterError(f"{self!r} is not a distribution and cannot be drawn from.")
         x, z, slope = self._grid
         with np.errstate(all="ignore"):
             return cumulative_trapezoid(np.exp(self.log_density(x)) * slope, z, initial=0)

@@ -352,7 +352,7 @@ class Flat(Prior):
         return _Form(0.0)
 
     def _cdf(self, x: float) -> Any:
-        raise ParameterError("A flat prior is no distribution and cannot be drawn from. Use Uniform(low, high).")
+        raise ParameterError("A flat prior is improper and cannot be drawn from. Use Uniform(low, high).")
 
 
 # The one list of families. Stored runs, the command line and .mod files take their names from it.

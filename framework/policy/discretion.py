@@ -55,7 +55,9 @@ class Discretion(Planner):
         variables = [variable.name for block in blocks for variable in block.variables]
         weights, units = (self.loss.weights, self.loss.units) if isinstance(self.loss, Variances) else ({}, "level")
         for name in weights.keys() - variables:
-            raise WiringError(f"The loss of {key!r} weighs {name!r}, which is no variable.{nearest(name, variables)}")
+            raise WiringError(
+                f"The loss of {key!r} weighs {name!r}, which is not a variable.{nearest(name, variables)}"
+            )
         loss = self.loss.tree if isinstance(self.loss, Expression) else ZERO
         atoms = [a for a in symbols.atoms(loss) if a.kind == DATED]
         if ahead := [a for a in atoms if a.date > 0]:

@@ -34,7 +34,7 @@ class Planner(Component, Extension):
         for instrument in self.instrument:
             if not instrument.label and instrument.name not in known:
                 raise WiringError(
-                    f"The instrument {instrument.name!r} is no variable.{nearest(instrument.name, known)}"
+                    f"The instrument {instrument.name!r} is not a variable.{nearest(instrument.name, known)}"
                 )
         inherited = {name: evolve(old, guess=levels.get(name, old.guess), market=None) for name, old in known.items()}
         declared = tuple(x if x.label else inherited[x.name] for x in self.instrument)

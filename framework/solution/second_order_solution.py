@@ -66,7 +66,7 @@ class SecondOrderSolution(Solution):
     ) -> "DataFrame":
         """Refused, as shocks interact at second order."""
         raise ModelError(
-            "At second order and beyond shocks interact, so a variance is no sum of their parts. "
+            "At second order and beyond shocks interact, so a variance is not a sum of their parts. "
             "Use economy.solve(order=1).variance_decomposition()."
         )
 

@@ -104,7 +104,7 @@ class Solution:
         shocks: Mapping[str, Schedule] | None = None,
         trend: bool = False,
     ) -> "DataFrame":
-        """A history in levels, from the steady state, after dropping `burn` periods.
+        """A simulation in levels, from the steady state, after dropping `burn` periods.
 
         The shocks are random, unless `shocks` gives them by period; each then comes as a surprise. With `trend`,
         the variables grow with the economy's declared trends, which are one just before the first period shown.

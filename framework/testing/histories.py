@@ -73,7 +73,7 @@ class Histories:
                 break
         if failing := dict.fromkeys(equations[row][0] for row in np.flatnonzero(~(abs(gaps) < 1e-11)).tolist()):
             raise ModelError(
-                f"No history was found along which these equations hold: {listing(failing)}. "
+                f"No path was found along which these equations hold: {listing(failing)}. "
                 "Give the inputs levels that suit the sector, or give its variables better guesses."
             )
         return start | dict(zip(atoms, x.tolist(), strict=True))

@@ -5,6 +5,7 @@ import io
 import re
 import shlex
 import sys
+import textwrap
 import warnings
 from collections.abc import Iterator
 from contextlib import chdir, redirect_stderr, redirect_stdout
@@ -25,7 +26,7 @@ from scripts.manual.mathematics import displayed
 
 # A text block or an image straight after an example is its output, for readers of the plain page. The site renews it.
 EXAMPLE = re.compile(r"^(```(python|sh)\n(.*?)^```\n)(\n```text\n.*?^```\n)?(\n!\[[^\n]*\n)?", re.DOTALL | re.MULTILINE)
-LINES = 30  # of one output
+LINES, WIDTH = 30, 115  # of one output
 Output = tuple[str, str]  # "text", "html", "latex" or "svg", and the content
 
 
@@ -107,6 +108,14 @@ def _cut(text: str, most: int) -> str:
     return "\n".join(lines if len(lines) <= most + 1 else [*lines[:most], f"... and {len(lines) - most} more lines"])
 
 
+def _wrapped(line: str) -> str:
+    """A long sentence or equation is broken. A row of a table has runs of spaces, and scrolls instead."""
+    if "  " in line.strip():
+        return line
+    indent = " " * (len(line) - len(line.lstrip()) + 4)
+    return textwrap.fill(line, WIDTH, subsequent_indent=indent, break_long_words=False, break_on_hyphens=False)
+
+
 def with_outputs(page: str, outputs: list[list[Output]], place: Any) -> str:
     """`place(kind, content)` stores a figure or a piece of HTML, and gives the Markdown that stands for it."""
     remaining = iter(outputs)
@@ -115,7 +124,8 @@ def with_outputs(page: str, outputs: list[list[Output]], place: Any) -> str:
         if kind == "svg":
             return place(kind, content)
         if kind == "text":
-            content = f"<pre><code>{escape(_cut(content, LINES))}</code></pre>"
+            text = "\n".join(map(_wrapped, _cut(content, LINES).splitlines()))
+            content = f"<pre><code>{escape(text)}</code></pre>"
         html = displayed(content) if kind == "latex" else content.replace(' class="dataframe"', "")
         return place("html", f'<div class="output" dir="ltr" data-search-exclude>{html}</div>')
 

@@ -54,7 +54,8 @@ class Match(Generic[Matched]):
         """The test of fit, in a sentence."""
         if not self.degrees_of_freedom:
             return "There is no test of fit. It needs targets that have errors, and more of them than parameters."
-        return f"J = {self.j_statistic:.4g} with {self.degrees_of_freedom} degrees of freedom: p = {self.p_value:.3g}."
+        degrees = f"{self.degrees_of_freedom} degree{'s' * (self.degrees_of_freedom > 1)} of freedom"
+        return f"J = {self.j_statistic:.4g} with {degrees}: p = {self.p_value:.3g}."
 
     def __repr__(self) -> str:
         tables = (each.to_string(float_format="{:.5g}".format) for each in (self.table, self.fit))
@@ -109,7 +110,7 @@ class Distance:
         if len(targets) < len(ranges):
             raise ModelError(f"{len(targets)} targets cannot identify {len(ranges)} parameters. Match more, or fewer.")
         if unset := [name for name, value in zip(self.names, initial, strict=True) if math.isnan(value)]:
-            raise ParameterError(f"The search sets out from the economy's values, but {listing(unset)} has none.")
+            raise ParameterError(f"The search starts from the economy's values, but {listing(unset)} has none.")
         self.initial, self.notes = initial, list[str]()
         start, width = np.clip(initial, self.low, self.high), self.high - self.low
         self.size = np.where(start != 0, np.abs(start), np.minimum(width, 1) / 10)

@@ -50,7 +50,7 @@ class Solutions:
         point, rule = space.point, FirstOrder(space.states, space.transition, space.impact)
         assert point is not None
         if space.drift is not None:
-            raise ModelError("The equations have a drift, which moments do not follow. Write them in growth rates.")
+            raise ModelError("The equations have a drift, so their moments are undefined. Write them in growth rates.")
         solution = Solution(system, point, rule)
         if self.order == 2:
             solution = SecondOrderSolution(system, point, rule, solve_second_order(system, point, rule))

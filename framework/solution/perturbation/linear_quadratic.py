@@ -155,8 +155,8 @@ class LinearQuadratic:
         transition = transition / self.units[self.states]
         if (root := np.abs(np.linalg.eigvals(transition[self.states])).max(initial=0)) > limit:
             raise DeterminacyError(
-                f"The economy is explosive under discretion, with the eigenvalue {root:.6g}: {self.key!r} cannot hold "
-                "a state in check, or its loss gives it no reason to."
+                f"The economy is explosive under discretion, with the eigenvalue {root:.6g}: {self.key!r} cannot "
+                "stabilise a state variable, or its loss gives it no reason to."
             )
         return transition, impact
 

@@ -72,7 +72,7 @@ class PiecewiseSolution(Solution):
         shocks: Mapping[str, Schedule] | None = None,
         trend: bool = False,
     ) -> "DataFrame":
-        """A history in levels, from the steady state, after dropping `burn` periods.
+        """A simulation in levels, from the steady state, after dropping `burn` periods.
 
         The shocks are random, unless `shocks` gives them by period; each then comes as a surprise.
         """
@@ -136,7 +136,7 @@ class PiecewiseSolution(Solution):
     ) -> NoReturn:
         """Refused, as shocks interact through the regimes."""
         raise ModelError(
-            "With occasionally binding constraints shocks interact, so a variance is no sum of their parts. "
+            "With occasionally binding constraints shocks interact, so a variance is not a sum of their parts. "
             "Use economy.solve().variance_decomposition()."
         )
 
