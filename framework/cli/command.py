@@ -96,7 +96,7 @@ def _tied(arguments: list[str]) -> list[str]:
 def _usage() -> str:
     commands = "".join(f"\n  {name:<11}{about}" for name, about in COMMANDS.items())
     return (
-        f"usage: sectorwise COMMAND ECONOMY [--set name=value] [options]\n\ncommands:{commands}\n\n"
+        f"usage: sectorwise COMMAND ECONOMY [--add FEATURE] [--set NAME=VALUE] [options]\n\ncommands:{commands}\n\n"
         "ECONOMY is the name of an installed economy, file.py, file.py:name or file.mod.\n"
         "`sectorwise COMMAND --help` gives a command's options."
     )

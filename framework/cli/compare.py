@@ -25,7 +25,8 @@ def configure(parser: ArgumentParser) -> None:
 
 def run(args: Namespace) -> None:
     economies = _economies(args)
-    options = {name: getattr(args, name) for name in ("size", "periods", "variables", "units", "hp", "order")}
+    asked = ("size", "periods", "variables", "units", "hp", "order", "occasionally_binding")
+    options = {name: getattr(args, name) for name in asked}
     comparison = compare(economies, args.shock, **options)
     page = args.out and comparison.write(args.out)
     moments = comparison.moments

@@ -3,7 +3,6 @@
 import inspect
 import re
 import sys
-import warnings
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from typing import Any
 
@@ -14,7 +13,7 @@ from framework.cli.loading import economy_name
 from framework.cli.observing import add_data, chosen_observables, read_tables
 from framework.cli.output import print_frame, print_json
 from framework.economy import Economy, equilibrium_of
-from framework.errors import ModelError, ModelWarning, ParameterError, listing, nearest
+from framework.errors import ModelError, ParameterError, listing, nearest, warn
 from framework.estimation import Estimation, Prior, distributions
 from framework.estimation.posterior import judged
 from framework.estimation.postestimation.bands import chosen_variables
@@ -30,12 +29,12 @@ FAMILIES: dict[str, Any] = {
 RUN = {
     "draws": "steps of each chain after its warm-up",
     "effective_draws": "in place of --draws: go on until the chains are worth N independent draws",
-    "chains": "",
-    "warmup": "steps in which the sampler tunes itself",
+    "chains": "MCMC chains",
+    "warmup": "steps of burn-in, in which the sampler tunes itself",
     "thin": "keep every Nth draw",
     "particles": "of the smc sampler",
     "starts": "of the search for the mode",
-    "seed": "",
+    "seed": "of the random numbers",
 }
 
 
@@ -141,7 +140,7 @@ def _check_run(args: Namespace) -> None:
     sampler = chosen_sampler(args.sampler, args.out)
     read = ("seed", "effective_draws", *sampler._decisive, *sampler._counts)  # the run refuses the second if it is idle
     if idle := [f"--{name}" for name in RUN if name not in read and getattr(args, name) is not None]:
-        warnings.warn(f"--sampler {sampler.name} makes no use of {listing(idle)}.", ModelWarning, stacklevel=1)
+        warn(f"--sampler {sampler.name} makes no use of {listing(idle)}.")
     for path in args.data:
         if args.out is not None and path.expanduser().resolve().parent == (args.out / "tables").resolve():
             raise ModelError(f"The report's tables would go where {path} is. Move that file, or give another --out.")

@@ -1,14 +1,13 @@
 """`sectorwise export`: an economy as a Dynare file, or its equations and parameters as LaTeX."""
 
 import tempfile
-import warnings
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from framework.cli.arguments import add_economy, add_occasionally_binding, add_out, load_economy
 from framework.cli.loading import economy_name
 from framework.economy import Economy
-from framework.errors import ModelError, ModelWarning
+from framework.errors import ModelError, warn
 
 SUFFIXES = {"mod": ".mod", "latex": ".tex"}
 FORMATS = {"mod": "mod", "dynare": "mod", "latex": "latex", "tex": "latex"}
@@ -38,8 +37,7 @@ def run(args: Namespace) -> None:
         raise ModelError(f"{target} is the file that was read, and it would be lost. Give --out another name.")
     print(f"Wrote {_write(economy, chosen, target, args)}")
     if chosen == "mod" and not (target.stem.isascii() and target.stem.isidentifier() and target.suffix == ".mod"):
-        message = "Dynare runs only NAME.mod, with a NAME made of letters, digits and underscores."
-        warnings.warn(message, ModelWarning, stacklevel=1)
+        warn("Dynare runs only NAME.mod, with a NAME made of letters, digits and underscores.")
 
 
 def _write(economy: Economy, chosen: str, path: Path, args: Namespace) -> Path:

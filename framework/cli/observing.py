@@ -9,6 +9,7 @@ from typing import Any
 from attrs import evolve, fields_dict
 
 from framework.data import read_table
+from framework.data.calendars import CALENDARS
 from framework.data.labels import read_label
 from framework.data.numbers import DECIMALS, PERCENTS
 from framework.data.periods import FREQUENCIES
@@ -23,7 +24,7 @@ _STEPS = [name for name in fields_dict(Observable) if name not in ("variable", "
 
 def add_data(parser: ArgumentParser, *, required: bool) -> None:
     what = parser.add_argument_group("the data (default: the observables that the economy carries)")
-    about = "a CSV, TSV or xlsx file; may be repeated, say for quarterly and annual series"
+    about = "a CSV, Excel or MATLAB file; may be repeated, say for quarterly and annual series"
     what.add_argument("--data", metavar="FILE", type=Path, action="append", required=required, help=about)
     what.add_argument("--from", dest="first", metavar="PERIOD", help="the first period of the data to use")
     what.add_argument("--to", dest="last", metavar="PERIOD", help="the last")
@@ -43,7 +44,7 @@ def add_data(parser: ArgumentParser, *, required: bool) -> None:
     reading.add_argument("--missing", metavar="MARK", action="append", default=[], help="of a gap; may be repeated")
     reading.add_argument("--separator", metavar="MARK")
     reading.add_argument("--encoding", metavar="NAME")
-    reading.add_argument("--calendar", choices=("jalali", "gregorian"), help="for years of two digits")
+    reading.add_argument("--calendar", choices=CALENDARS, help="for years of two digits")
     reading.add_argument("--skip", metavar="LABEL", action="append", default=[], help="a row that holds no data")
 
 

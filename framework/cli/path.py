@@ -5,15 +5,13 @@ from copy import copy
 from itertools import count
 from typing import Any
 
-from framework.cli.arguments import add_economy, add_json, add_out, add_variables, load_economy, settings
+from framework.cli.arguments import add_economy, add_variables, load_economy, settings
 from framework.cli.loading import as_text
-from framework.cli.output import print_frame, print_json
+from framework.cli.series import add_destination, check_destination, deliver
 from framework.dynare import ModFile
 from framework.economy import equilibrium_of
 from framework.errors import ModelError
-from framework.files import write_whole
 from framework.report.responses import chosen
-from framework.report.text import csv_file
 
 LISTS = {
     "shock": "a shock's values in periods 1, 2, ..., such as e_oil=-0.25,0,0.1",
@@ -35,13 +33,11 @@ def configure(parser: ArgumentParser) -> None:
     add("--surprise", metavar="NAME", type=as_text, action="append", default=[], help=about)
     add("--ending", choices=("steady", "linear"), default="steady", help="after the last period (default: steady)")
     add_variables(parser, "all")
-    add_out(parser, "write this CSV file instead of printing a table", "FILE")
-    add_json(parser)
+    add_destination(parser)
 
 
 def run(args: Namespace) -> None:
-    if args.out and args.out.suffix.lower() in (".xlsx", ".xls", ".mat", ".json"):
-        raise ModelError(f"--out writes CSV, so name the file {args.out.with_suffix('.csv')}.")
+    check_destination(args)
     given = {option: dict(getattr(args, option)) for option in (*LISTS, "terminal")}
     for option, values in given.items():
         if len(values) < len(getattr(args, option)):
@@ -64,10 +60,4 @@ def run(args: Namespace) -> None:
         pegs=given["peg"],
         ending=args.ending,
     )[names]
-    written = args.out and write_whole(args.out, csv_file(path))
-    if args.json:
-        print_json({name: path[name].to_numpy() for name in names})
-    elif written:
-        print(written)
-    else:
-        print_frame(path)
+    deliver(args, path)

@@ -5,18 +5,16 @@ import os
 import sys
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
-from typing import Any
 
 from framework.cli.arguments import add_economy, add_order, add_out, add_variables, load_economy
+from framework.cli.command import MISTAKE
 from framework.cli.loading import as_text, economy_name
 from framework.dynare import ModFile, Step, read_mod, run_mod
-from framework.economy import equilibrium_of
+from framework.economy import Economy, equilibrium_of
 from framework.errors import ModelError, ParameterError
 from framework.report import write_report
 from framework.report.responses import chosen
 from framework.report.text import printable
-
-REFUSED = 2  # the exit status if a step of a .mod file was
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -41,10 +39,11 @@ def run(args: Namespace) -> int:
         return _run_file(args, path, out, notes)
     economy = load_economy(args)
     if args.folder or args.define:
-        raise ModelError("--folder and --define are for a .mod file.")
+        raise ModelError(
+            "--folder and --define are for a .mod file that is run as it stands, without --add or --without."
+        )
     notes[:0] = [str(file) for file in [equilibrium_of(economy).attached(ModFile)] if file]
-    print(write_report(economy, out, title=as_text(name), variables=args.variables, notes=notes, **_method(args)))
-    return 0
+    return _report(args, economy, out, as_text(name), notes)
 
 
 def _run_file(args: Namespace, path: Path, out: Path, notes: list[str]) -> int:
@@ -68,23 +67,20 @@ def _run_file(args: Namespace, path: Path, out: Path, notes: list[str]) -> int:
     if not steps:
         economy = read_mod(path, **reading).with_parameters(values)
         print(printable(file := economy.sectors["file"]), file=sys.stderr)
-        print(
-            write_report(
-                economy, out, title=title, variables=args.variables, notes=[str(file), *notes], **_method(args)
-            )
-        )
-        return 0
+        return _report(args, economy, out, title, [str(file), *notes])
     skipped = list(map(str, running.skipped))
     if skipped:
         print(printable("\n  ".join(["Skipped:", *skipped])), file=sys.stderr)
     print(StepsReport(title, args.variables).built(steps, notes, skipped).write(out))
     if refused := sum(step.refusal is not None for step in steps):
         print(f"sectorwise: {refused} of {len(steps)} steps were refused.", file=sys.stderr)
-    return REFUSED if refused else 0
+    return MISTAKE if refused else 0
 
 
-def _method(args: Namespace) -> dict[str, Any]:
-    return {"order": args.order, "occasionally_binding": args.occasionally_binding}
+def _report(args: Namespace, economy: Economy, out: Path, title: str, notes: list[str]) -> int:
+    options = {name: getattr(args, name) for name in ("variables", "order", "occasionally_binding")}
+    print(write_report(economy, out, title=title, notes=notes, **options))
+    return 0
 
 
 def _definition(text: str) -> tuple[str, object]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import datetime
+import re
 from collections.abc import Mapping, Sequence
 
 from attrs import evolve, frozen
@@ -67,6 +68,18 @@ def rectangle(rows: list[list[Cell]]) -> list[list[Cell]]:
     if width * len(rows) > MAX_CELLS:
         raise DataError(TOO_MANY)
     return [row + [""] * (width - len(row)) for row in rows]
+
+
+def cell_range(written: str) -> tuple[slice, slice]:
+    """The rows and columns of a range such as A3:I257 or A:C. An empty text is the whole sheet."""
+    if not written:
+        return slice(None), slice(None)
+    if not (
+        found := re.fullmatch(r"([A-Z]{1,3})([0-9]{0,7}):([A-Z]{1,3})([0-9]{0,7})", written.upper().replace(" ", ""))
+    ):
+        raise DataError(f"A range of cells reads like B2:D200, not {written[:40]!r}.")
+    left, right = (sum(26**n * (ord(x) - 64) for n, x in enumerate(reversed(found[i]))) for i in (1, 3))
+    return slice(max(int(found[2] or 1) - 1, 0), int(found[4] or MAX_CELLS)), slice(left - 1, right)
 
 
 def choose_sheets(visible: Mapping[str, bool], wanted: str | int | None) -> list[str]:

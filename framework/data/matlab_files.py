@@ -1,9 +1,8 @@
-"""Dynare's data files: a MAT-file, or a script that is followed without being executed. Each series is a vector."""
+"""Dynare's data files as tables: a MAT-file or a script, which `framework.matlab` reads. Each series is a vector."""
 
 from __future__ import annotations
 
 import math
-import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -11,7 +10,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from framework.data.grid import MAX_CELLS, TOO_MANY, Cell
+from framework.data.grid import MAX_CELLS, TOO_MANY, Cell, cell_range
 from framework.data.labels import Label, read_label
 from framework.data.periods import arrange
 from framework.data.sources import read_grids
@@ -116,9 +115,9 @@ def _xlsread(space: Workspace, wanted: int, name: Value, sheet: Value = 1.0, are
     spend(len(content))
     try:
         (grid,) = read_grids(content, sheet=sheet if type(sheet) is str else whole(sheet) - 1)
+        rows, columns = cell_range(text(area))
     except DataError as error:
         raise MatlabError(f"{name}: {error}") from None
-    rows, columns = _area(text(area))
     chosen: list[Sequence[Cell]] = [row[columns] for row in grid.rows[rows]]
     flat, size = [x for column in zip(*chosen, strict=True) for x in column], (len(chosen), len(chosen[0]))
     spend(10 * len(flat))
@@ -129,16 +128,6 @@ def _xlsread(space: Workspace, wanted: int, name: Value, sheet: Value = 1.0, are
         _filled(words, words != ""),
         cell([x if x != "" else math.nan for x in flat], size),
     )
-
-
-def _area(written: str) -> tuple[slice, slice]:
-    """The rows and columns of a range such as A3:I257."""
-    if not written:
-        return slice(None), slice(None)
-    if not (found := re.fullmatch(r"([A-Z]{1,3})(\d{0,7}):([A-Z]{1,3})(\d{0,7})", written.upper())):
-        raise MatlabError(f"{written[:40]!r} is not a range such as A3:I257.")
-    left, right = (sum(26**n * (ord(x) - 64) for n, x in enumerate(reversed(found[i]))) for i in (1, 3))
-    return slice(int(found[2] or 1) - 1, int(found[4] or MAX_CELLS)), slice(left - 1, right)
 
 
 def _filled(array: np.ndarray, used: np.ndarray) -> Value:

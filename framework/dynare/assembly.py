@@ -7,13 +7,13 @@ from attrs import evolve
 
 from framework.dynare.declarations import PARAMETER, PLANNER_DISCOUNT, SHOCK, VARIABLE, Declarations, Written
 from framework.dynare.discretion import FileDiscretion
-from framework.dynare.dogleg import linear_start, nonlinear_start
 from framework.dynare.equations import ModelBlock, level_of
 from framework.dynare.functions import literal
 from framework.dynare.matlab import Unknown
 from framework.dynare.members import FileModel, TaggedEquation
 from framework.dynare.planner import PlannerBounds
 from framework.dynare.script import Script
+from framework.dynare.steady_start import linear_start, nonlinear_start
 from framework.dynare.steady_state_model import Recipe, earlier_value_of
 from framework.modelling import symbols
 from framework.modelling.block import Block, Equation, Parameter, Shock, Variable

@@ -1,4 +1,4 @@
-"""Every command and option of Dynare's manual, with what `run_mod` does about it. It is also a page of the docs."""
+"""Every command and option of Dynare's manual, with what `run_mod` does about it. A script makes a page of it."""
 
 import re
 
@@ -212,30 +212,3 @@ QUIET = re.compile(
     r"graph|plot|print|verbos|displ|console|debug|warn|maxit|tol|slowc|threads|parallel|bytes|workspace|mode_check"
     r"|^(figures|optim_opt|csminwel|gradient_\w+|mh_\w+|convergence|simul|steady|data|initial_period|irf_opt)\b"
 )
-
-
-def page() -> str:
-    """The tables of docs/dynare-commands.md."""
-
-    def code(names: frozenset[str]) -> str:
-        return " ".join(f"`{name}`" for name in sorted(names))
-
-    lines = ["## Followed", "", "| Command | Its options | |", "| --- | --- | --- |"]
-    for name, entry in FOLLOWED.items():
-        kinds = {"Followed": entry.followed, "Harmless": entry.harmless}
-        kinds |= {"Not followed; noted": entry.omitted, "Not followed; refused": entry.refused}
-        rows = [(kind, options) for kind, options in kinds.items() if options]
-        lines += [f"| {'' if n else code(words(name))} | {kind} | {code(x)} |" for n, (kind, x) in enumerate(rows)]
-    plain = frozenset(name for name, entry in FOLLOWED.items() if not entry.known)
-    lines += ["", f"These take no options: {code(plain)}.", "", "## Harmless", "", code(HARMLESS), ""]
-    lines += ["## Not followed", "", "| Command | Later steps that are refused with it |", "| --- | --- |"]
-    for spoilt in dict.fromkeys(NOT_FOLLOWED.values()):
-        names = frozenset(name for name, each in NOT_FOLLOWED.items() if each == spoilt)
-        lines.append(f"| {code(names)} | {'All' if spoilt == ALL else code(spoilt) or 'None'} |")
-    lines += [
-        f"| {code(names)} (itself followed) | {code(spoilt)} |"
-        for name, spoilt in SPOILING.items()
-        for names in [words(name)]
-    ]
-    lines += ["", f"What these MATLAB functions give is unknown, and a step that needs it is refused: {code(MATLAB)}."]
-    return "\n".join(lines) + "\n"

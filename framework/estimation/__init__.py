@@ -1,6 +1,6 @@
 """Bayesian estimation: priors, observables, and the posterior that `Economy.estimate` returns."""
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from framework.estimation.distributions import (
     Beta,
@@ -16,9 +16,12 @@ from framework.estimation.distributions import (
 from framework.estimation.observables import Observable
 from framework.estimation.priors import Priors
 from framework.estimation.specification import Estimation
+from framework.lazy import on_first_use
 
 if TYPE_CHECKING:
     from framework.estimation.run import Posterior, Sampler, read_run
+else:  # every assembly imports priors, but few need the samplers
+    __getattr__, __dir__ = on_first_use(__name__)
 
 __all__ = [
     "Beta",
@@ -37,12 +40,3 @@ __all__ = [
     "Weibull",
     "read_run",
 ]
-
-
-def __getattr__(name: str) -> Any:
-    """Every assembly imports priors; the samplers load only when they are asked for."""
-    if name not in ("Posterior", "Sampler", "read_run"):
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    from framework.estimation import run
-
-    return getattr(run, name)

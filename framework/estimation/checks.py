@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-import warnings
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from framework.errors import ModelWarning
+from framework.errors import warn
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -37,7 +36,7 @@ def check_data(likelihood: Likelihood, vector: np.ndarray | None = None) -> pd.D
     table = compare_moments(likelihood, vector)
     likelihood.state_space(vector).log_likelihood(likelihood.data)  # names the series that determine each other
     for message in misfits(table):
-        warnings.warn(message, ModelWarning, stacklevel=2)
+        warn(message)
     return table
 
 

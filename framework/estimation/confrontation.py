@@ -88,13 +88,8 @@ def identification(
     declared = as_observables(_observables(equilibrium, observables))
     if not declared:
         raise DataError("Identification depends on what is observed. Name the variables in `observables`.")
-    names = (
-        _priors(equilibrium, None)
-        if parameters is None
-        else [parameters]
-        if isinstance(parameters, str)
-        else parameters
-    )
+    names = _priors(equilibrium, None) if parameters is None else parameters
+    names = [names] if isinstance(names, str) else names
     likelihood = likelihood_without_data(equilibrium.model, declared, list(names), _carried(equilibrium).initial)
     return identify(likelihood, likelihood.values, lags=lags, yearly=[x.name for x in declared if x.annual])
 

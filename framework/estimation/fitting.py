@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from attrs import evolve
 
-from framework.errors import DataError, ModelError, ModelWarning, ParameterError, listing, nearest
+from framework.errors import DataError, ModelError, ModelWarning, ParameterError, listing, nearest, warn
 from framework.estimation.checks import check_data
 from framework.estimation.distributions import Prior
 from framework.estimation.inversion_likelihood import LINEAR_AFTERWARDS, InversionLikelihood
@@ -51,18 +51,15 @@ def estimate(model: Model, data: Any, estimation: Estimation, options: Options, 
         check_data(likelihood, first)
     doubts = list(estimation.caveats)
     doubts += [str(warning.message) for warning in caught if issubclass(warning.category, ModelWarning)]
-    _warn([*doubts, *filter(None, [speed_advice()])])
+    for note in filter(None, [*doubts, speed_advice()]):
+        warn(note)
 
     posterior = run(likelihood, priors, options, first=first, data=likelihood.data)
-    _warn(posterior.notes)
+    for note in posterior.notes:
+        warn(note)
     doubts += [LINEAR_AFTERWARDS] * estimation.occasionally_binding
     carried: dict[str, Any] = {"observables": estimation.observables, "announced": estimation.announced}
     return evolve(posterior, data=observed, notes=(*doubts, *posterior.notes), **carried)
-
-
-def _warn(notes: Any) -> None:
-    for note in notes:
-        warnings.warn(note, ModelWarning, stacklevel=4)
 
 
 def _check_names(model: Model, priors: Priors) -> None:

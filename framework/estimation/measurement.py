@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from functools import partial
@@ -15,7 +14,7 @@ from attrs import evolve
 
 from framework.data.periods import FREQUENCIES, periods_per_year
 from framework.data.table import as_table
-from framework.errors import DataError, ModelWarning, SteadyStateError, nearest, warn
+from framework.errors import DataError, SteadyStateError, nearest, warn
 from framework.estimation.columns import as_tables, in_order
 from framework.estimation.drift import Drift
 from framework.estimation.likelihood import Likelihood
@@ -53,7 +52,7 @@ def observed_likelihood(
     extended = with_measurements(model, declared)
     counted = presample != 0 or start != "stationary"
     prepared, readings = prepare(declared, tables, model.system.owner, from_first_row=counted)
-    _check_frequency(declared, prepared.index, periods_per_year)
+    check_frequency(declared, prepared.index, periods_per_year)
     errors = {each.name: each.error for each in declared if each.error is not None}
     settings: dict[str, Any] = {"presample": presample, "start": start, "observables": declared, "readings": readings}
     return Likelihood(extended, prepared, names, measurement_error=errors, **settings), prepared
@@ -72,9 +71,9 @@ def bare_likelihood(
     """The likelihood of columns that are variables as they stand. Of those `carried`, only errors and trends count."""
     table = in_order(as_table(data) if isinstance(data, str | os.PathLike) else data)
     try:
-        _check_frequency((), getattr(table, "index", None), periods_per_year)
+        check_frequency((), getattr(table, "index", None), periods_per_year)
     except DataError as error:
-        warnings.warn(str(error), ModelWarning, stacklevel=3)
+        warn(str(error))
     columns = table if isinstance(table, Mapping) else getattr(table, "columns", ())
     plain = [each for each in carried if each.plain and each.name in columns]
     errors = {each.name: each.error for each in plain if each.error}
@@ -169,7 +168,7 @@ def _check_steady_state(model: Model, observables: Sequence[Observable]) -> None
                 )
 
 
-def _check_frequency(observables: Sequence[Observable], index: pd.Index, economy: int | None) -> None:
+def check_frequency(observables: Sequence[Observable], index: pd.Index, economy: int | None) -> None:
     words = {per_year: word for word, per_year in FREQUENCIES.items()}
     if economy is None or (data := periods_per_year(index)) in (None, economy):
         return

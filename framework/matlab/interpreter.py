@@ -152,9 +152,8 @@ class Interpreter:
             with suppress(*MISFITS):
                 arguments()
         except MatlabError as error:
-            if (
-                isinstance(error, Exhausted) or error.interrupts
-            ):  # a function that stops half way may have set something
+            # A function that stops half way may have set something.
+            if isinstance(error, Exhausted) or error.interrupts:
                 raise
         limits.spend(50)
 

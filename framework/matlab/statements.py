@@ -72,9 +72,8 @@ def block(statements: list[Statement]) -> Action:
                     error.line, error.file = line, space.file
                 raise
             except MISFITS as error:
-                (
-                    misfit := MatlabError(f"This is not followed for such values ({error}).", line, space.file)
-                ).interrupts = True
+                misfit = MatlabError(f"This is not followed for such values ({error}).", line, space.file)
+                misfit.interrupts = True
                 raise misfit from None
         return None
 

@@ -1,7 +1,6 @@
 """Economies side by side: their responses overlaid, and their moments in one table."""
 
 import os
-import warnings
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -9,7 +8,7 @@ from typing import TYPE_CHECKING
 from attrs import frozen
 
 from framework.economy import Economy, equilibrium_of
-from framework.errors import ModelError, ModelWarning, listing
+from framework.errors import ModelError, listing, warn
 from framework.report.responses import PANELS, chosen, drawing, for_drawing, periods_per_year, study_of
 from framework.solution.solution import Solution
 
@@ -75,11 +74,12 @@ def compare(
     units: str = "percent",
     hp: float | None = None,
     order: int = 1,
+    occasionally_binding: bool = False,
 ) -> Comparison:
     """Compare economies, given by label, after `shock` or else after each shock that they share.
 
     Without a `size`, each meets one of its own standard deviations. `variables` are by default the headline
-    variables that they share.
+    variables that they share. `order` and `occasionally_binding` choose the solution, as in `Economy.solve`.
     """
     import pandas as pd
 
@@ -96,7 +96,7 @@ def compare(
             names = chosen(economy, names, ())
             if shock is not None:
                 equilibrium_of(economy).system.shock(shock)
-            solutions[label] = economy.solve(order)
+            solutions[label] = economy.solve(order, occasionally_binding=occasionally_binding)
         except ModelError as error:
             error.args = (f"In {label!r}: {error}",)
             raise
@@ -142,10 +142,10 @@ def _warn_of_unlike(
     economies: Mapping[str, Economy], solutions: Mapping[str, Solution], names: Sequence[str], units: str
 ) -> None:
     if len({periods_per_year(economy) for economy in economies.values()} - {0}) > 1:
-        warnings.warn("The periods of these economies differ in length.", ModelWarning, stacklevel=3)
+        warn("The periods of these economies differ in length.")
     measures = [solution._unit_names(units) for solution in solutions.values()]
     if unlike := [name for name in names if len({each[name] for each in measures}) > 1]:
-        warnings.warn(f"These economies measure {listing(unlike)} in different units.", ModelWarning, stacklevel=3)
+        warn(f"These economies measure {listing(unlike)} in different units.")
 
 
 def _size(shock: str, size: float | None, solutions: Mapping[str, Solution]) -> str:

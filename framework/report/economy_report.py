@@ -60,7 +60,7 @@ class Report:
         for warning in caught:
             warnings.warn(warning.message, stacklevel=3)
         self.notes = [*notes, *(str(w.message) for w in caught if issubclass(w.category, ModelWarning))]
-        self.changes, self.units = Changes(economy), natural_units(economy)
+        self.changes, self.units = Changes(economy), natural_units(equilibrium_of(economy).system)
         self.outline = Outline(equilibrium_of(economy).system.blocks, WIDTH, spelt)
         self.page = Page(self.study.title or title, self.study.citation)
 

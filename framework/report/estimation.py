@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 import os
-import warnings
 from collections.abc import Sequence
 from functools import cached_property
 from pathlib import Path
@@ -13,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 from attrs import frozen
 
-from framework.errors import ModelError, ModelWarning, listing
+from framework.errors import ModelError, listing, warn
 from framework.estimation.checks import misfits
 from framework.estimation.measurement import KEY
 from framework.estimation.observables import Observable, as_observables
@@ -24,6 +23,7 @@ from framework.estimation.samplers import sampler_of_run
 from framework.report import estimation_figures as figures
 from framework.report.figures import NEGLIGIBLE
 from framework.report.page import Page
+from framework.report.responses import natural_units
 from framework.solution.units import check_units
 
 if TYPE_CHECKING:
@@ -66,7 +66,7 @@ def write_estimation_report(
     system = posterior.likelihood.model.system
     observables = as_observables(posterior.observables or None, posterior.likelihood.observed)
     shown = chosen_variables(system, [each.variable for each in observables] if variables is None else variables)
-    units = units or ("level" if any(block.from_file for block in system.blocks) else "percent")
+    units = units or natural_units(system)
     check_units(units)
     check_horizon(forecast)
     index = _data(posterior).index
@@ -91,7 +91,7 @@ def write_estimation_report(
             page.note(f"Left out. {error}")
         except Exception as error:  # one section's fault does not cost the others
             page.note(f"Left out, as it failed with {type(error).__name__}: {error}")
-            warnings.warn(f"The report's section {name} failed: {error!r}", ModelWarning, stacklevel=2)
+            warn(f"The report's section {name} failed: {error!r}")
     return page.write(out)
 
 
@@ -136,7 +136,7 @@ class _Report:
             page.note("The run gave these warnings.", posterior.notes)
         caption = "The standard deviations come from the curvature at the mode."
         if self.sampled:
-            caption = "From lower to upper is the shortest interval that holds 90% of the draws."
+            caption = "From lower to upper is the HPD interval: the shortest one that holds 90% of the draws."
         page.table("posterior", summary, title="Prior and posterior", caption=caption)
         page.figure("priors", figures.prior_posterior(posterior), title="Prior and posterior densities")
         if posterior._shares is not None:

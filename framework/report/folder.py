@@ -4,12 +4,11 @@ import json
 import os
 import shutil
 import tempfile
-import warnings
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
 
-from framework.errors import ModelError, ModelWarning
+from framework.errors import ModelError, warn
 from framework.files import held_open, unused
 
 FORMAT = 1  # of the list of a report's files
@@ -47,7 +46,7 @@ def write_together(folder: str | os.PathLike[str], files: Mapping[str, bytes], r
         raise ModelError(f"Cannot write in {root}: {error.strerror}.") from error
     notes = {name: f"{root / name} was no part of this report, and is kept as {x.name}." for name, x in kept.items()}
     for note in (notes | {name: held_open(root / name, place) for name, place in held.items()}).values():
-        warnings.warn(note, ModelWarning, stacklevel=2)
+        warn(note)
 
 
 def _exchange(

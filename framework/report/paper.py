@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from framework.economy import Economy
-from framework.errors import ModelError, ModelWarning, listing
+from framework.errors import ModelError, ModelWarning, listing, warn
 from framework.report import tables
 from framework.report.page import Page
 from framework.report.responses import drawing, for_drawing, headline
@@ -34,7 +34,7 @@ def part(page: Page, title: str) -> Iterator[None]:
     if failure:
         message = f"“{title}” does not apply to this economy. {failure}"
         page.note(message)
-        warnings.warn(message.replace("“", '"').replace("”", '"'), ModelWarning, stacklevel=2)
+        warn(message.replace("“", '"').replace("”", '"'))
 
 
 def add_balance_sheets(page: Page, economy: Economy, study: Study) -> None:

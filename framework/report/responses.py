@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 from framework.economy import Economy, equilibrium_of
 from framework.errors import ModelError
 from framework.modelling.block import in_words
-from framework.modelling.component import Frequency
 from framework.report.study import Study
+from framework.system.system import System
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -23,15 +23,14 @@ def study_of(economy: Economy) -> Study:
     return equilibrium_of(economy).attached(Study) or Study("")
 
 
-def natural_units(economy: Economy) -> str:
+def natural_units(system: System) -> str:
     """Levels for a .mod file, as Dynare gives them: its variables may be logarithms or percentages already."""
-    return "level" if any(block.from_file for block in equilibrium_of(economy).system.blocks) else "percent"
+    return "level" if any(block.from_file for block in system.blocks) else "percent"
 
 
 def periods_per_year(economy: Economy) -> int:
     """Zero if the economy does not say."""
-    frequency = equilibrium_of(economy).attached(Frequency)
-    return frequency.periods_per_year if frequency else 0
+    return equilibrium_of(economy).periods_per_year or 0
 
 
 def headline(economy: Economy) -> list[str]:
@@ -44,10 +43,8 @@ def chosen(economy: Economy, variables: Sequence[str] | None, default: Sequence[
     """The variables that a user asked for, each checked."""
     if variables is None:
         return list(default)
-    names, system = (
-        list(dict.fromkeys([variables] if isinstance(variables, str) else variables)),
-        equilibrium_of(economy).system,
-    )
+    system = equilibrium_of(economy).system
+    names = list(dict.fromkeys([variables] if isinstance(variables, str) else variables))
     for name in names:
         if system.variable(name) not in system.shown:
             raise ModelError(f"{name!r} is a helper variable, which results leave out.")

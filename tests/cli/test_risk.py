@@ -56,6 +56,15 @@ def test_occasionally_binding_constraints(run):
     assert Path("out/figures/rise_and_fall_e.svg").exists()
 
 
+def test_a_comparison_lets_constraints_bind(run):
+    line = "limited.py --occasionally-binding --shock {} --size -0.2 --periods 5 --json".format(*irreversible().shocks)
+    (paths,) = run(f"compare {line} --vary {{}}.std=1e-9,2e-9".format(*irreversible().shocks))["responses"].values()
+    alone, linear = run(f"irf {line}"), run(f"irf {line}".replace("--occasionally-binding", ""))
+    for name, path in next(iter(paths.values())).items():
+        assert_allclose(path, alone[name], atol=1e-9)
+    assert any(alone[name] != pytest.approx(path) for name, path in linear.items())
+
+
 def test_discretion(run):
     bounds, line = {"phi_inflation": (1.01, 5)}, "optimize ruled.py --loss inflation,gap=0.25 --compare rate"
     table = linear(rho=0.5).compare_policies(

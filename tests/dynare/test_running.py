@@ -12,7 +12,7 @@ from numpy.testing import assert_allclose
 from framework import ModelWarning
 from framework.dynare import keywords, manual
 from framework.dynare.commands import COMMANDS
-from tests.support import ROOT
+from scripts import dynare_commands
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -259,7 +259,7 @@ def test_every_command_has_one_place_in_the_table():
     assert len(places) == len(set(places))
     assert set(places) >= keywords.COMMANDS | keywords.BLOCKS
     assert set(COMMANDS) <= set(manual.FOLLOWED)
-    assert manual.page() in (ROOT / "docs" / "dynare-commands.md").read_text("utf-8")
+    assert dynare_commands.tables() in dynare_commands.PAGE.read_text("utf-8")
 
 
 def test_the_table_has_every_command_and_option_of_the_installed_manual():

@@ -168,9 +168,8 @@ def _mode_file(
     found = dict(zip(order, values.tolist(), strict=True))
     whole = set(order) == set(start) and curvature.shape == (len(order),) * 2 and np.isfinite(curvature).all()
     places = [order.index(key) for key in start] if whole else []
-    return {key: found.get(key, value) for key, value in start.items()}, curvature[
-        np.ix_(places, places)
-    ] if whole else None
+    start = {key: found.get(key, value) for key, value in start.items()}
+    return start, curvature[np.ix_(places, places)] if whole else None
 
 
 def _spellings(key: str) -> list[str]:

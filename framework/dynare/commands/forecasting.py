@@ -18,6 +18,7 @@ from framework.dynare.source import Fault
 from framework.dynare.statements import opening_word
 from framework.dynare.syntax import parse
 from framework.errors import ModelError
+from framework.estimation.kalman import covariance_root
 from framework.solution import labelled
 from framework.solution.paths.schedule import shock_table
 from framework.solution.perturbation.first_order import FirstOrder, foreseen_path
@@ -51,7 +52,7 @@ def forecast(job: Job, command: Command) -> Tables:
     return {"forecast": _bands(means[None], stds[None], shown.names, command.options.number("conf_sig", 0.9))}
 
 
-def after_sample(job: Job, command: Command, histories: Sequence[smoothing.History], periods: int) -> DataFrame:
+def after_sample(job: Job, command: Command, histories: Sequence[smoothing.SmoothedSample], periods: int) -> DataFrame:
     """The forecast of `estimation`, from the last smoothed state, at each set of parameters."""
     if any(job.declarations.names[each.shock].announced for each in job.script.shocks.announced):
         raise command.refuse("The option forecast is not followed with varexo_det. Use smoother2histval and forecast.")
@@ -62,7 +63,8 @@ def after_sample(job: Job, command: Command, histories: Sequence[smoothing.Histo
             np.zeros((_horizon(command, periods), len(space.shocks))), history.deviations[-1, space.states]
         )
         means.append(history.levels(names, path, len(history.deviations)))
-        spread = _spread(FirstOrder(space.states, space.transition, space.impact), _root(space.covariance), periods)
+        rule = FirstOrder(space.states, space.transition, space.impact)
+        spread = _spread(rule, covariance_root(space.covariance).T, periods)
         stds.append(spread[:, rows] * history.scale(names))
     level = command.options.number("mh_conf_sig" if len(histories) > 1 else "conf_sig", 0.9)
     return _bands(np.array(means), np.array(stds), names, level)
@@ -158,16 +160,11 @@ def _bands(means: Array, stds: Array, names: list[str], level: float) -> DataFra
     """Periods by (variable, statistic), for an equal mixture of normals: one for each set of parameters."""
     import pandas as pd
 
-    from framework.estimation.postestimation.forecasts import _mixture_quantiles
+    from framework.estimation.postestimation.forecasts import mixture_quantiles
 
     if not 0 < level < 1:
         raise ModelError(f"conf_sig is a probability between 0 and 1, not {level:g}.")
-    ends = _mixture_quantiles(means, stds, np.array([1 - level, 1 + level]) / 2)
+    ends = mixture_quantiles(means, stds, np.array([1 - level, 1 + level]) / 2)
     values = np.stack([means.mean(axis=0), *ends], axis=-1).reshape(means.shape[1], -1)
     columns = pd.MultiIndex.from_product([names, ["mean", "lower", "upper"]], names=["variable", "statistic"])
     return pd.DataFrame(values, pd.RangeIndex(1, len(values) + 1, name="period"), columns)
-
-
-def _root(covariance: Array) -> Array:
-    values, vectors = np.linalg.eigh(covariance)
-    return vectors * np.sqrt(values.clip(0))

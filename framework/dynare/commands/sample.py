@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from framework.data.grid import cell_range
 from framework.dynare.attachment import dated_sample
 from framework.dynare.job import Command, Job
 from framework.dynare.options import Options
@@ -26,7 +27,6 @@ if TYPE_CHECKING:
     from framework.estimation.likelihood import Likelihood
 
 DATA_FILES = (".m", ".mat", ".xls", ".xlsx", ".csv")  # in the order in which Dynare tries them
-_RANGE = re.compile(r"([A-Z]{1,3})([0-9]{1,7}):([A-Z]{1,3})([0-9]{1,7})")
 
 
 def observing(job: Job, command: Command) -> tuple[Economy, Estimation]:
@@ -134,12 +134,8 @@ def _cells(path: Path, names: list[str], sheet: int | str, area: str) -> DataFra
 
     from framework.data.sources import read_bytes, read_grids
 
-    rows = [list(row) for row in read_grids(read_bytes(path), sheet=sheet)[0].rows]
-    if area:
-        if not (corners := _RANGE.fullmatch(area.replace(" ", ""))):
-            raise DataError(f"xls_range reads like B2:D200, not {area!r}.")
-        left, right = (sum((ord(c) - 64) * 26**n for n, c in enumerate(corners[k][::-1])) for k in (1, 3))
-        rows = [row[left - 1 : right] for row in rows[max(int(corners[2]) - 1, 0) : int(corners[4])]]
+    down, across = cell_range(area)
+    rows = [row[across] for row in read_grids(read_bytes(path), sheet=sheet)[0].rows[down]]
     rows = list(dropwhile(lambda row: all(cell in (None, "") for cell in row), rows))
     header = [str(cell).strip() for cell in rows[0]] if rows else []
     if missing := [name for name in names if name not in header]:

@@ -15,6 +15,7 @@ from framework.dynare.job import Command, Job, Tables
 from framework.dynare.matlab import Unknown
 from framework.dynare.options import Options
 from framework.dynare.source import Fault
+from framework.estimation.starts import WIDE
 from framework.solution import labelled
 from framework.system.function import Array
 
@@ -23,12 +24,11 @@ if TYPE_CHECKING:
 
     from framework.estimation.state_space import StateSpace
 
-_WIDE = 10  # the variance of every variable in the first period, under lik_init=2
 _GROUP = re.compile(r"""(?:'([^']*)'|"([^"]*)"|(\w+))\s*=([\w\s,]*)""")
 
 
 @frozen(eq=False)
-class History:
+class SmoothedSample:
     """The sample at one set of parameters. `deviations` are periods by all the variables of `space`."""
 
     space: StateSpace
@@ -75,7 +75,7 @@ def parameter_set(job: Job, command: Command, *defaults: str) -> dict[str, float
     raise command.refuse(f"parameter_set={wanted[0]} is not at hand here. These are: {', '.join(known)}.")
 
 
-def smoothed(job: Job, command: Command, draws: Sequence[dict[str, float]] = ()) -> tuple[Tables, list[History]]:
+def smoothed(job: Job, command: Command, draws: Sequence[dict[str, float]] = ()) -> tuple[Tables, list[SmoothedSample]]:
     """The smoother's tables at the parameters in force, or their means over `draws` of the posterior."""
     job.smoothed = None
     data, (economy, asked) = read_sample(job, command), observing(job, command)
@@ -83,7 +83,7 @@ def smoothed(job: Job, command: Command, draws: Sequence[dict[str, float]] = ())
     spaces = [likelihood.state_space(list(draw.values())) for draw in draws] or [likelihood.state_space()]
     in_logs, y = command.options.on("loglinear"), prepared.to_numpy()
     means = (np.log(data) if in_logs else data).mean().to_dict() if command.options.on("prefilter") else {}
-    histories = [History(space, *_smooth(space, y), means, list(data), in_logs) for space in spaces]
+    histories = [SmoothedSample(space, *_smooth(space, y), means, list(data), in_logs) for space in spaces]
     names, first = job.declarations.shown(), histories[0]
     if in_logs and (first.space.steady[first.rows(names)] <= 0).any():
         raise command.refuse("loglinear needs every steady state to be above zero.")
@@ -98,7 +98,7 @@ def smoothed(job: Job, command: Command, draws: Sequence[dict[str, float]] = ())
     if first.space.noise.any():
         tables["smoothed_measurement_errors"] = table([each.errors for each in histories], list(data))
     if command.options.on("filtered_vars") or command.options.on("filter_step_ahead"):
-        at_estimate = History(
+        at_estimate = SmoothedSample(
             likelihood.state_space(), *_smooth(likelihood.state_space(), y), means, list(data), in_logs
         )
         tables |= _filtered(command, at_estimate, y, names)
@@ -130,7 +130,7 @@ def _smooth_from_wide(space: StateSpace, y: Array) -> tuple[Array, Array, Array]
     move, reading = np.zeros((size, size)), np.eye(size)[space.observed]
     move[:, space.states] = space.transition
     reading = reading if (sources == space.observed).all() else np.eye(size)[sources]
-    mean, covariance, steps = np.zeros(size), _WIDE * np.eye(size), []
+    mean, covariance, steps = np.zeros(size), WIDE * np.eye(size), []
     for row in y:
         seen = ~np.isnan(row)
         z = reading[seen]
@@ -152,7 +152,7 @@ def _smooth_from_wide(space: StateSpace, y: Array) -> tuple[Array, Array, Array]
     return variables + space.mean_path(len(y)), shocks, errors
 
 
-def _filtered(command: Command, history: History, y: Array, names: list[str]) -> Tables:
+def _filtered(command: Command, history: SmoothedSample, y: Array, names: list[str]) -> Tables:
     """Expectations given the data up to each period: of that period, and of those some steps ahead."""
     space, known = history.space, np.arange(len(y))[:, None]
     now = np.array([_smooth(space, np.where(known <= t, y, np.nan))[0][t] for t in range(len(y))])

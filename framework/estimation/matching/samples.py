@@ -11,7 +11,7 @@ from framework.data.filters import hp_cycle, seasonally_adjust
 from framework.errors import DataError, ModelError, listing, nearest
 from framework.estimation.columns import as_tables
 from framework.estimation.matching.solutions import Solutions, Solved
-from framework.estimation.measurement import _check_frequency, with_measurements
+from framework.estimation.measurement import check_frequency, with_measurements
 from framework.estimation.observables import Observable, as_observables
 from framework.estimation.preparation import prepare
 from framework.solution.equilibrium import Equilibrium
@@ -52,7 +52,7 @@ class Samples:
         unfiltered = [evolve(each, name=f"{each.variable}__{n}") for n, each in enumerate(unfiltered)]
         model = with_measurements(equilibrium.model, unfiltered)
         table = prepare(declared, tables, system.owner)[0]
-        _check_frequency(declared, table.index, equilibrium.periods_per_year)
+        check_frequency(declared, table.index, equilibrium.periods_per_year)
         if early := max(2 * (4 if each.annual else 1) * each.one_sided for each in declared):
             table = table.reindex((table.index - early).union(table.index))  # a one-sided cycle lacks its first two
 

@@ -19,6 +19,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from framework.errors import ModelError, listing
+from framework.estimation.kalman import covariance_root
 from framework.estimation.postestimation import bands
 from framework.estimation.postestimation.levels import Levels, unlogged
 from framework.numbers import is_number
@@ -116,7 +117,7 @@ def forecast_bands(
         mean = mean * factor + np.log(usual / factor)
         moments.append((mean[:, rows], (units.scale * std * factor)[:, rows]))
     (means, stds), logged = np.stack(moments, axis=1), units.logged[rows]
-    fan = unlogged(_mixture_quantiles(means, stds, levels), logged)
+    fan = unlogged(mixture_quantiles(means, stds, levels), logged)
     return bands.band_table(unlogged(means, logged).mean(axis=0), fan, levels, future, names)
 
 
@@ -180,14 +181,14 @@ def _moments(
 
     periods = len(future)
     # z = law @ (1, u) with u standard normal, so the first column is the mean.
-    factor = block_diag(_root(smoothed.final_covariance), *[_root(space.covariance)] * periods)
+    factor = block_diag(covariance_root(smoothed.final_covariance).T, *[covariance_root(space.covariance).T] * periods)
     mean = np.r_[smoothed.variables[-1, space.states], np.zeros(periods * len(space.shocks))]
     law = np.column_stack([mean, factor])
     if conditions:
         free = factor
         if steering is not None:
             chosen = np.isin(np.arange(len(space.shocks)), steering)
-            root = _root(space.covariance * np.outer(chosen, chosen))
+            root = covariance_root(space.covariance * np.outer(chosen, chosen)).T
             free = block_diag(0 * smoothed.final_covariance, *[root] * periods)
         slopes = list(growth.added(_walk(space, np.eye(len(law)), conditions[-1].period + 1)))
         c = np.array([slopes[period][row] for period, row, _ in conditions])
@@ -215,7 +216,7 @@ def _smallest_move(
     q, r = np.linalg.qr(reach.T)
     own = np.r_[np.abs(r.diagonal()), np.zeros(len(reach) - len(r))]
     # Rounding leaves a settled variable a standard deviation of about 1e-8 of its usual one.
-    usual = np.linalg.norm(space.impact @ _root(space.covariance), axis=1).max()
+    usual = np.linalg.norm(space.impact @ covariance_root(space.covariance).T, axis=1).max()
     if (stuck := np.flatnonzero(own <= 1e-6 * np.maximum(spread, 1e-2 * usual))).size:
         period, row, _ = conditions[stuck[0]]
         others = listing(dict.fromkeys(space.variables[each.row] for each in conditions[: stuck[0]]))
@@ -236,13 +237,7 @@ def _walk(space: StateSpace, z: np.ndarray, periods: int) -> Iterator[np.ndarray
         yield deviations
 
 
-def _root(covariance: np.ndarray) -> np.ndarray:
-    """F with F F' = covariance, which may be singular."""
-    values, vectors = np.linalg.eigh(covariance)
-    return vectors * np.sqrt(values.clip(0))
-
-
-def _mixture_quantiles(means: np.ndarray, stds: np.ndarray, levels: np.ndarray) -> np.ndarray:
+def mixture_quantiles(means: np.ndarray, stds: np.ndarray, levels: np.ndarray) -> np.ndarray:
     """By bisection between the least and the greatest of the draws' own quantiles."""
     from scipy.special import ndtr, ndtri
 

@@ -14,7 +14,6 @@ import numpy as np
 from attrs import frozen
 
 from framework.errors import ModelError, ParameterError, listing
-from framework.estimation.distributions import Flat
 from framework.estimation.sampling.progress import progress_bars
 from framework.estimation.sampling.workers import Workers
 from framework.solution.labelled import count
@@ -101,7 +100,7 @@ def map_determinacy(
 
     if not priors:
         raise ParameterError('Give the priors to draw from, such as {"phi": Uniform(0.5, 2)}.')
-    if flat := [name for name, prior in priors.items() if isinstance(prior, Flat)]:
+    if flat := [name for name, prior in priors.items() if not prior.proper]:
         raise ParameterError(f"The flat prior of {flat[0]} cannot be drawn from. Use Uniform(low, high).")
     if count("draws", draws, least=2) > MAX_DRAWS:
         raise ModelError(f"draws must be at most {MAX_DRAWS:,}, but is {draws}.")

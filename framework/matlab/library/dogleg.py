@@ -28,7 +28,7 @@ def dogleg(f: Residuals, x: Matrix, radius: float) -> tuple[Matrix, Matrix]:
             if not np.isfinite(slopes := _slopes(f, x, gap)).all():
                 break
             newton = _newton_step(slopes, gap)
-        step = _within(radius, newton, slopes, gap)
+        step = step_within(radius, newton, slopes, gap)
         trial = f(x + step)
         gain = gap @ gap - trial @ trial
         share = gain / (gap @ gap - norm(gap + slopes @ step) ** 2)
@@ -60,7 +60,7 @@ def _newton_step(slopes: Matrix, gap: Matrix) -> Matrix:
     return -np.linalg.lstsq(slopes / rows, gap / rows[:, 0], rcond=1e-14)[0]
 
 
-def _within(radius: float, newton: Matrix, slopes: Matrix, gap: Matrix) -> Matrix:
+def step_within(radius: float, newton: Matrix, slopes: Matrix, gap: Matrix) -> Matrix:
     """Where the path from here through the steepest descent's best point to Newton's point leaves the region."""
     if norm(newton) <= radius:
         return newton

@@ -10,6 +10,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.linalg import norm
 
+from framework.matlab.library.dogleg import step_within
 from framework.solution.steady.residuals import FILE_TOLERANCE, nearly_holds
 from framework.system.function import Array, Indices
 from framework.system.graph import components, matching
@@ -101,7 +102,7 @@ def _dogleg(whole: Subsystem, point: Array, rows: Indices, columns: Indices) -> 
     scale = np.where(jacobian.any(axis=0), norm(jacobian, axis=0), 1)
     radius, newton = max(float(norm(scale * point[slots])), 1), _newton_step(jacobian, gap)
     for count in range(_STEPS):
-        step = _within(radius, scale * newton, jacobian / scale, gap) / scale
+        step = step_within(radius, scale * newton, jacobian / scale, gap) / scale
         length, trial = float(norm(scale * step)), point.copy()
         trial[slots] += step
         reached = whole.residuals(trial)[rows]
@@ -131,16 +132,3 @@ def _refine(whole: Subsystem, point: Array, rows: Indices, columns: Indices) -> 
         step = _newton_step(_jacobian(whole, point, rows, columns), gap)
         if np.all(np.abs(step) < 1e-3 * (1 + np.abs(point[slots]))):
             point[slots] += step
-
-
-def _within(radius: float, newton: Array, jacobian: Array, gap: Array) -> Array:
-    """Where the path to the best point of steepest descent, and on to Newton's step, leaves the region."""
-    if norm(newton) <= radius:
-        return newton
-    descent = -jacobian.T @ gap
-    corner = descent * (norm(descent) / norm(jacobian @ descent)) ** 2
-    if norm(corner) >= radius:
-        return corner * radius / norm(corner)
-    leg = newton - corner
-    along, room = corner @ leg, radius**2 - corner @ corner
-    return corner + leg * room / (along + np.sqrt(along**2 + (leg @ leg) * room))
