@@ -27,6 +27,11 @@ class FileEstimation(Estimation):
     changes: Mapping[str, tuple[float, float]] = field(factory=dict, kw_only=True, repr=False, hash=False)
     dates: Options = field(factory=Options, kw_only=True, repr=False, eq=False)  # of the data command
     refusal: str = field(default="", kw_only=True, repr=False)
+    running: bool = field(default=False, kw_only=True, repr=False)  # under run_mod, whose samples are Dynare's
+
+    @property
+    def _every_row(self) -> bool:
+        return self.running
 
     def adapted(self, model: Model, data: Any) -> tuple[Model, Any]:
         """A parameter that the user has set since keeps the user's value."""

@@ -82,6 +82,10 @@ class Declarations:
         """The variables of results."""
         return [name for name in self.of_kind(VARIABLE) if not self.names[name].auxiliary]
 
+    def random_shocks(self) -> list[str]:
+        """The shocks of decompositions and of the smoother, which those of varexo_det are not."""
+        return [name for name in self.of_kind(SHOCK) if not self.names[name].announced]
+
     def kind(self, name: str) -> str | None:
         return self.names[name].kind if name in self.names else None
 

@@ -46,6 +46,7 @@ NOT_FOLLOWED = {
     "dsge_var": "the likelihood is the model's own",
     "prior_trunc": "priors are cut only at their bounds",
 }
+CARRIED = ("presample", "prefilter", "loglinear", "lik_init", "diffuse_filter", "kalman_algo")  # by the estimation
 IN_LEVELS = "With loglinear, lik_init=2 gives the states a variance of 10 in levels here, and in logs in Dynare."
 APART = "With prefilter, lik_init=2 starts each series apart from its variable, so the likelihood is not Dynare's."
 CORRELATED = "measurement errors cannot be correlated"
@@ -248,6 +249,7 @@ class Estimated:
             },
             dates=Options({name: Passage(x.text, 0) for name, x in options.items()} if dated else {}),
             refusal=refusal,
+            running=self.running,
         )
 
     def _named_apart(self, observable: Observable) -> Observable:

@@ -195,7 +195,9 @@ class Reader:
             if self.script.unread:
                 raise self.script.unread
             plan = Plan.of(self.script, blocks, foresight=foresight)
-            plan.periods = self.script.options.whole("periods", 0) if foresight else 0
+            if foresight:
+                plan.periods = self.script.options.whole("periods", 0)
+                self.script.use(self.script.options, ["periods"])
         except Fault as fault:
             return fault
         if foresight and (self.script.revisions or any(each.learnt_in > 1 for each in self.script.shocks.announced)):
@@ -271,6 +273,7 @@ class Reader:
         later = calibrated | self._calibrated(shocks.correlations())
         if estimation := self.estimated.attachment(shocks.stds, calibrated, later, refusal):
             members["estimation"] = estimation
+            self.script.use(self.estimated.options, () if self.estimated.running else priors.CARRIED)
         return members
 
     @staticmethod
@@ -282,6 +285,7 @@ class Reader:
 
     def located(self, notes: Notes) -> tuple[Skipped, ...]:
         skipped = []
+        notes = [note for note in notes if note[0].position() not in self.script.followed]
         for passage, reason in sorted(notes, key=lambda note: note[0].position()):
             file, line, _ = self.sources.locate(passage.position())
             skipped.append(Skipped(file.path, line, str(passage), reason))

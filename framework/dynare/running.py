@@ -211,6 +211,7 @@ class Run(Iterator[Step]):
                 raise Fault(value.position(), f"options_.{option} is not followed, and it could change a number.")
         if omitted := sorted(option for option in entry.omitted if options.on(option)):
             job.notes.append(f"The further results of {', '.join(omitted)} are not computed.")
+        job.script.use(options, entry.followed)
         return Command(statement, options, self._listed)
 
     def _override(self, command: Command) -> None:

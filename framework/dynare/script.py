@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
@@ -43,6 +43,8 @@ class Script:
         self.shocks = Shocks(declarations, self.value)
         self.skipped: list[tuple[Passage, str]] = []
         self.folder, self.options, self.unchecked = path.parent, Options(), False
+        self.followed: set[int] = set()  # the positions of the options_ lines that a command has made use of
+        self._option_lines: dict[int, int] = {}  # the position of each such line, by that of its value
         self.folders: list[Path] = []  # that may be read besides the model's own
         self.rests = False  # whether the variables are at the steady state of the present parameters and shocks
         self.before: Levels | None = None  # the levels when the last endval was reached
@@ -99,6 +101,11 @@ class Script:
         """Give a parameter a value."""
         self._set_parameter(Node("name", (name,), (), at, 1), value)
 
+    def use(self, options: Options, names: Iterable[str]) -> None:
+        """These options take effect, so the MATLAB lines that set them no longer count as skipped."""
+        places = (options[name].position() for name in names if name in options)
+        self.followed |= {self._option_lines[place] for place in places if place in self._option_lines}
+
     def run(self, statement: Statement) -> bool:
         """Follow one statement, unless it is a computing command: then give True."""
         keyword = statement.keyword
@@ -137,6 +144,7 @@ class Script:
         if option := SETS_OPTION.match(line.text):
             name, value = FIELDS.get(option[1].lower(), option[1].lower()), line.cut(option.end())
             self.options[name] = Passage(self._option(value) if self.matlab.runs else UNKNOWN, value.position())
+            self._option_lines[value.position()] = line.position()
             if name == "nocheck":
                 self.matlab.require_certainty(f"`{line}`")
                 self.unchecked, reason = self.options.on(name) and self.declarations.recipe is not None, None

@@ -40,6 +40,7 @@ def estimate(model: Model, data: Any, estimation: Estimation, options: Options, 
         presample=estimation.presample,
         start=estimation.initial,
         periods_per_year=per_year,
+        every_row=estimation._every_row,
     )
     likelihood = InversionLikelihood.of(likelihood) if estimation.occasionally_binding else likelihood
     priors = Priors({name: _admitted(likelihood.model, name, prior) for name, prior in estimation.priors.items()})

@@ -42,16 +42,19 @@ def observed_likelihood(
     presample: int = 0,
     start: str = "stationary",
     periods_per_year: int | None = None,
+    every_row: bool = False,
 ) -> tuple[Likelihood, pd.DataFrame]:
     """The likelihood of raw data as a function of the parameters `names`, and the data as it sees them.
 
-    `periods_per_year` is the economy's, if it is known. Data of another frequency are refused.
+    `periods_per_year` is the economy's, if it is known. Data of another frequency are refused. With `every_row` the
+    sample keeps empty rows at both ends, as Dynare's does.
     """
     tables = as_tables(data)
     declared = as_observables(observables, [column for table in tables for column in table.columns])
     extended = with_measurements(model, declared)
-    counted = presample != 0 or start != "stationary"
-    prepared, readings = prepare(declared, tables, model.system.owner, from_first_row=counted)
+    counted = every_row or presample != 0 or start != "stationary"
+    prepared, readings = prepare(declared, tables, model.system.owner, from_first_row=counted, to_last_row=every_row)
+    _check_centring(declared, prepared)
     check_frequency(declared, prepared.index, periods_per_year)
     errors = {each.name: each.error for each in declared if each.error is not None}
     settings: dict[str, Any] = {"presample": presample, "start": start, "observables": declared, "readings": readings}
@@ -166,6 +169,16 @@ def _check_steady_state(model: Model, observables: Sequence[Observable]) -> None
                     f"{said}, which has no logarithm. If the variable is in logs or in deviations already, take the "
                     "logarithm of the data alone, in the observable's `source`."
                 )
+
+
+def _check_centring(observables: Sequence[Observable], prepared: pd.DataFrame) -> None:
+    """The data lose their mean over the periods that have a value, but a trend over all periods, as in Dynare."""
+    for each in (each for each in observables if each.demean and each.trend is not None):
+        if abs(shift := np.flatnonzero(prepared[each.name].notna()).mean() - (len(prepared) - 1) / 2) > 0.5:
+            warn(
+                f"{each.variable!r} has gaps, so its demeaned data and its demeaned trend are {abs(shift):.3g} periods "
+                "of growth apart, as they would be in Dynare. Leave out `demean` or prefilter, and estimate a constant."
+            )
 
 
 def check_frequency(observables: Sequence[Observable], index: pd.Index, economy: int | None) -> None:

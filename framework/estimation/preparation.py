@@ -26,6 +26,9 @@ class Reading(NamedTuple):
     seasons: np.ndarray  # the effects that were removed before that, from the first period on
     slope: float  # of the trend that was removed, at its end
 
+    def begun_earlier(self, periods: int) -> Reading:
+        return self._replace(level=np.r_[np.full(periods, np.nan), self.level], seasons=np.roll(self.seasons, periods))
+
 
 class _Stages(NamedTuple):
     """A series on its way: at the model's frequency, as in its `Reading`, and as the likelihood sees it."""
@@ -53,8 +56,12 @@ def prepare(
     variables: Collection[str] = (),
     *,
     from_first_row: bool = False,
+    to_last_row: bool = False,
 ) -> tuple[pd.DataFrame, tuple[Reading, ...]]:
-    """`observe`, and the way back. The sample keeps the empty rows that it begins with, if they are to be counted."""
+    """`observe`, and the way back. The sample keeps the empty rows at either end, if they are to be counted.
+
+    A trend always counts from the first row.
+    """
     import pandas as pd
 
     tables = as_tables(data)
@@ -77,7 +84,7 @@ def prepare(
     trending, raws = any(each.trend is not None for each in declared), [stages.raw for stages, _ in prepared]
     if from_first_row or trending:
         start -= min(raw.first_valid_index() for raw in raws) - min(raw.index[0] for raw in raws)
-    if trending:
+    if to_last_row:
         end = max(raw.index[-1] for raw in raws)
     index = pd.period_range(start, end) if isinstance(start, pd.Period) else pd.RangeIndex(start, end + 1)
     readings = tuple(

@@ -52,6 +52,11 @@ class Estimation(Attachment):
     def __attrs_post_init__(self) -> None:
         check_start("initial", self.initial)
 
+    @property
+    def _every_row(self) -> bool:
+        """Whether empty rows at both ends of the data belong to the sample."""
+        return False
+
     def adapted(self, model: "Model", data: Any) -> tuple["Model", Any]:
         """The model and the data to estimate on. That of a .mod file applies what the file sets in between."""
         return model, data

@@ -8,7 +8,7 @@ import pytest
 from scipy.stats import multivariate_normal, norm
 
 import assemblies
-from framework import DataError, ModelError
+from framework import DataError, ModelError, ModelWarning
 from framework.cli import main
 from framework.data import to_annual
 from framework.dynare import read_mod
@@ -73,6 +73,19 @@ def test_smoothed_quarters_make_up_the_years(how, steps, log):
     assert to_annual(history.variables["output"], how)[1:].tolist() == pytest.approx(years["gdp"][1:].tolist())
 
 
+@pytest.mark.parametrize(
+    "steps", [{}, {"log": True, "hp": 100}, {"trend": 0.1}, {"trend": 0.1, "demean": True}], ids=str
+)
+def test_annual_data_alone_give_every_quarter_of_the_first_year(steps):
+    years, observables = to_annual(GDP / 450, "sum"), [Observable("output", source="gdp", annual="sum", **steps)]
+    history, seen = ECONOMY.smooth(years, observables=observables), ECONOMY.observe(years, observables=observables)
+    assert history.variables.index.equals(GDP.index)
+    assert to_annual(history.variables["output"], "sum").tolist() == pytest.approx(years["gdp"].tolist())
+    # The earlier quarters leave the later ones as the likelihood has them.
+    space = ECONOMY.likelihood(years, [], observables=observables).state_space()
+    assert history.shocks.to_numpy()[3:] == pytest.approx(space.smooth(seen).shocks)
+
+
 @pytest.mark.parametrize("steps", [{"hp": 1600}, {"hp": 1600, "one_sided": True}, {"growth": True, "demean": True}])
 def test_a_forecast_goes_on_along_the_trend_and_the_seasons(steps):
     exact = 900 * np.exp(0.01 * np.arange(38) + np.resize([0.03, -0.01, 0, -0.02], 38))
@@ -109,7 +122,10 @@ def test_a_trend_counts_from_the_first_row_and_can_be_estimated(read):
             expected
         )
     fan = economy.with_parameters({"g": 0.4}).forecast(pd.DataFrame({"x": x}), 1)
-    assert fan["x", "mean"].tolist() == pytest.approx([3 + 0.4 * 13 + 0.025])
+    assert fan["x", "mean"].tolist() == pytest.approx([3 + 0.4 * 12 + 0.05])  # it follows the last value
+    assert fan.index.equals(read(AR).forecast(pd.DataFrame({"x": x}), 1).index)
+    with pytest.warns(ModelWarning, match="1.5 periods of growth apart"):
+        economy.smooth(pd.DataFrame({"x": np.r_[np.nan, x]}), observables=[Observable("x", trend="g", demean=True)])
     assert economy.identification(["g", "r"]).identified
     own = ECONOMY.replace(pace=0.1, estimation=Estimation(observables=[Observable("output", trend="pace")]))
     assert own.smooth(pd.DataFrame({"output": [2.1, 2.2]})).shocks.to_numpy() == pytest.approx(0, abs=1e-12)

@@ -14,7 +14,7 @@ from framework.dynare.commands.forecasting import after_sample
 from framework.dynare.commands.sample import find_file, likelihood_of, observing, read_sample
 from framework.dynare.commands.shown import Shown
 from framework.dynare.commands.stochastic import responses
-from framework.dynare.declarations import PARAMETER, SHOCK
+from framework.dynare.declarations import PARAMETER
 from framework.dynare.job import Command, Job, Tables
 from framework.dynare.matlab import Unknown
 from framework.dynare.source import Fault
@@ -200,7 +200,7 @@ def _over_draws(job: Job, command: Command, sampled: list[dict[str, float]]) -> 
     economy, options, found = job.economy(command), command.options, dict[str, list["DataFrame"]]()
     for draw in sampled:
         solution = economy.with_parameters({name: x for name, x in draw.items() if ".error" not in name}).solve()
-        shown = Shown.of(solution, job.variables(command), command)
+        shown = Shown.of(job, command, solution)
         tables = moments.theoretical(command, solution, shown) if options.on("moments_varendo") else {}
         if options.on("bayesian_irf"):
             tables["irf"] = responses(job, command, solution, shown, options.whole("irf", 40) or 40)
@@ -225,7 +225,7 @@ def identification(job: Job, command: Command) -> Tables:
     names = list(asked.priors)
     if not names:
         system, known = equilibrium_of(economy).system, economy.parameters
-        names = [f"{name}.std" for name in job.declarations.of_kind(SHOCK)]
+        names = [f"{name}.std" for name in job.declarations.random_shocks()]
         names += [
             name for name in job.declarations.of_kind(PARAMETER) if name in known and name not in system.calibrated
         ]

@@ -38,7 +38,7 @@ def forecast(job: Job, command: Command) -> Tables:
         raise command.refuse("forecast needs a stoch_simul or an estimation before it, and one that was not refused.")
     job.used, order = job.solved
     solution, periods = job.used.solve(), _horizon(command, command.options.whole("periods", 0) or 5)
-    shown, rule = Shown.of(solution, job.variables(command), command), solution._rule
+    shown, rule = Shown.of(job, command, solution), solution._rule
     if job.script.history is None and job.smoothed is not None:
         job.notes.append(
             "As in Dynare, this starts from the steady state. After smoother2histval it starts from the data."
@@ -81,7 +81,7 @@ def conditional_forecast(job: Job, command: Command) -> Tables:
     if options.text("parameter_set").lower() != "calibration":
         (history,) = smoothing.smoothed(job, evolve(command, options=Options(job.script.options)))[1]
     solution, names = job.economy(command).solve(), job.declarations.shown()
-    system, rule, shown = solution._system, solution._rule, Shown.of(solution, names, command)
+    system, rule, shown = solution._system, solution._rule, Shown.of(job, command, solution, names)
     start, base = start_of(job, command, solution), np.tile(shown.steady, (periods, 1))
     if history:
         start = history.deviations[-1, history.rows(system.names)]

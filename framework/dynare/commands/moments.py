@@ -55,11 +55,12 @@ def theoretical(command: Command, solution: Solution, shown: Shown) -> Tables:
 def decompositions(command: Command, solution: Solution, shown: Shown, linear: Process | Band | None) -> Tables:
     """Each shock's share, in percent, of the variances of `linear` and of the forecast errors, at first order."""
     tables = {}
-    if solution.shocks and linear:
+    if shown.shocks and linear:
         parts = linear.variances_by_shock()[shown.rows]
         parts[linear.drifting[shown.rows]] = np.nan
         shares = _shares(np.where(_moves(parts.sum(axis=1))[:, None], parts, np.nan))
-        tables["variance_decomposition"] = labelled.table(shares, shown.names, solution.shocks, ("variable", "shock"))
+        table = labelled.table(shares, shown.names, solution.shocks, ("variable", "shock"))
+        tables["variance_decomposition"] = table[shown.shocks]
     if command.options.on("conditional_variance_decomposition"):
         tables["conditional_variance_decomposition"] = _by_horizon(command, solution, shown)
     return tables
@@ -130,7 +131,7 @@ def _by_horizon(command: Command, solution: Solution, shown: Shown) -> DataFrame
         parts, response = parts + response**2, rule.transition @ response[rule.states]
         kept += [parts[shown.rows]] * (horizon in horizons)
     index = pd.MultiIndex.from_product([horizons, shown.names], names=["horizon", "variable"])
-    return pd.DataFrame(_shares(np.vstack(kept)), index, pd.Index(solution.shocks, name="shock"))
+    return pd.DataFrame(_shares(np.vstack(kept)), index, pd.Index(solution.shocks, name="shock"))[shown.shocks]
 
 
 @frozen(eq=False)

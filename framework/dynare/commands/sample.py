@@ -59,7 +59,9 @@ def likelihood_of(economy: Economy, data: DataFrame, names: list[str]) -> tuple[
     asked = economy.estimation
     assert asked is not None
     model = equilibrium_of(economy).model
-    return observed_likelihood(model, data, asked.observables, names, presample=asked.presample, start=asked.initial)
+    return observed_likelihood(
+        model, data, asked.observables, names, presample=asked.presample, start=asked.initial, every_row=True
+    )
 
 
 def read_sample(job: Job, command: Command) -> DataFrame:

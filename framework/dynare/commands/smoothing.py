@@ -91,9 +91,10 @@ def smoothed(job: Job, command: Command, draws: Sequence[dict[str, float]] = ())
     def table(values: Sequence[Array], columns: Sequence[str]) -> DataFrame:
         return labelled.by_period(np.mean(values, axis=0), columns)
 
+    shocks = table([each.shocks for each in histories], first.space.shocks)
     tables = {
         "smoothed_variables": table([each.levels(names, each.deviations) for each in histories], names),
-        "smoothed_shocks": table([each.shocks for each in histories], first.space.shocks),
+        "smoothed_shocks": shocks[job.declarations.random_shocks()],
     }
     if first.space.noise.any():
         tables["smoothed_measurement_errors"] = table([each.errors for each in histories], list(data))
@@ -109,7 +110,7 @@ def smoothed(job: Job, command: Command, draws: Sequence[dict[str, float]] = ())
             for each in histories
         ]
     job.solved, job.path = (economy, 1), None
-    job.smoothed = table(levels, names).join(tables["smoothed_shocks"])
+    job.smoothed = table(levels, names).join(shocks)
     return tables, histories
 
 
@@ -173,7 +174,8 @@ def shock_decomposition(job: Job, command: Command) -> Tables:
     with job.trying(parameter_set(job, command, "posterior_mean", "mle_mode", "posterior_mode"), command.statement.at):
         tables, (history,) = smoothed(job, command)
     space, names, late = history.space, job.variables(command), command.options.whole("init_state", 0)
-    groups = _groups(job, command) if "use_shock_groups" in command.options else {x: [x] for x in space.shocks}
+    singly = {shock: [shock] for shock in job.declarations.random_shocks()}
+    groups = _groups(job, command) if "use_shock_groups" in command.options else singly
     members = np.array([[shock in group for group in groups.values()] for shock in space.shocks], dtype=float)
     parts, state, rows = [], np.zeros((len(space.states), len(groups))), history.rows(names)
     for period, (shocks, whole) in enumerate(zip(history.shocks, history.deviations, strict=True)):
@@ -201,7 +203,7 @@ def _groups(job: Job, command: Command) -> dict[str, list[str]]:
     grouped = [shock for group in groups.values() for shock in group]
     if len(set(grouped)) < len(grouped):
         raise Fault(blocks[-1].at, "A shock is in two groups.")
-    others = [shock for shock in job.declarations.of_kind(SHOCK) if shock not in grouped]
+    others = [shock for shock in job.declarations.random_shocks() if shock not in grouped]
     return groups | ({"Others": groups.get("Others", []) + others} if others else {})
 
 

@@ -46,8 +46,8 @@ def report(job: Job, command: Command, solution: Solution) -> Tables:
     require_stable(command, solution)
     if options.on("loglinear") and type(solution) is not Solution:
         raise command.refuse("loglinear needs order=1, as in Dynare.")
-    shown = Shown.of(solution, job.variables(command), command)
-    everything = Shown.of(solution, job.declarations.shown(), command)
+    shown = Shown.of(job, command, solution)
+    everything = Shown.of(job, command, solution, job.declarations.shown())
     tables = {"steady_state": labelled.series(everything.steady, everything.names, "value").to_frame()}
     third = isinstance(solution, ThirdOrderSolution)
     if type(solution) is Solution or len(shown.names) * len(solution._arguments()) ** (2 + third) < _RULE_CELLS:

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
-from attrs import frozen
+from attrs import evolve, frozen
 
 from framework.errors import ModelError, nearest
 from framework.estimation.postestimation import bands
@@ -36,8 +36,14 @@ class History:
 
     @classmethod
     def of(cls, likelihood: Likelihood, spaces: Sequence[StateSpace], data: pd.DataFrame) -> History:
+        """The history begins with the first quarter that goes into an annual figure, which may precede the data."""
+        readings = likelihood._readings
+        if early := max([0, *(each.observable.reach - int(np.isnan(each.level).argmin()) for each in readings)]):
+            spaces = [_begun_earlier(space, early, len(data)) for space in spaces]
+            data = data.reindex(data.index.union(data.index[:1].repeat(early) - np.arange(1, early + 1)))
+            readings = tuple(each.begun_earlier(early) for each in readings)
         smoothed = [space.smooth(data.to_numpy()) for space in spaces]
-        return cls(likelihood.model.system, spaces, smoothed, data, likelihood._readings)
+        return cls(likelihood.model.system, spaces, smoothed, data, readings)
 
     def __repr__(self) -> str:
         index = self._data.index
@@ -130,6 +136,14 @@ class History:
         import pandas as pd
 
         return pd.DataFrame(np.mean(draws, axis=0), self._data.index, pd.Index(names, name=axis))
+
+
+def _begun_earlier(space: StateSpace, early: int, periods: int) -> StateSpace:
+    """With `early` empty periods before the sample's own `periods`, in which each trend stays what it was."""
+    if space.trend is None:
+        return space
+    origin = np.where(space.demeaned, (1 - periods) / 2, space.origin) - early
+    return evolve(space, origin=origin, demeaned=space.demeaned & (space.trend == 0))
 
 
 def _contributions(space: StateSpace, smoothed: Smoothed, row: int) -> np.ndarray:
