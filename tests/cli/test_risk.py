@@ -57,11 +57,11 @@ def test_occasionally_binding_constraints(run):
 
 
 def test_a_comparison_lets_constraints_bind(run):
-    (shock,) = irreversible().shocks
-    line = f"limited.py --occasionally-binding --shock {shock} --size -0.2 --periods 5 --json"
-    paths, alone = run(f"compare {line} --vary {shock}.std=1e-4,2e-4")["responses"][shock], run(f"irf {line}")
-    for name, path in paths[f"{shock}.std = 0.0001"].items():
-        assert_allclose(path, alone[name], atol=1e-9)
+    Path("floor.mod").write_text("""var x y; varexo e; parameters floor; floor = -1;
+        model; x = 0.5*x(-1) + e; y = max(x, floor); end; shocks; var e; stderr 0.01; end;""")
+    line = "compare floor.mod --occasionally-binding --vary floor=-1,-3 --size -4 --periods 4 --units level --json"
+    paths = [each["y"] for each in run(line)["responses"]["e"].values()]
+    assert_allclose(paths, [[-1, -1, -1, -0.5], [-3, -2, -1, -0.5]])
 
 
 def test_discretion(run):

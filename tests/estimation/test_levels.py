@@ -1,6 +1,9 @@
 """Data on the way in, and the way back out: every step of an observable is undone in histories and forecasts."""
 
 import json
+import shutil
+from functools import partial
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -12,7 +15,7 @@ from framework import DataError, ModelError, ModelWarning
 from framework.cli import main
 from framework.data import to_annual
 from framework.dynare import read_mod
-from framework.estimation import Estimation, Normal, Observable
+from framework.estimation import Estimation, Normal, Observable, read_run
 from framework.estimation.covariances import Covariance
 from tests.estimation.small import ECONOMY, simulated
 
@@ -141,6 +144,17 @@ def test_a_presample_counts_empty_rows(read, initial):
     # The row that differencing costs is no row of the sample.
     growth = economy.likelihood(data, ["r"], observables=[Observable("x", growth=True)], presample=3)
     assert np.isnan(growth.data[:, 0]).tolist() == [True, True, False, False, False, False]
+
+
+def test_a_run_of_version_1_that_dropped_empty_rows_says_how_to_continue_it(read, tmp_path):
+    """The stored run was made by release 0.1 with this very call."""
+    folder = shutil.copytree(Path(__file__).parent / "run_version_1" / "empty_rows", tmp_path / "run")
+    data, stored = pd.DataFrame({"x": [np.nan, np.nan, 3.1, 2.5, 3.2, 3.3, 2.9, 3.4, 2.7]}), read_run(folder)
+    call = partial(read(AR).estimate, priors={"r": Normal(0.3, 0.1)}, observables=["x"], presample=3, out=folder)
+    call = partial(call, chains=2, draws=1000, warmup=100, thin=50, starts=1, workers=1)
+    with pytest.raises(ModelError, match=r"dropped the first 2 rows .* take those rows out"):
+        call(data)
+    assert call(data[2:]).draws.equals(stored.draws)
 
 
 def test_a_wide_start_knows_that_a_demeaned_series_is_its_variable(read):

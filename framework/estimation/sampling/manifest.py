@@ -37,6 +37,8 @@ def begin(folder: RunFolder, density: Density, settings: dict[str, Any], data: n
         ):
             differences.append("priors")
         elif not _close(manifest["data"], data, 1e-12):
+            if manifest["version"] == 1 and not differences:
+                _refuse_recounted(folder, manifest["data"], data)
             differences.append("data")
         elif not _close(manifest["values"], [density.log_likelihood(np.array(x)) for x in manifest["points"]], 1e-8):
             differences.append("economy or its measurement")
@@ -52,6 +54,17 @@ def another_run(folder: RunFolder, difference: str) -> ModelError:
         f"{folder.path} holds another run, which differs in its {difference}. Nothing was changed. "
         "Use another folder, or repeat that run's call to continue it."
     )
+
+
+def _refuse_recounted(folder: RunFolder, stored: Any, data: np.ndarray) -> None:
+    """Version 1 dropped the empty rows at the start of the data, which a presample or a wide start now counts."""
+    if (empty := len(data) - len(stored)) > 0 and np.isnan(data[:empty]).all() and _close(stored, data[empty:], 1e-12):
+        raise ModelError(
+            f"The run in {folder.path} was made by sectorwise 0.1, which dropped the first {empty} rows of the data "
+            "because they are empty. They now count towards the presample and the start of the filter, so the "
+            "likelihood is another. Nothing was changed, and read_run still opens the run. To continue it, take those "
+            "rows out of the data. For the new likelihood, use another folder."
+        )
 
 
 def stored_priors(manifest: dict[str, Any]) -> Priors:

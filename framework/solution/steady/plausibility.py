@@ -10,6 +10,7 @@ from framework.modelling.block import Equation
 from framework.modelling.symbols import Tree
 from framework.solution.steady.degeneracy import degeneracies
 from framework.solution.steady.residuals import loose_unknowns, scaled_jacobian
+from framework.solution.steady.rounding import rounding_doubts
 from framework.system.function import Array
 from framework.system.static import Statics
 from framework.system.system import System
@@ -40,7 +41,7 @@ def reservations(system: System, point: Array) -> list[str]:
             + f" Look at {listing((repr(str(equation)) for equation in redundant), 4)}."
             * bool(redundant)
         )
-    return found
+    return found if loose else found + rounding_doubts(statics, point)
 
 
 def _abnormal(system: System, point: Array) -> list[str]:

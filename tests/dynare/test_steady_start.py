@@ -1,5 +1,7 @@
 """Which of several steady states a file has. The figures are Dynare 5.3's, or closed forms."""
 
+import warnings
+
 import pytest
 
 from framework import ModelWarning
@@ -81,3 +83,12 @@ def test_options_on_the_first_line(read):
     assert (economy.steady_state().to_dict(), economy.shocks) == ({"y": 4}, ("e",))
     assert [skipped.text for skipped in economy.sectors["file"].skipped] == ["unused", "e"]
     assert read(text, defines={"level": 3}).steady_state()["y"] == 5
+
+
+@pytest.mark.parametrize("last", ["x = log(b)", "b = exp(x)", "x = 1/b", "x = (a - 0.3)/b"])
+def test_the_logarithm_of_a_zero_is_warned_of(read, last):
+    text = "var u b x; parameters a; a = {}; model; u = 0.5*u(-1) + a/2; b = u - 0.3; {}; end; initval; b = 1; end;"
+    with pytest.warns(ModelWarning, match="Rounding error decides the steady state of x = "):
+        read(text.format("0.3 + 3e-14", last)).steady_state()
+    with warnings.catch_warnings(action="error"):  # a small value that is known exactly is no fault
+        read(text.format("0.3 + 3e-14", last).replace("u - 0.3", "u/1e12")).steady_state()
