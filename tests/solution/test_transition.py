@@ -7,6 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from scipy.optimize import minimize
+from scipy.sparse import csc_array
 
 from framework import (
     DeterminacyError,
@@ -25,6 +26,7 @@ from framework import (
     sqrt,
     steady,
 )
+from framework.solution.paths.stack import Linearised
 from tests.solution.toy_economies import Planner, borrowing, floored, growth, typed
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -346,3 +348,16 @@ def test_new_parameters_must_leave_a_steady_state_with_a_unique_solution():
         typed(lambda v: {"x": Eq(v.x**2, v.a)}, x=1.0).transition(parameters={"a": [1, -1]})
     with pytest.raises(DeterminacyError, match="With the new parameters"):
         typed(lambda v: {"x": Eq(v.x, v.a / 2 * v.x[1])}, x=0.0).transition(parameters={"a": 3})
+
+
+def test_a_jacobian_that_is_singular_by_its_pattern_is_reported():
+    """SuperLU alone crashes the process on some of these."""
+    random = np.random.default_rng(0)
+    for _ in range(150):
+        width, periods = random.integers(4, 7), random.integers(3, 30)
+        band = (random.random((3, width, width)) < 0.4) * random.normal(size=(3, width, width))
+        band[:, :2] = 0
+        band[1, :2, -1] = 1, 2  # two equations in one variable
+        matrix = sum(np.kron(np.eye(periods, k=date - 1), block) for date, block in enumerate(band))
+        ones = np.ones((periods, width))
+        assert Linearised(csc_array(matrix), ones, ones).solver() is None

@@ -11,8 +11,10 @@ from typing import Any
 import numpy as np
 from attrs import frozen
 
+from framework.solution.sparse import sparse_lu
 from framework.system.dynamic import Dynamics, Poles
 from framework.system.function import Array, Indices
+from framework.system.graph import matching
 from framework.system.history import resting_history
 from framework.system.kinks import Kinks
 from framework.system.model import magnitudes
@@ -45,26 +47,31 @@ class Linearised:
 
     def solver(self) -> Callable[[Array], Array] | None:
         """The map from residuals to a Newton step in `units`, or None if J is singular."""
-        if not (
-            np.diff(self.matrix.indptr).all() and np.bincount(self.matrix.indices, minlength=self.scales.size).all()
-        ):
-            return None  # SuperLU may crash on an empty row or column
         order = self._order()
+        places = np.argsort(order)
         try:
-            factors = self._factors(self.matrix[:, order])
+            factors = sparse_lu(self.matrix[:, order], places[self._pivots()], **self._options())
         except RuntimeError:
             return None
         if not np.abs(factors.solve(self._probe())).max() < 1e14:
             return None
-        places = np.argsort(order)
         return lambda gap: factors.solve((gap / self.scales).ravel())[places].reshape(gap.shape)
 
     def dependence(self) -> Array:
         """For a J that is singular or nearly so, each residual's weight in the combination that has no slope."""
-        from scipy.sparse import eye_array
+        try:
+            weights = sparse_lu(self.matrix, self._pivots(), 1e-9, **self._options()).solve(self._probe(), "T")
+        except RuntimeError:  # the pivots of many periods have underflowed
+            weights = np.ones(self.scales.size)
+        return np.nan_to_num(np.abs(weights)).reshape(self.scales.shape)
 
-        shifted = self.matrix + 1e-9 * eye_array(self.scales.size, format="csc")
-        return np.abs(self._factors(shifted).solve(self._probe(), "T")).reshape(self.scales.shape)
+    def _pivots(self) -> Indices:
+        """A different unknown for each residual. All periods take those that suit period 1, so most are in J."""
+        width = self.scales.shape[1]
+        first = self.matrix[:, width : 2 * width].tocsr()[width : 2 * width]
+        pivots = np.arange(self.scales.size).reshape(-1, width)
+        pivots[1:-1] = pivots[1:-1, matching([row.tolist() for row in np.split(first.indices, first.indptr[1:-1])])]
+        return pivots.ravel()
 
     def _order(self) -> Indices:
         """The unknowns by period, and within each those in the fewest equations first, for sparse factors."""
@@ -72,11 +79,9 @@ class Linearised:
         firsts = np.arange(0, uses.size, uses.shape[1])
         return (firsts[:, None] + uses.argsort(kind="stable")).ravel()
 
-    def _factors(self, matrix: Any) -> Any:
-        from scipy.sparse.linalg import splu
-
+    def _options(self) -> dict[str, Any]:
         order = "NATURAL" if self.scales.shape[1] <= _BANDED else "COLAMD"
-        return splu(matrix, permc_spec=order, relax=1, panel_size=1)  # the supernodes are small
+        return {"permc_spec": order, "relax": 1, "panel_size": 1}  # the supernodes are small
 
     def _probe(self) -> Array:
         return np.random.default_rng(0).uniform(0.5, 1, self.scales.size)
