@@ -7,6 +7,8 @@ from difflib import get_close_matches
 from importlib import import_module
 from types import ModuleType
 
+_OURS = ("framework", "sectors", "assemblies", "sectorwise", "functools")  # and what stands between their frames
+
 
 class ModelError(Exception):
     """A mistake in a model, its data or a request. The message names the cause."""
@@ -41,9 +43,9 @@ class ModelWarning(UserWarning):
 
 
 def warn(message: str) -> None:
-    """A ModelWarning that points at the user's own line, however deep in the framework it arises."""
+    """A ModelWarning that points at the user's own line, however deep in the library it arises."""
     frame, level = sys._getframe(), 1
-    while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] in ("framework", "functools"):
+    while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] in _OURS:
         frame, level = frame.f_back, level + 1
     warnings.warn(message, ModelWarning, stacklevel=level)
 

@@ -3,8 +3,9 @@
 from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING
 
-from assemblies.studies.verdicts import at, holds, in_words, judge, largest, left, responses
+from assemblies.studies.verdicts import at, holds, judge, largest, left, responses
 from framework import Economy
+from framework.modelling.block import in_words
 from framework.report import BalanceSheet, Claim, Experiment
 from sectors import TaylorRule
 

@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 
 from assemblies.studies.crisis import CRISIS_EXPERIMENT, CRISIS_TABLE, crisis_claims
-from assemblies.studies.verdicts import AGREES, DIRECTIONS, SIGN_AGREES, holds, in_words, responses
+from assemblies.studies.verdicts import AGREES, DIRECTIONS, SIGN_AGREES, holds, responses
 from framework import Economy, steady
+from framework.modelling.block import in_words
 from framework.report import BalanceSheet, Claim, Experiment, Study
 
 # For each shock of 1% (one point for the credit share and the policy rate): what the paper says of each variable.

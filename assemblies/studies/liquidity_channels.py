@@ -5,8 +5,9 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from assemblies.studies import banking
-from assemblies.studies.verdicts import holds, in_words, judge, largest, monetary_rule, responses, table
+from assemblies.studies.verdicts import holds, judge, largest, monetary_rule, responses, table
 from framework import Economy
+from framework.modelling.block import in_words
 from framework.report import Claim, Experiment, Study, Table
 from sectors import AR1, PenaltySchedule
 

@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from assemblies.studies.verdicts import SIGN_AGREES, at, holds, in_words, judge, left, responses, table
+from assemblies.studies.verdicts import SIGN_AGREES, at, holds, judge, left, responses, table
 from framework import Economy, steady
+from framework.modelling.block import in_words
 from framework.report import BalanceSheet, Claim, Experiment, Study, Table
 
 if TYPE_CHECKING:

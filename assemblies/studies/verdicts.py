@@ -24,7 +24,7 @@ def monetary_rule(economy: Economy, kind: type[Rule]) -> Rule:
 def responses(economy: Economy, shock: str, size: float | None = None, annualised: Sequence[str] = ()) -> "DataFrame":
     """Forty periods in percent or points. The `annualised` quarterly rates are multiplied by four."""
     paths = economy.solve().irf(shock, size)
-    paths.attrs = {}  # the units no longer hold, and pandas would copy them at every step
+    paths.attrs = {}  # the units no longer hold
     paths[[name for name in annualised if name in paths]] *= 4
     return paths
 
@@ -64,7 +64,3 @@ def left(path: "Series", period: int) -> float:
 
 def at(path: "Series", *periods: int, digits: int = 2, unit: str = "quarter") -> str:
     return ", ".join(f"{path[period]:+.{digits}f} in {unit} {period}" for period in periods)
-
-
-def in_words(name: str) -> str:
-    return name.replace("_", " ").capitalize()

@@ -80,7 +80,7 @@ class Composition:
         system, values = self.model.system, {}
         with suppress(SteadyStateError):  # freed parameters then stay at their starting values
             freed = [symbols.atom(symbol).name for symbol, _ in system.targets]
-            values = {name: float(self.equilibrium.point[system.parameter(name)]) for name in freed}
+            values = {name: float(self.equilibrium.with_slack().point[system.parameter(name)]) for name in freed}
         members = self.stated_members(values)
         for block in system.blocks:
             member = members.get(block.key)
@@ -125,7 +125,8 @@ class Composition:
         return self.with_parameters(values) if values else self
 
     def hold_calibration(self, reference_levels: bool) -> "Composition":
-        system, point = self.model.system, self.equilibrium.point
+        found = self.equilibrium.with_slack()
+        system, point = found.system, found.point
         changes = self.changes | {name: float(point[system.parameter(name)]) for name in system.calibrated}
         needed = self._read(targets=False)
         members: dict[str, Member] = {}
@@ -137,7 +138,7 @@ class Composition:
             elif key in needed:
                 members[key] = Constant(float(point[system.parameter(key)])) if isinstance(member, Target) else member
         earlier = [m for m in self.members.values() if isinstance(m, HeldCalibration) and m.levels]
-        held = [*earlier, HeldCalibration(self.equilibrium.resting_levels(), reference_levels)]
+        held = [*earlier, HeldCalibration(found.resting_levels(), reference_levels)]
         members |= {"held_calibration" + "_again" * number: each for number, each in enumerate(held)}
         return Composition.of(members, changes, lineage=self.lineage.new_start())
 

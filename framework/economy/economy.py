@@ -46,6 +46,8 @@ if TYPE_CHECKING:
     from framework.solution.piecewise.solution import PiecewiseSolution
     from framework.solution.second_order_solution import SecondOrderSolution
     from framework.solution.third_order_solution import ThirdOrderSolution
+    from framework.system.function import Array
+    from framework.system.system import System
 
 Observables = Iterable[Observable | str] | None
 
@@ -89,7 +91,9 @@ class Economy:
     def parameters(self) -> Series:
         """Every parameter by full name. If some are calibrated, this finds the steady state."""
         found = self._equilibrium
-        return parameter_values(found.system, found.point if found.system.calibrated else found.model.values)
+        return parameter_values(
+            found.system, found.with_slack().point if found.system.calibrated else found.model.values
+        )
 
     @property
     def estimation(self) -> Estimation | None:
@@ -101,7 +105,7 @@ class Economy:
 
         The value of a variable is its steady state, and that of a shock its standard deviation.
         """
-        return description.describe(self._equilibrium)
+        return description.describe(self._equilibrium.with_slack())
 
     def equations(self, sector: str | None = None) -> Conditions:
         """The equations of all sectors or of one, by "sector: label", as SymPy objects. A notebook typesets them."""
@@ -152,7 +156,7 @@ class Economy:
 
     def trends(self) -> DataFrame:
         """The balanced growth path: each variable's exponent on each declared `Trend`, and its gross growth."""
-        return growth_table(self._equilibrium.system, self._equilibrium.point)
+        return growth_table(*self._at_rest())
 
     @overload
     def solve(self, order: Literal[2]) -> SecondOrderSolution: ...
@@ -233,13 +237,13 @@ class Economy:
         """GDP by spending and GDP by income in the steady state, by sector and in total, derived from the payments."""
         from framework.solution.national_accounts import national_accounts
 
-        return national_accounts(self._equilibrium.system, self._equilibrium.point)
+        return national_accounts(*self._at_rest())
 
     def balance_sheets(self) -> DataFrame:
         """What each sector owns (positive) and owes (negative) in the steady state, and its net worth."""
         from framework.solution.national_accounts import balance_sheets
 
-        return balance_sheets(self._equilibrium.system, self._equilibrium.point)
+        return balance_sheets(*self._at_rest())
 
     def check(self) -> Check:
         """Examine the structure, the steady state, the roots and the accounts. A fault is reported, not raised."""
@@ -392,10 +396,15 @@ class Economy:
             progress=progress,
         )
         carried = self.estimation or Estimation()
-        estimation = carried.updated(priors=priors, observables=observables, presample=presample, initial=initial)
-        estimation = estimation.updated(occasionally_binding=occasionally_binding)
-        self._equilibrium.warn_of_leaks()
-        return estimate(self._equilibrium.model, data, estimation, options, self._equilibrium.periods_per_year)
+        estimation = carried.updated(
+            priors=priors,
+            observables=observables,
+            presample=presample,
+            initial=initial,
+            occasionally_binding=occasionally_binding,
+        )
+        found = self._audited()
+        return estimate(found.model, data, estimation, options, found.periods_per_year)
 
     def compare_moments(
         self,
@@ -452,9 +461,10 @@ class Economy:
         from framework.estimation.matching.moments import match_moments
 
         drawn = confrontation.samples(self._audited(), data, observables, hp, order, parameters)
-        how: dict[str, Any] = {"method": method, "stages": [weighting], "centred": centred, "multiple": multiple}
-        how |= {"errors": errors}
-        return match_moments(drawn, self.with_parameters, moments, lags=lags, starts=starts, seed=seed, **how)
+        how: dict[str, Any] = {"method": method, "stages": [weighting], "errors": errors, "centred": centred}
+        return match_moments(
+            drawn, self.with_parameters, moments, lags=lags, multiple=multiple, starts=starts, seed=seed, **how
+        )
 
     def match_responses(
         self,
@@ -567,6 +577,11 @@ class Economy:
         new = object.__new__(type(self))
         vars(new).update(_composition=composition)
         return new
+
+    def _at_rest(self) -> tuple[System, Array]:
+        """For what describes the steady state, in which an inequality may then be slack."""
+        found = self._equilibrium.with_slack()
+        return found.system, found.point
 
     def _audited(self) -> Equilibrium:
         self._equilibrium.warn_of_leaks()

@@ -104,12 +104,12 @@ class Typesetter:
         if tree.is_Symbol:
             symbol = self.notation.symbol(symbols.atom(tree))
             return [Piece(str(symbol), symbol.width + 0.5)]
-        if tree.is_Add or _is_negative(tree):
+        if tree.is_Add or symbols.is_negative(tree):
             return self._sum(tree)
         if not tree.args:
             return [_number(tree)]
         if tree.is_Mul or (tree.is_Pow and _below(tree)):
-            return self._product(_factors(tree))
+            return self._product(symbols.factors(tree))
         if tree.is_Pow:
             return self._power(*tree.args)
         if isinstance(tree, se.FunctionSymbol) and tree.get_name() == symbols.ISOELASTIC:
@@ -127,11 +127,11 @@ class Typesetter:
         def order(term: Tree) -> tuple[Any, ...]:
             atoms = symbols.atoms(term)
             shocked = any(a.name in self.notation.shocks for a in atoms)
-            return shocked, _is_negative(term), bool(atoms), _looks_ahead(term), len(atoms), str(term)
+            return shocked, symbols.is_negative(term), bool(atoms), _looks_ahead(term), len(atoms), str(term)
 
         run: Run = []
         for term in sorted(_summands(tree), key=order):
-            negative = _is_negative(term)
+            negative = symbols.is_negative(term)
             size = -term if negative else term
             body = self._expected(size) if expected and _looks_ahead(size) else self._run(size)
             sign = ("{}- " if run else "-") if negative else "{}+ " if run else ""
@@ -140,8 +140,8 @@ class Typesetter:
 
     def _expected(self, term: Tree) -> Run:
         """A term as what is known at t, times the expectation of the rest."""
-        known = [factor for factor in _factors(term) if not _looks_ahead(factor)]
-        unknown = se.Mul(*(factor for factor in _factors(term) if _looks_ahead(factor)))
+        known = [factor for factor in symbols.factors(term) if not _looks_ahead(factor)]
+        unknown = se.Mul(*(factor for factor in symbols.factors(term) if _looks_ahead(factor)))
         inside = self._run(unknown) if unknown.is_Symbol else self._bracketed(self._run(unknown), "[]")
         outside = self._product(known) if known else []
         return self._fitted([*outside, *_after(r"\,\mathbb{E}_t " if known else r"\mathbb{E}_t ", 3, inside)])
@@ -180,7 +180,7 @@ class Typesetter:
         return self._fitted([piece for run in runs for piece in run])
 
     def _factor(self, tree: Tree) -> Run:
-        loose = tree.is_Add or _is_negative(tree) or type(tree).__name__ in _RELATIONS
+        loose = tree.is_Add or symbols.is_negative(tree) or type(tree).__name__ in _RELATIONS
         return self._bracketed(self._run(tree)) if loose else self._run(tree)
 
     def _power(self, base: Tree, exponent: Tree) -> Run:
@@ -252,15 +252,6 @@ def _summands(tree: Tree) -> list[Tree]:
     for term in symbols.terms(tree):
         found += [-inner for inner in _summands(-term)] if term.is_Mul and (-term).is_Add else [term]
     return found
-
-
-def _factors(tree: Tree) -> tuple[Tree, ...]:
-    return tree.args if tree.is_Mul else (tree,)
-
-
-def _is_negative(tree: Tree) -> bool:
-    leading = _factors(tree)[0]
-    return bool(leading.is_Number and leading.is_negative)
 
 
 def _below(factor: Tree) -> bool:

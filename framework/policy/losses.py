@@ -9,9 +9,9 @@ from attrs import field, frozen
 from framework.errors import ModelError
 from framework.numbers import is_finite
 from framework.solution import labelled
+from framework.solution import units as reporting
 from framework.solution.perturbation.first_order import FirstOrder, solve_first_order
 from framework.solution.perturbation.moments import Process
-from framework.solution.solution import Solution
 from framework.system.function import Array
 from framework.system.model import shock_factor
 from framework.system.system import System
@@ -128,7 +128,7 @@ def _weighted(
 
     def measure(point: Array) -> float:
         rule = solve_first_order(system, point)
-        scale = Solution(system, point, rule)._scale(units)
+        scale = reporting.scale(system, point[system.offset :], units)
         return float(factors @ (scale[chosen] ** 2 * squares(rule, point)[chosen]))
 
     return measure

@@ -1,7 +1,6 @@
 """Optimal simple rules: the best coefficients for one loss, and the frontier between two."""
 
 import math
-import warnings
 from collections.abc import Callable, Sequence
 from itertools import pairwise
 from typing import TYPE_CHECKING, Generic, TypeVar
@@ -9,7 +8,7 @@ from typing import TYPE_CHECKING, Generic, TypeVar
 import numpy as np
 from attrs import frozen
 
-from framework.errors import DeterminacyError, ModelError, ModelWarning, SteadyStateError, listing
+from framework.errors import DeterminacyError, ModelError, SteadyStateError, listing, warn
 from framework.policy import minimisation
 from framework.policy.losses import Loss
 from framework.policy.trials import Trials
@@ -107,7 +106,7 @@ class Landscape:
             f"The calibration follows the coefficients, so {listing(moved)} changed too. "
             "For a change of policy in an unchanged economy, call hold_calibration() first."
         )
-        warnings.warn(note, ModelWarning, stacklevel=4)
+        warn(note)
         return [note]
 
     def _feasible_sample(self, seed: int) -> list[Array]:

@@ -6,7 +6,6 @@ equivalent of a change is the g that makes the household as well off with (1 + g
 period and state, as it is after the change. It is solved for, so utility need be neither separable nor isoelastic.
 """
 
-import warnings
 from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
@@ -14,7 +13,7 @@ import numpy as np
 from attrs import field, frozen
 from attrs.converters import optional
 
-from framework.errors import ModelError, ModelWarning, listing
+from framework.errors import ModelError, listing, warn
 from framework.modelling.block import Block, Equation, Parameter, Variable
 from framework.modelling.symbols import constant, dated
 from framework.policy.households import Households, Preferences, households_of
@@ -203,8 +202,7 @@ def gains(reference: Solved, others: Mapping[str, Solved], wanted: Households) -
         _require_same_tastes(households, reference, (other, its_point), f"in {label!r}")
         for own, its in zip(households, theirs, strict=True):
             if (own.payoff, own.discount) != (its.payoff, its.discount):
-                message = f"{own.sector!r} states another objective in {label!r}, so its gain may mean nothing."
-                warnings.warn(message, ModelWarning, stacklevel=3)
+                warn(f"{own.sector!r} states another objective in {label!r}, so its gain may mean nothing.")
         goals = other.derived(_Keeping(theirs)).welfare(its_point, start=_levels(system, point))
         values = 100 * np.expm1([accounts.equivalent(point, kind, goal) for kind, goal in goals.items()]).T
         _warn_if_undefined(values)
@@ -231,4 +229,4 @@ def _require_same_tastes(households: tuple[Preferences, ...], first: Solved, sec
 
 def _warn_if_undefined(values: Array) -> None:
     if np.isnan(values).any():
-        warnings.warn("A unit root leaves unconditional welfare undefined.", ModelWarning, stacklevel=4)
+        warn("A unit root leaves unconditional welfare undefined.")

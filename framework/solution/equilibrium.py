@@ -10,7 +10,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from framework.errors import DeterminacyError, ModelError, SteadyStateError, warn
+from framework.errors import DeterminacyError, ModelError, ParameterError, SteadyStateError, warn
 from framework.modelling.component import Frequency
 from framework.numbers import is_number
 from framework.solution.audit import audit, plainly_leaks
@@ -37,11 +37,16 @@ class Equilibrium:
     def point(self) -> Array:
         """The parameters and the steady state."""
         with diagnosed(SteadyStateError, partial(_no_steady_state, self.model)):
-            point = find_steady_state(self.model)
+            point = self._found
         for doubt in reservations(self.system, point):
             warn(doubt)
         point.flags.writeable = False
         return point
+
+    @cached_property
+    def _found(self) -> Array:
+        """The point, with no diagnosis and no warning."""
+        return find_steady_state(self.model)
 
     @cached_property
     def rule(self) -> FirstOrder:
@@ -86,13 +91,15 @@ class Equilibrium:
 
     @cached_property
     def _slack(self) -> "Equilibrium | None":
-        from framework.solution.piecewise.slack import with_slack_inequalities
-
         try:
-            find_steady_state(self.model)
+            _ = self._found
         except SteadyStateError:
+            from framework.solution.piecewise.slack import with_slack_inequalities
+
             if (model := with_slack_inequalities(self.model)) is not None:
                 return Equilibrium(model, self._members)
+        except ParameterError:  # whoever asks for the point is told
+            pass
         return None
 
     def resting_levels(self) -> dict[str, float]:

@@ -12,6 +12,13 @@ if TYPE_CHECKING:
 MAX_CELLS = 200_000_000  # periods times variables in one result: 1.6 GB
 
 
+class Labels(dict[Any, Any]):
+    """For a table's `attrs`, which pandas copies deeply at every step. Its values are immutable and need no copy."""
+
+    def __deepcopy__(self, memo: object) -> "Labels":
+        return Labels(self)
+
+
 def series(values: Any, names: Sequence[str], title: str, axis: str = "variable") -> "Series":
     import pandas as pd
 

@@ -1,14 +1,13 @@
 """A solved economy and the questions that it answers."""
 
 import math
-import warnings
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Protocol
 
 import numpy as np
 from attrs import frozen
 
-from framework.errors import ModelError, ModelWarning, listing, warn
+from framework.errors import ModelError, listing, warn
 from framework.modelling.expressions import text
 from framework.modelling.symbols import dated, shift
 from framework.numbers import is_finite, is_number
@@ -16,7 +15,7 @@ from framework.solution import labelled
 from framework.solution import units as reporting
 from framework.solution.growth import path_with_trend, response_with_trend
 from framework.solution.paths.schedule import Schedule, shock_table
-from framework.solution.perturbation.constraint_violations import breaches
+from framework.solution.perturbation.constraint_violations import violations
 from framework.solution.perturbation.first_order import FirstOrder
 from framework.solution.perturbation.moments import Process
 from framework.solution.perturbation.volatility import volatility_note
@@ -29,8 +28,6 @@ if TYPE_CHECKING:
     from pandas import DataFrame, Series
 
 Names = Sequence[str] | None
-
-MAX_PAST = 10_000  # periods of shocks before a response
 
 
 class Moments(Protocol):
@@ -67,7 +64,7 @@ class Solution:
     @property
     def steady_state(self) -> "Series":
         """The steady state by variable."""
-        return labelled.series(self._levels[self._system.shown], self._names(self._system.shown), "steady state")
+        return labelled.series(self._levels[self._system.shown], self.variables, "steady state")
 
     @property
     def parameters(self) -> "Series":
@@ -93,7 +90,7 @@ class Solution:
 
         In an economy with a `Trend` it is that of the detrended variables, or with `trend` that of their levels.
         """
-        return self._labelled(self._irf(shock, size, periods, units, trend=trend), units)
+        return self._irf_table(shock, size, periods, units, None, trend)
 
     def simulate(
         self,
@@ -114,7 +111,7 @@ class Solution:
             deviations = self._path(table)
         if not np.isfinite(deviations).all():
             raise ModelError("The simulation is too large to represent.")
-        self._warn_of_breaches(deviations, table, burn + 1, stacklevel=3)
+        self._warn_of_violations(deviations, table, burn + 1)
         return self._simulated(deviations[burn:], trend)
 
     def mean(self) -> "Series":
@@ -126,8 +123,7 @@ class Solution:
         shown, process = self._system.shown, self._process(hp)
         std = np.where(process.drifting, np.inf, np.sqrt(process.autocovariances(0)[0].diagonal().clip(0)))
         if drifting := self._names(shown[process.drifting[shown]]):
-            message = f"A unit root leaves the moments of {listing(drifting)} undefined. HP-filtered moments may exist."
-            warnings.warn(message, ModelWarning, stacklevel=2)
+            warn(f"A unit root leaves the moments of {listing(drifting)} undefined. HP-filtered moments may exist.")
         return labelled.series((std * self._scale(units))[shown], self._names(shown), "std")
 
     def correlation(self, variables: Names = None, *, hp: float | None = None) -> "DataFrame":
@@ -221,11 +217,6 @@ class Solution:
     def _std(self, shock: str) -> float:
         return float(self._point[self._system.std_slots[self._system.shock(shock)]])
 
-    def _past(self, after: Mapping[str, Schedule] | None) -> Array:
-        """The shocks before a response, periods by shocks."""
-        past = shock_table(self._system, after, MAX_PAST, missing=np.nan)
-        return np.nan_to_num(past[: np.flatnonzero(np.isfinite(past).any(axis=1)).max(initial=-1) + 1])
-
     def _struck(self, shock: str, size: float | None, periods: int, past: Array | None) -> tuple[Array, Array]:
         """The shocks of the `past` and of the `periods` after it: without the impulse, and with it."""
         system, number = self._system, self._system.shock(shock)
@@ -247,9 +238,14 @@ class Solution:
             response = self._reported((deviations - without)[start:], units, trend)
         if not np.isfinite(response).all():
             raise ModelError(f"The response to {shock} of size {size!r} is too large to represent.")
-        self._warn_of_breaches(deviations, shocks, start + 1, stacklevel=4)
+        self._warn_of_violations(deviations, shocks, start + 1)
         self._warn_of_volatility(shock)
         return response
+
+    def _irf_table(
+        self, shock: str, size: float | None, periods: int, units: str, past: Array | None, trend: bool
+    ) -> "DataFrame":
+        return self._labelled(self._irf(shock, size, periods, units, past, trend), units)
 
     def _reported(self, response: Array, units: str, trend: bool) -> Array:
         response = response_with_trend(self._system, self._point, response, units) if trend else response
@@ -264,17 +260,17 @@ class Solution:
         if note := volatility_note(self._system, self._point, self._rule, shock):
             warn(note)
 
-    def _warn_of_breaches(self, deviations: Array, shocks: Array, first: int, *, stacklevel: int) -> None:
-        if found := breaches(self._system, self._point, deviations, shocks, first):
+    def _warn_of_violations(self, deviations: Array, shocks: Array, first: int) -> None:
+        if found := violations(self._system, self._point, deviations, shocks, first):
             advice = (
                 "Perturbation ignores this; economy.transition respects it, and so does "
                 "economy.solve(occasionally_binding=True), or --occasionally-binding on the command line."
             )
-            warnings.warn(" ".join([*found, advice]), ModelWarning, stacklevel=stacklevel)
+            warn(" ".join([*found, advice]))
 
     def _labelled(self, response: Array, units: str) -> "DataFrame":
-        result = labelled.by_period(response, self._names(self._system.shown))
-        result.attrs["units"] = self._unit_names(units)
+        result = labelled.by_period(response, self.variables)
+        result.attrs["units"] = labelled.Labels(self._unit_names(units))
         return result
 
     def _scale(self, units: str) -> Array:
@@ -282,15 +278,13 @@ class Solution:
 
     def _unit_names(self, units: str) -> dict[str, str]:
         known = reporting.names(self._system, self._levels, units)
-        return {name: known[name] for name in self._names(self._system.shown)}
+        return {name: known[name] for name in self.variables}
 
     def _process(self, hp: float | None) -> Moments:
         return self._linear_process(hp)
 
     def _linear_process(self, hp: float | None) -> Process:
-        rule = self._rule
-        impact = rule.impact @ shock_factor(self._system, self._point)
-        process = Process(rule.transition[rule.states], impact[rule.states], rule.transition, impact)
+        process = self._rule.process(shock_factor(self._system, self._point))
         return process if hp is None else process.hp_cycle(smoothing(hp))
 
     def _varying(self, variables: Names, process: Moments | None, variance: Array) -> Indices:

@@ -1,6 +1,5 @@
 """An economy solved to third order."""
 
-from collections.abc import Mapping
 from itertools import combinations_with_replacement
 from math import factorial, prod
 from typing import TYPE_CHECKING
@@ -9,7 +8,6 @@ import numpy as np
 from attrs import field, frozen
 
 from framework.solution import labelled
-from framework.solution.paths.schedule import Schedule
 from framework.solution.perturbation.third_moments import ThirdOrderProcess
 from framework.solution.perturbation.third_order import ThirdOrder
 from framework.solution.second_order_solution import SecondOrderSolution
@@ -22,7 +20,11 @@ if TYPE_CHECKING:
 
 @frozen(eq=False, repr=False)
 class ThirdOrderSolution(SecondOrderSolution):
-    """The pruned third-order solution, in which changes in risk move the economy. Moments are exact for it."""
+    """The pruned third-order solution, in which changes in risk move the economy. Moments are exact for it.
+
+    `irf` sets out from the stochastic steady state, and is the path with the shock less the path without it. Percent
+    is of the deterministic steady state.
+    """
 
     _third: ThirdOrder
     _processes: dict[float | None, ThirdOrderProcess] = field(factory=dict, init=False)  # the last, by its filter
@@ -46,22 +48,6 @@ class ThirdOrderSolution(SecondOrderSolution):
         products = third.cubic[:, *np.array(triples, dtype=np.intp).reshape(-1, 3).T] / repeats
         terms = [*(" * ".join(names[x] for x in triple) for triple in triples), *(f"(risk) * {x}" for x in names)]
         return pd.concat([super().decision_rule(), self._terms(np.hstack([products, third.risk_slopes / 2]), terms)])
-
-    def irf(
-        self,
-        shock: str,
-        size: float | None = None,
-        periods: int = 40,
-        units: str = "percent",
-        *,
-        after: Mapping[str, Schedule] | None = None,
-        trend: bool = False,
-    ) -> "DataFrame":
-        """The response from the stochastic steady state: the path with the shock, less the path without it.
-
-        `after` gives the shocks of the periods just before. Percent is of the deterministic steady state.
-        """
-        return super().irf(shock, size, periods, units, after=after, trend=trend)
 
     def _path(self, shocks: Array) -> Array:
         return self._third.path(shocks)

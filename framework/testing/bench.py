@@ -10,7 +10,7 @@ import numpy as np
 from attrs import evolve
 
 from framework.economy import Economy, equilibrium_of
-from framework.errors import ModelError, ModelWarning, SteadyStateError, WiringError, listing, nearest
+from framework.errors import ModelError, ModelWarning, SteadyStateError, WiringError, listing, nearest, warn
 from framework.modelling import symbols
 from framework.modelling.block import Block, Bounds, Equation
 from framework.modelling.calibration import Target
@@ -20,6 +20,7 @@ from framework.modelling.sector import Sector
 from framework.modelling.symbols import DATED, Atom, Tree
 from framework.numbers import is_finite
 from framework.solution import labelled
+from framework.solution.piecewise.slack import exchanged
 from framework.solution.steady.steady_state import best_guess, find_steady_state
 from framework.system.static import Statics
 from framework.testing.histories import SCATTER, Histories, evaluate, reach_of
@@ -58,6 +59,8 @@ class Bench:
         self._held = {name: x for name, x in defaults.items() if name not in self._free}
         self._held |= {} if inputs is None else _numbers(inputs)
         self._guesses: dict[str, float] = {}
+        self._slack: frozenset[str] = frozenset()  # the labels of inequalities that are slack at rest
+        self._growing = False  # whether the sector comes from an economy in which it grows
         holder(self._block, self._held, self._free)  # a mistake shows here, not at the first question
 
     @classmethod
@@ -71,7 +74,7 @@ class Bench:
         sectors = {name: member for name, member in economy.sectors.items() if isinstance(member, Sector)}
         if not isinstance(key, str) or key not in sectors:
             raise WiringError(f"There is no sector {key!r}.{nearest(key, sectors)} There are: {listing(sectors, 30)}.")
-        found = equilibrium_of(economy)
+        found = equilibrium_of(economy).with_slack()
         system, block = found.system, alone(sectors[key].emit(_KEY))
         levels = found.resting_levels() | dict.fromkeys(system.shock_index, 0.0)
         inputs = {
@@ -82,6 +85,10 @@ class Bench:
         bench = cls(sectors[key], inputs)
         names = {v.name: key + v.name.removeprefix(_KEY) if v.hidden else v.name for v in block.variables}
         bench._guesses = {own: levels[name] for own, name in names.items() if name in levels}
+        stated = zip(equilibrium_of(economy).system.stated, system.stated, strict=True)
+        bench._slack = frozenset(old.label for old, new in stated if old.sector == key and old != new)
+        growing = {variable.name for variable in system.variables if variable.trends}
+        bench._growing = any(a.date and a.name in growing for a in block.atoms)
         return bench
 
     @property
@@ -101,7 +108,7 @@ class Bench:
         changes = {self._parameter(name): x for name, x in values.items() if name not in held}
         free = {name: guess or 0.0 for name, guess in self._free.items()}
         bench = type(self)(self._sector.with_values(_KEY, changes), held, free=free)
-        bench._guesses = self._guesses
+        bench._guesses, bench._slack, bench._growing = self._guesses, self._slack, self._growing
         return bench
 
     def calibrated(self, targets: Mapping[str, float], *, frees: Collection[str]) -> Self:
@@ -252,11 +259,17 @@ class Bench:
         formulas = tuple(each for each in self._block.formulas if symbols.atom(each[0]).name not in starts)
         free = {name: self._guesses.get(name, guess) for name, guess in self._free.items()}
         block = evolve(self._block, variables=variables, formulas=formulas)
+        block = exchanged(block, [equation for equation in block.equations if equation.label in self._slack])
         return Economy(**{_KEY: Ready(block), HELD: Ready(holder(block, self._held, free))})
 
     @property
     def _resting(self) -> Economy:
         """The economy. If `calibrated` or `within` has picked one of many steady states, that needs no warning."""
+        if self._growing:
+            warn(
+                f"{self._block.title} grows in its economy, but a bench holds its inputs constant. So its steady state "
+                "and responses here are those without growth."
+            )
         with warnings.catch_warnings():
             if self._guesses:
                 warnings.filterwarnings("ignore", "Nothing pins down", ModelWarning)

@@ -1,5 +1,6 @@
 """What an economist asks first in a notebook."""
 
+import json
 import pydoc
 
 import numpy as np
@@ -86,6 +87,19 @@ def test_a_bench_within_an_economy_rests_where_the_economy_does(name):
         alone = Bench.within(economy, key).steady_state()
         shared = alone.index.intersection(rest.index)
         assert list(alone[shared]) == pytest.approx(list(rest[shared]), rel=1e-7, abs=1e-10), key
+
+
+def test_a_bench_says_that_it_leaves_out_the_growth_of_its_economy():
+    with pytest.warns(ModelWarning, match="Firm grows in its economy"):
+        Bench.within(assemblies.rbc().add(assemblies.features.growth()), "firm").steady_state()
+
+
+def test_the_units_of_a_response_are_copied_whole_and_are_each_tables_own():
+    response = growth().solve().irf(growth().shocks[0])
+    first = response.iloc[:5]
+    first.attrs["units"]["output"] = "mine"
+    assert response.attrs["units"].get("output") != "mine"
+    assert json.loads(json.dumps(first.attrs))["units"] == first.attrs["units"]
 
 
 def test_a_bench_within_an_economy_has_its_parameters_and_names_its_sectors():

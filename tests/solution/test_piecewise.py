@@ -6,8 +6,9 @@ from attrs import evolve, frozen
 from numpy.testing import assert_allclose
 
 import assemblies
-from framework import Economy, Eq, ModelError, ModelWarning, PathError, maximum, minimum, steady, variable
+from framework import Economy, Eq, ModelError, ModelWarning, PathError, Target, maximum, minimum, steady, variable
 from framework.data import hp_cycle
+from framework.testing import Bench
 from tests.solution.toy_economies import Planner, borrowing, floored, growth, typed
 
 
@@ -120,6 +121,21 @@ def test_an_inequality_that_is_slack_in_the_steady_state_comes_to_bind():
     assert binds[1] and not binds[30]
     assert_allclose(investment[binds], 0.0975 * capital)
     assert (history["regret"][binds] > 0).all() and (history["regret"][~binds].abs() < 1e-15).all()
+
+
+@pytest.mark.filterwarnings("error")
+def test_an_economy_with_a_slack_inequality_is_described_calibrated_and_tested():
+    economy = irreversible().replace(size=Target("k", 4, frees="delta"))
+    solution = solved(economy)
+    rest, delta = solution.steady_state, solution.parameters["planner.delta"]
+    assert rest["k"] == pytest.approx(4) and abs(delta - 0.1) > 1e-3
+    assert_allclose(economy.describe()["value"][rest.index], rest)
+    assert economy.parameters["planner.delta"] == economy.sectors["planner"].delta == delta
+    assert economy.hold_calibration().parameters["planner.delta"] == delta
+    bench = Bench.within(economy, "planner")
+    assert_allclose(bench.steady_state()[rest.index], rest, atol=1e-10)
+    assert bench.holding({"delta": 0.05}).steady_state()["regret"] == 0
+    bench.check_conditions()
 
 
 def test_the_warning_of_a_violated_constraint_says_how_to_respect_it():

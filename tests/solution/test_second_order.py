@@ -72,13 +72,6 @@ def test_exact_moments_are_those_of_a_long_simulation():
     assert_allclose([history[name].autocorr(2) for name in history], solution.autocorrelation()[2], atol=0.02)
 
 
-def test_the_expected_path_runs_from_the_steady_state_to_the_mean():
-    rule = typed(squares, x=0.0, y=0.0).solve(order=2)._second
-    assert_allclose(rule.expected_path(5)[:, 1], 0.01 * np.cumsum(0.81 ** np.arange(5)))
-    rule = growth().solve(order=2)._second
-    assert_allclose(rule.expected_path(600)[-1], rule.mean(), atol=1e-12)
-
-
 def test_a_generalised_response_is_the_mean_difference_between_histories():
     solution = growth().solve(order=2)
     noise = np.random.default_rng(0).normal(0, 0.1, 12)

@@ -13,7 +13,7 @@ from framework.estimation.measurement import KEY
 from framework.estimation.postestimation import bands
 from framework.numbers import is_finite
 from framework.solution import units as reporting
-from framework.solution.labelled import count
+from framework.solution.labelled import Labels, count
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -50,5 +50,5 @@ def response_bands(
         path[:] = (space.path(shocks) * scale)[:, rows]
     table = bands.sample_bands(paths, levels, pd.RangeIndex(1, periods + 1, name="period"), names)
     known = reporting.names(system, spaces[0].steady, units)
-    table.attrs["units"] = {name: known[name] for name in names}
+    table.attrs["units"] = Labels({name: known[name] for name in names})
     return table

@@ -7,6 +7,7 @@ import numpy as np
 
 from framework.errors import ModelError, listing
 from framework.solution.audit import Audit, Ledger, size_of, verdict
+from framework.solution.labelled import Labels
 from framework.solution.paths import scenario
 from framework.solution.paths.boundary import Conditions, Past, first_row, past_of
 from framework.solution.paths.schedule import shock_table
@@ -27,12 +28,12 @@ def record(
     shocks, rest = found.history[1:-1, len(system.names) :].T, resting_history(system, point, 0)[0]
     return {
         "shocks": {
-            name: {int(row) + 1: float(values[row]) for row in np.flatnonzero(values)}
+            name: Labels({int(row) + 1: float(values[row]) for row in np.flatnonzero(values)})
             for name, values in zip(system.shock_index, shocks, strict=True)
             if values.any()
         },
         "surprises": found.surprises,
-        "parameters": changes,
+        "parameters": {name: Labels(values) for name, values in changes.items()},
         "initial": {name: given for name, given in past.items() if given != float(rest[column(system, name)])},
     }
 

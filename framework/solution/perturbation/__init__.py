@@ -1,1 +1,1 @@
-"""The first- and second-order solutions, and their exact moments."""
+"""The solutions of first, second and third order, and their exact moments."""

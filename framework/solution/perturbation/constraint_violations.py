@@ -11,7 +11,7 @@ from framework.system.system import System
 _ROUNDING = 1e-10
 
 
-def breaches(system: System, point: Array, deviations: Array, shocks: Array, first: int = 1) -> list[str]:
+def violations(system: System, point: Array, deviations: Array, shocks: Array, first: int = 1) -> list[str]:
     """A sentence for each multiplier that turns negative and each floor or ceiling that is crossed.
 
     Row `first` - 1 of `deviations` and `shocks` is period 1; earlier rows are not examined.

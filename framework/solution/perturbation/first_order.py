@@ -15,6 +15,7 @@ from attrs import frozen
 from framework.errors import DeterminacyError, listing
 from framework.solution.perturbation.doubling import by_doubling
 from framework.solution.perturbation.linear_quadratic import LinearQuadratic, discretion_in
+from framework.solution.perturbation.moments import Process
 from framework.solution.perturbation.unit_roots import UNIT_MARGIN, gathered
 from framework.system.function import Array, Indices
 from framework.system.linear import Linearisation
@@ -39,10 +40,18 @@ class FirstOrder:
 
     def path(self, shocks: Array) -> Array:
         """The deviations, periods by variables, that `shocks` (periods by shocks) cause from the steady state."""
-        path = shocks @ self.impact.T
-        for period in range(1, len(path)):
-            path[period] += self.transition @ path[period - 1, self.states]
-        return path
+        return self.accumulated(shocks @ self.impact.T)
+
+    def accumulated(self, push: Array) -> Array:
+        """y(t) = transition y(t-1)[states] + push(t), in place."""
+        for period in range(1, len(push)):
+            push[period] += self.transition @ push[period - 1, self.states]
+        return push
+
+    def process(self, factor: Array) -> Process:
+        """For its moments, under shocks whose covariance is `factor` times its transpose."""
+        impact = self.impact @ factor
+        return Process(self.transition[self.states], impact[self.states], self.transition, impact)
 
 
 def solve_first_order(system: System, point: Array) -> FirstOrder:
@@ -71,9 +80,7 @@ def foreseen_path(system: System, point: Array, rule: FirstOrder, shocks: Array)
     anticipation = -np.linalg.solve(now, lead)
     for period in reversed(range(len(path) - 1)):
         path[period] += anticipation @ path[period + 1]
-    for period in range(1, len(path)):
-        path[period] += rule.transition @ path[period - 1, rule.states]
-    return path
+    return rule.accumulated(path)
 
 
 def by_either(lead: Array, now: Array, lag: Array, shock: Array, forward: Indices, states: Indices) -> FirstOrder:

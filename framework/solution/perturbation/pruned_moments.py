@@ -16,7 +16,7 @@ import numpy as np
 
 from framework.errors import ModelError
 from framework.solution.perturbation.first_order import UNIT_MARGIN, FirstOrder
-from framework.solution.perturbation.moments import Process, lyapunov
+from framework.solution.perturbation.moments import lyapunov
 from framework.solution.perturbation.tensors import series
 from framework.system.function import Array
 
@@ -38,7 +38,7 @@ class PrunedProcess:
             raise ModelError(f"Beyond first order hp is at most {MAX_SMOOTHING:g}, but is {hp:g}.")
         self._curvature, self._hp = curvature, hp
         impact = first.impact @ factor
-        linear = Process(first.transition[first.states], impact[first.states], first.transition, impact)
+        linear = first.process(factor)
         self._linear = linear if hp is None else linear.hp_cycle(hp)
         wandering, self._curved = _reach(first, self._bends, risk, units)
         self._undefined = wandering & self._curved

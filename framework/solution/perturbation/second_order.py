@@ -51,19 +51,6 @@ class SecondOrder:
         """
         return self._pruned(shocks, np.zeros_like(self.risk))
 
-    def expected_path(self, periods: int) -> Array:
-        """The expectation of periods 1..n, given the steady state in period 0."""
-        states = self.first.states
-        count = len(states)
-        ahead = np.hstack([self.first.transition, self.first.impact])[states]
-        variance = np.zeros(self.curvature.shape[1:])
-        variance[count:, count:] = self.factor @ self.factor.T
-        push = np.empty((periods, len(self.risk)))
-        for period in range(periods):
-            push[period] = (np.tensordot(self.curvature, variance) + self.risk) / 2
-            variance[:count, :count] = ahead @ variance @ ahead.T
-        return self.accumulated(push)
-
     def mean(self) -> Array:
         """The unconditional mean; NaN where a unit root leaves none."""
         return self.process().mean()
@@ -75,17 +62,11 @@ class SecondOrder:
         """z₁, y₁ and y₂, each by period."""
         linear = self.first.path(shocks)
         z = np.hstack([np.pad(linear[:-1, self.first.states], ((1, 0), (0, 0))), shocks])
-        return z, linear, self.accumulated(polynomial(self.curvature, z) + risk / 2)
+        return z, linear, self.first.accumulated(polynomial(self.curvature, z) + risk / 2)
 
     def _pruned(self, shocks: Array, risk: Array) -> Array:
         _, linear, quadratic = self.parts(shocks, risk)
         return linear + quadratic
-
-    def accumulated(self, push: Array) -> Array:
-        """y₂(t) = T s₂(t-1) + push(t), in place."""
-        for period in range(1, len(push)):
-            push[period] += self.first.transition @ push[period - 1, self.first.states]
-        return push
 
 
 def solve_second_order(system: System, point: Array, first: FirstOrder | None = None) -> SecondOrder:

@@ -69,7 +69,7 @@ class ThirdOrder:
         push = polynomial(self.cubic, z) + z @ self.risk_slopes.T / 2
         for state, values in enumerate(earlier.T):
             push += (values[:, None] * z) @ second.curvature[:, state].T
-        return linear + quadratic + second.accumulated(push)
+        return linear + quadratic + second.first.accumulated(push)
 
 
 def solve_third_order(system: System, point: Array, first: FirstOrder | None = None) -> ThirdOrder:

@@ -4,7 +4,7 @@ A slack inequality a <= b with multiplier μ is the binding inequality 0 <= μ w
 which take every inequality to bind at rest, need only be given the system with these exchanged.
 """
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import suppress
 
 import numpy as np
@@ -32,7 +32,7 @@ def with_slack_inequalities(model: Model) -> Model | None:
     tried: set[frozenset[Equation]] = set()
     while limits and len(tried) < _TRIES and (slack := next((x for x in waiting if x not in tried), None)) is not None:
         tried.add(slack)
-        trial = evolve(model, system=System([_exchanged(block, slack) for block in system.blocks]))
+        trial = evolve(model, system=System([exchanged(block, slack) for block in system.blocks]))
         signs = [system.at_rest(-limit.residual if limit in slack else limit.multiplier) for limit in limits]
         with suppress(ModelError):
             for point in (point for point, failed in attempts(trial) if failed is None):
@@ -60,7 +60,8 @@ def slack_advice(system: System, diagnosis: str) -> Iterator[str]:
             return
 
 
-def _exchanged(block: Block, slack: frozenset[Equation]) -> Block:
+def exchanged(block: Block, slack: Collection[Equation]) -> Block:
+    """With each of these inequalities and its multiplier in each other's place."""
     prices = {symbols.atom(limit.multiplier).name for limit in slack}
     return evolve(
         block,

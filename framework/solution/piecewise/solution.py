@@ -2,40 +2,34 @@
 
 from collections.abc import Mapping
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NoReturn, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 from attrs import evolve, frozen
 
-from framework.errors import DataError, ModelError, listing, warn
+from framework.errors import DataError, ModelError
 from framework.solution import labelled
+from framework.solution.nonlinear_solution import NonlinearSolution
 from framework.solution.paths.schedule import Schedule
 from framework.solution.piecewise.inversion import invert
 from framework.solution.piecewise.regimes import Regimes
 from framework.solution.piecewise.sample import Sample
 from framework.solution.piecewise.simulation import simulate
-from framework.solution.solution import Names, Solution, smoothing
+from framework.solution.solution import Names, smoothing
 from framework.system.constraints import Constraints
 from framework.system.function import Array
 from framework.system.model import shock_factor
 
 if TYPE_CHECKING:
-    from pandas import DataFrame, Series
-
-
-class Periods(tuple[Any, ...]):
-    """A tuple that pandas need not copy, as it does all `attrs` at every step."""
-
-    def __deepcopy__(self, memo: object) -> Self:
-        return self
+    from pandas import DataFrame
 
 
 @frozen(eq=False, repr=False, slots=False)
-class PiecewiseSolution(Solution):
+class PiecewiseSolution(NonlinearSolution):
     """The piecewise-linear solution, in which inequalities go slack and floors and ceilings bind.
 
-    Each shock is a surprise, and agents expect no more. Moments are those of one long simulation: see `sampled`.
-    A result's `attrs["binding"]` gives the periods in which each constraint binds.
+    Each shock is a surprise, and agents expect no more. `irf` sets out from the steady state. Moments are those of one
+    long simulation: see `sampled`. A result's `attrs["binding"]` gives the periods in which each constraint binds.
     """
 
     _sampling: tuple[int, int, int] = (10_000, 0, 200)
@@ -44,24 +38,6 @@ class PiecewiseSolution(Solution):
     def constraints(self) -> tuple[str, ...]:
         """The names of the constraints, as "sector: label"."""
         return tuple(self._system.derived(Constraints).names)
-
-    def irf(
-        self,
-        shock: str,
-        size: float | None = None,
-        periods: int = 40,
-        units: str = "percent",
-        *,
-        after: Mapping[str, Schedule] | None = None,
-        trend: bool = False,
-    ) -> "DataFrame":
-        """The response to one shock from the steady state. It depends on the shock's sign and size.
-
-        With `after`, the shocks of the periods just before, it is what the shock adds to the path that they began.
-        """
-        past = self._past(after)
-        response, binding = self._impulse(shock, size, periods, units, past, trend)
-        return self._marked(self._labelled(response, units), binding)
 
     def simulate(
         self,
@@ -123,23 +99,6 @@ class PiecewiseSolution(Solution):
         periods, seed, burn = (labelled.count(name, value, least=least, width=0) for name, value, least in counts)
         return evolve(self, sampling=(periods, seed, burn))
 
-    def mean(self) -> "Series":
-        """Simulated means in levels. One that a unit root leaves undefined is NaN, with a warning."""
-        shown = self._system.shown
-        mean = np.where(self._linear_process(None).drifting, np.nan, self._levels + self._sample[0].mean(axis=0))[shown]
-        if undefined := self._names(shown[np.isnan(mean)]):
-            warn(f"A unit root leaves the mean of {listing(undefined)} undefined.")
-        return labelled.series(mean, self.variables, "mean")
-
-    def variance_decomposition(
-        self, variables: Names = None, *, horizon: int | None = None, hp: float | None = None
-    ) -> NoReturn:
-        """Refused, as shocks interact through the regimes."""
-        raise ModelError(
-            "With occasionally binding constraints shocks interact, so a variance is not a sum of their parts. "
-            "Use economy.solve().variance_decomposition()."
-        )
-
     def __getstate__(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in ("_system", "_point", "_rule", "_sampling")}
 
@@ -177,9 +136,18 @@ class PiecewiseSolution(Solution):
     ) -> Array:
         return self._impulse(shock, size, periods, units, past, trend)[0]
 
+    def _irf_table(
+        self, shock: str, size: float | None, periods: int, units: str, past: Array | None, trend: bool
+    ) -> "DataFrame":
+        response, binding = self._impulse(shock, size, periods, units, past, trend)
+        return self._marked(self._labelled(response, units), binding)
+
+    def _mean_deviations(self) -> Array:
+        return np.where(self._linear_process(None).drifting, np.nan, self._sample[0].mean(axis=0))
+
     def _marked(self, result: "DataFrame", binding: Array) -> "DataFrame":
-        periods = (Periods(result.index[flags].tolist()) for flags in binding.T)
-        result.attrs["binding"] = dict(zip(self.constraints, periods, strict=True))
+        periods = (tuple(result.index[flags].tolist()) for flags in binding.T)
+        result.attrs["binding"] = labelled.Labels(zip(self.constraints, periods, strict=True))
         return result
 
     def _process(self, hp: float | None) -> Sample:
