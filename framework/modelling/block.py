@@ -306,16 +306,14 @@ class Block:
         """Rename variables and shocks (owned or read), parameters and markets."""
         parameters, markets = parameters or {}, markets or {}
         block = self.rewritten(lambda tree: symbols.rename(tree, names, parameters))
+        called = [v.called(names.get(v.name, v.name)) for v in self.variables]
         payments: dict[str, Tree] = {}
         for market, receipt in block.payments.items():
             new = markets.get(market, market)
             payments[new] = payments.get(new, 0) + receipt
         return evolve(
             block,
-            variables=tuple(
-                evolve(v.called(names.get(v.name, v.name)), market=v.market and markets.get(v.market, v.market))
-                for v in self.variables
-            ),
+            variables=tuple(evolve(v, market=markets[v.market]) if v.market in markets else v for v in called),
             shocks=tuple(evolve(shock, name=names.get(shock.name, shock.name)) for shock in self.shocks),
             parameters=tuple(evolve(p, name=parameters.get(p.name, p.name)) for p in self.parameters),
             payments=payments,

@@ -11,6 +11,7 @@ from framework.modelling import symbols
 from framework.modelling.auxiliary import with_auxiliaries
 from framework.modelling.block import Block, Bounds, Equation, Parameter, Shock, Variable, in_words
 from framework.modelling.conditions import derive
+from framework.modelling.copies import Drafts, once
 from framework.modelling.declarations import PARAMETER
 from framework.modelling.documentation import authored
 from framework.modelling.expressions import Eq, Expression, Inequality, Relation, text, tree_of
@@ -21,10 +22,15 @@ from framework.modelling.symbols import CONSTANT, Tree
 AHEAD = "[1]"  # ends the new name of an input that is also dated a period later: capital[-1] becomes capital_rented
 
 
-def draft(sector: Part, key: str) -> Block:
-    """The sector's block in its own local names."""
-    local = evolve(sector, names={})
-    block = _declared(local, key)
+def draft(sector: Any, key: str, drafts: Drafts | None = None) -> Block:
+    """The sector's block in its own local names. It may be taken from the `drafts` of copies, and is added to them."""
+    local = evolve(sector, names={}, markets={})
+    declared = _declared(local, key)
+    return once(drafts, local, declared, lambda: _derived(local, declared))
+
+
+def _derived(local: Part, block: Block) -> Block:
+    key = block.key
     stated = symbolic(local)
     problem = _called(stated, "problem")
     if not isinstance(problem, Problem | None):
@@ -39,7 +45,7 @@ def draft(sector: Part, key: str) -> Block:
         payments={market: _plain(receipt) for market, receipt in _returned(stated, "payments").items()},
         weight=None if (weight := _called(stated, "_population_weight")) is None else _plain(weight),
         final_demand=_for_accounts(stated, "final_demand"),
-        market_kinds={m: kind for part in family(sector) for m, kind in getattr(part, "_market_kinds", {}).items()},
+        market_kinds={m: kind for part in family(local) for m, kind in getattr(part, "_market_kinds", {}).items()},
         real_assets=_for_accounts(stated, "real_assets"),
         formulas=tuple(
             (_plain(x), symbols.at_rest(_plain(value), {shock.name for shock in block.shocks}))
@@ -84,8 +90,7 @@ def _declared(sector: Part, key: str) -> Block:
         for own, declaration in part.declarations().items():
             name, item = part.names.get(own, own), declaration.describes
             if isinstance(item, Variable):
-                variable = evolve(item, name=own, label=item.label or in_words(own))
-                variables.append(variable.called(name))
+                variables.append(evolve(item, name=own, label=item.label or in_words(own)).called(name))
             elif isinstance(item, Shock):
                 if item.source and not hasattr(part, item.source):
                     raise WiringError(f"it has no field {item.source!r} to hold the standard deviation of {name}.")
@@ -165,7 +170,7 @@ def markets_of(block: Block) -> list[str]:
 def published(block: Block, sector: Part, markets: Mapping[str, str]) -> Block:
     """Apply the sector's renaming, and put its parameters under its key."""
     own = [parameter.name for parameter in block.parameters]
-    declared = (part.names.get(name, name) for part in family(evolve(sector, names={})) for name in part.declarations())
+    declared = (n if part is sector else part.names.get(n, n) for part in family(sector) for n in part.declarations())
     for renaming, known in (
         (sector.names, {*block.owns(), *block.reads(), *own, *declared}),
         (markets, markets_of(block)),

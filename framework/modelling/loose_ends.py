@@ -11,6 +11,7 @@ from framework.modelling.declarations import Role, role_of
 from framework.modelling.markets import declared_in, holdings, public, terms_of
 from framework.modelling.periods import FREQUENCIES
 from framework.modelling.sector import Sector
+from framework.modelling.symbols import Tree
 
 Members = Mapping[str, object]
 Reads = Mapping[str, set[str]]
@@ -86,15 +87,20 @@ def _one_sided_markets(blocks: Sequence[Block]) -> Iterator[str]:
         for market in block.payments:
             payers[market].append(block)
     lonely = {market: block for market, (block, *others) in payers.items() if not others}
-    zeros = {symbols.constant(p.name): symbols.ZERO for block in blocks for p in block.parameters if p.value == 0}
+    zeros = {symbols.constant(p.name) for block in blocks for p in block.parameters if p.value == 0}
+    equals: dict[Tree, list[Tree]] = defaultdict(list)
+    for equation in (equation for block in blocks for equation in block.equations) if lonely else ():
+        equals[equation.left].append(equation.right)
+        equals[equation.right].append(equation.left)
+
+    def zeroed(tree: Tree) -> Tree:
+        return symbols.substitute(tree, lambda a: symbols.ZERO if a.symbol in zeros else None)
+
+    def nil(a: symbols.Atom) -> Tree | None:
+        return symbols.ZERO if any(zeroed(other) == 0 for other in equals[symbols.dated(a.name)]) else None
+
     for market, block in lonely.items():
-        payment = block.payments[market].xreplace(zeros)
-        own = {symbols.dated(a.name) for a in symbols.atoms(payment)}
-        sides = ((equation.left, equation.right) for each in blocks for equation in each.equations) if own else ()
-        nil = {
-            symbols.atom(x).name for pair in sides for x, y in (pair, pair[::-1]) if x in own and y.xreplace(zeros) == 0
-        }
-        if symbols.substitute(payment, lambda a, nil=nil: symbols.ZERO if a.name in nil else None) != 0:  # type: ignore[misc]
+        if symbols.substitute(zeroed(block.payments[market]), nil) != 0:
             yield (
                 f"{block.key!r} ({block.title}) pays or receives in the market {market!r}, which has no other side."
                 f"{nearest(market, set(lonely) - set(block.payments))} "
@@ -119,10 +125,13 @@ def _idle_processes(members: Members, blocks: Sequence[Block], reads: Reads) -> 
             )
 
 
-def _totals_of(name: str, members: Members) -> set[str]:
+def _totals(members: Members) -> dict[str, set[str]]:
+    return {member.name: set(terms) for member in members.values() if (terms := terms_of(member))}  # type: ignore[attr-defined]
+
+
+def _totals_of(name: str, totals: Mapping[str, set[str]]) -> set[str]:
     """The name, and every total that it is a part of."""
     found = {name}
-    totals = {member.name: set(terms) for member in members.values() if (terms := terms_of(member))}  # type: ignore[attr-defined]
     while more := {total for total, terms in totals.items() if terms & found} - found:
         found |= more
     return found
@@ -132,7 +141,7 @@ def _unpaid_inputs(members: Members, blocks: Sequence[Block]) -> Iterator[str]:
     for key, member in members.items():
         for name in (name for name, role in _inputs(member).items() if role.paid):
             paid = {a.name for block in blocks for a in symbols.atoms(*block.payments.values())}
-            if not {each.rpartition(".")[2] for each in paid} & _totals_of(name, members):
+            if not {each.rpartition(".")[2] for each in paid} & _totals_of(name, _totals(members)):
                 yield (
                     f"{key!r} uses {name!r}, but nobody pays for it. Make it a part of a total that some sector buys, "
                     "such as government_spending."
@@ -141,13 +150,13 @@ def _unpaid_inputs(members: Members, blocks: Sequence[Block]) -> Iterator[str]:
 
 def _left_out_of_totals(members: Members, blocks: Sequence[Block], reads: Reads) -> Iterator[str]:
     """Of two sectors in the same markets, a third buys or processes the quantity of only one."""
-    markets = {block.key: block.payments.keys() for block in blocks if block.payments}
+    markets, sums = {block.key: block.payments.keys() for block in blocks if block.payments}, _totals(members)
     alike: dict[tuple[type, str], dict[str, str]] = defaultdict(dict)
     for name, (held, *_) in holdings(members).items():
         if held.role.adds_up and not held.variable.market and held.key in markets:
             alike[type(members[held.key]), held.local][held.key] = name
     for names in (names for names in alike.values() if len(names) > 1):
-        totals = {key: _totals_of(name, members) for key, name in names.items()}
+        totals = {key: _totals_of(name, sums) for key, name in names.items()}
         readers = {key: [k for k in markets if k not in names and reads[k] & totals[key]] for key in names}
         for key in (key for key in names if not readers[key]):
             if other := next((k for k in names if readers[k] and markets[key] <= markets[k]), None):

@@ -8,6 +8,7 @@ from attrs import evolve, field, frozen
 from framework.errors import WiringError
 from framework.modelling.block import Block, Shock
 from framework.modelling.component import Component
+from framework.modelling.copies import BEFORE_WIRING, WHILE_WIRING
 from framework.modelling.emission import check_count, draft, markets_of, published
 from framework.modelling.expressions import Eq, Expression, Inequality, Scalar
 from framework.modelling.part import Part, mapped_parts, parameters_of, renaming
@@ -80,7 +81,7 @@ class Sector(Part, Component):
 
         This makes one region, or one household type, out of many.
         """
-        block, keep = draft(self, "sector"), (keep,) if isinstance(keep, str) else keep
+        block, keep = draft(self, "sector", BEFORE_WIRING), (keep,) if isinstance(keep, str) else keep
         names = {name: self.names.get(name, name) for name in (*block.owns(), *block.reads())}
         markets = {name: self.markets.get(name, name) for name in markets_of(block)}
 
@@ -92,7 +93,7 @@ class Sector(Part, Component):
 
     def emit(self, key: str) -> Block:
         try:
-            block = draft(self, key)
+            block = draft(self, key, WHILE_WIRING.get())
             check_count(block)
             return published(block, self, self.markets)
         except WiringError as error:

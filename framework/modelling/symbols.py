@@ -40,8 +40,9 @@ class Atom(NamedTuple):
 
 
 @lru_cache(maxsize=1 << 16)
-def _symbol(a: Atom) -> Tree:
-    return se.Symbol(f"{a.kind}{a.date}{f',{a.offset}' if a.offset else ''}:{a.name}")
+def _symbol(a: tuple[str, str, int, int]) -> Tree:
+    kind, name, date, offset = a
+    return se.Symbol(f"{kind}{date}{f',{offset}' if offset else ''}:{name}")
 
 
 @lru_cache(maxsize=1 << 16)
@@ -64,14 +65,14 @@ def atom(symbol: Tree) -> Atom:
 
 
 @lru_cache(maxsize=1 << 15)
-def _inside(tree: Tree) -> dict[Tree, Atom]:
-    """Its symbols with their atoms. Composing asks this of each expression many times."""
+def inside(tree: Tree) -> dict[Tree, Atom]:
+    """Its symbols with their atoms. The answer is kept, as composing asks many times, so it must not be changed."""
     return {symbol: atom(symbol) for symbol in tree.free_symbols}
 
 
 def atoms(*trees: Tree) -> list[Atom]:
     """The atoms of some trees, in a fixed order."""
-    return sorted({a for tree in trees for a in _inside(tree).values()})
+    return sorted({a for tree in trees for a in inside(tree).values()})
 
 
 def contains(tree: Tree, test: Callable[[Tree], object]) -> bool:
@@ -92,7 +93,9 @@ def _nodes(tree: Tree) -> tuple[Tree, ...]:
 
 def substitute(tree: Tree, rule: Callable[[Atom], Tree | None]) -> Tree:
     """Replace each symbol by what `rule` gives for it; None leaves it."""
-    changes = {symbol: new for symbol, a in _inside(tree).items() if (new := rule(a)) is not None}
+    if tree.is_Symbol:
+        return tree if (new := rule(atom(tree))) is None else new
+    changes = {symbol: new for symbol, a in inside(tree).items() if (new := rule(a)) is not None}
     return tree.xreplace(changes) if changes else tree
 
 
@@ -131,7 +134,7 @@ def rename(tree: Tree, names: Mapping[str, str], parameters: Mapping[str, str]) 
 
     def rule(a: Atom) -> Tree | None:
         new = (parameters if a.kind == CONSTANT else names).get(a.name, a.name)
-        return None if new == a.name else Atom(a.kind, new, a.date, a.offset).symbol
+        return None if new == a.name else _symbol((a.kind, new, a.date, a.offset))
 
     return substitute(tree, rule)
 
@@ -154,7 +157,7 @@ def internal(tree: Tree) -> Tree:
 
 def lead(tree: Tree) -> int:
     """The latest date of a variable or a shock in it."""
-    return max((a.date for a in _inside(tree).values() if a.kind in (DATED, EXTERNAL)), default=0)
+    return max((a.date for a in inside(tree).values() if a.kind in (DATED, EXTERNAL)), default=0)
 
 
 def by_sign(total: Tree) -> tuple[Tree, Tree]:

@@ -10,6 +10,7 @@ from framework.errors import ParameterError, WiringError, listing, nearest, warn
 from framework.modelling import symbols
 from framework.modelling.block import Block, Equation, Parameter
 from framework.modelling.component import Attachment, Component, Extension
+from framework.modelling.copies import sharing_drafts
 from framework.modelling.detrending import detrended
 from framework.modelling.expressions import tree_of
 from framework.modelling.loose_ends import loose_ends
@@ -28,7 +29,7 @@ def wire(members: Mapping[str, Member], emitted: Emitted | None = None) -> tuple
     A member whose block is in `emitted` is not derived again, and the blocks of the others are added to it.
     """
     trends = {key: member for key, member in members.items() if isinstance(member, Trend)}
-    with symbols.growing(bool(trends)):
+    with symbols.growing(bool(trends)), sharing_drafts():
         emitted = {} if trends or emitted is None else emitted  # a growing economy has other equations
         components = {key: member for key, member in members.items() if isinstance(member, Component)}
         for key, member in components.items():

@@ -1,5 +1,6 @@
 """What is allowed in an economy, but is more often a slip than meant."""
 
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from difflib import get_close_matches
 
@@ -17,13 +18,13 @@ def doubts(blocks: Sequence[Block]) -> list[str]:
 
 def misspelling(name: str, others: Iterable[str]) -> str | None:
     """The one of `others` that differs from `name` by a letter or so, if any does. Numbers tell names apart."""
-    others = (other for other in others if other[:2] == name[:2] and _digits(other) == _digits(name))
-    similar = sorted(other for other in others if abs(len(other) - len(name)) < 3)
+    similar = [other for other in others if other[:2] == name[:2] and abs(len(other) - len(name)) < 3]
+    similar = sorted(other for other in similar if _digits(other) == _digits(name))
     return next(iter(get_close_matches(name, similar, n=1, cutoff=0.9)), None)
 
 
 def _digits(name: str) -> list[str]:
-    return [letter for letter in name if letter.isdigit()]
+    return re.findall(r"\d", name)
 
 
 def _near_misses(blocks: Sequence[Block], reads: dict[str, list[str]], read: set[str]) -> Iterator[str]:

@@ -14,8 +14,9 @@ from framework.modelling import symbols
 from framework.modelling.symbols import DATED
 from framework.solution import labelled
 from framework.solution.perturbation.first_order import FirstOrder
-from framework.system.function import Array, Function, differentiate
+from framework.system.function import Array
 from framework.system.history import column
+from framework.system.shapes import Shapes
 from framework.system.system import System
 
 if TYPE_CHECKING:
@@ -49,14 +50,13 @@ class Ledger:
     def __init__(self, system: System) -> None:
         entries = [(block.key, *payment) for block in system.blocks for payment in block.payments.items()]
         self.sectors, self.markets, self.trees = ([entry[part] for entry in entries] for part in range(3))
-        self.at_rest = Function([system.at_rest(tree) for tree in self.trees], system.slots)
         self.atoms = [a for a in symbols.atoms(*self.trees) if a.kind == DATED]
-        self.rows, self.columns, slopes = differentiate(self.trees, {a.symbol: n for n, a in enumerate(self.atoms)})
-        self.slopes = Function([system.at_rest(slope) for slope in slopes], system.slots)
+        shapes = Shapes(self.trees, system.slots, {a.symbol: n for n, a in enumerate(self.atoms)}, system.at_rest)
+        self.at_rest, self.slopes = shapes.values(), shapes.slopes()
         self.reach = max((abs(a.date) for a in self.atoms), default=0)
         # Sectors and markets by payments: 1 where the payment belongs to the account.
-        self.accounts = np.array(
-            [[x == one for x in own] for own in (self.sectors, self.markets) for one in set(own)], float
+        self.accounts = np.vstack(
+            [np.array(own) == np.array(sorted(set(own)))[:, None] for own in (self.sectors, self.markets)], dtype=float
         )
         self._dates = np.array([a.date for a in self.atoms], dtype=np.intp)
         self._places = np.array([column(system, a.name) for a in self.atoms], dtype=np.intp)
@@ -64,7 +64,7 @@ class Ledger:
     def response(self, point: Array, rule: FirstOrder, impulse: Array, periods: int) -> tuple[Array, float]:
         """The first-order change in each payment after shocks in period 1, and the scale to judge their sums by."""
         slopes = np.zeros((len(self.atoms), len(self.trees)))
-        slopes[self.columns, self.rows] = self.slopes(point)
+        slopes[self.slopes.columns, self.slopes.rows] = self.slopes(point)
         shocks = np.zeros((periods + self.reach, len(impulse)))
         shocks[0] = impulse
         history = np.pad(np.hstack([rule.path(shocks), shocks]), ((self.reach, 0), (0, 0)))

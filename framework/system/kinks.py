@@ -4,6 +4,7 @@ import symengine as se
 
 from framework.modelling.symbols import Atom, Tree
 from framework.system.history import HistoryFunction
+from framework.system.linear import equation_shapes
 from framework.system.system import System
 
 
@@ -20,7 +21,9 @@ class Kinks:
         self.owners: list[int] = []
         self._margins: list[Tree] = []
         self._lowered: dict[Tree, Tree] = {}
-        self.residuals = [self._switched(equation.residual, row) for row, equation in enumerate(system.equations)]
+        self.residuals = [equation.residual for equation in system.equations]
+        for row in system.derived(equation_shapes).rows_with(lambda node: isinstance(node, se.Max | se.Min)):
+            self.residuals[row] = self._switched(self.residuals[row], row)
         self.margins = HistoryFunction(system, self._margins)
         self.limits = [row for row, equation in enumerate(system.equations) if equation.multiplier is not None]
         self.multipliers = HistoryFunction(system, [system.equations[row].multiplier for row in self.limits])

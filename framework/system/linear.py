@@ -5,7 +5,8 @@ from functools import cached_property
 import numpy as np
 
 from framework.modelling.symbols import Tree, dated
-from framework.system.function import Array, Function, Indices, differentiate
+from framework.system.function import Array, Indices
+from framework.system.shapes import Shapes
 from framework.system.system import System
 
 
@@ -13,6 +14,11 @@ def dynamic_columns(system: System) -> dict[Tree, int]:
     """The position of each dated symbol in the stacked vector (y(t+1), y(t), y(t-1), e(t))."""
     stacked = [dated(name, date) for date in (1, 0, -1) for name in system.names]
     return {symbol: column for column, symbol in enumerate([*stacked, *map(dated, system.shock_index)])}
+
+
+def equation_shapes(system: System) -> Shapes:
+    residuals = [equation.residual for equation in system.equations]
+    return Shapes(residuals, system.slots, system.derived(dynamic_columns), system.at_rest)
 
 
 class Linearisation:
@@ -24,12 +30,15 @@ class Linearisation:
 
     def __init__(self, system: System) -> None:
         self.size, self.shocks = len(system.names), len(system.shocks)
-        residuals = [equation.residual for equation in system.equations]
-        self.rows, self.columns, self.slopes = differentiate(residuals, system.derived(dynamic_columns))
-        self.trees = [system.at_rest(slope) for slope in self.slopes]
-        self.entries = Function(self.trees, system.slots, by_cases=True)
+        self.entries = system.derived(equation_shapes).slopes()
+        self.rows, self.columns, self._at_rest = self.entries.rows, self.entries.columns, system.at_rest
         date, variable = np.divmod(self.columns, self.size)
         self.forward, self.states = (np.flatnonzero(np.bincount(variable[date == each])) for each in (0, 2))
+
+    @cached_property
+    def trees(self) -> list[Tree]:
+        """The entries' expressions in the symbols of a point. `entries.trees` has them with their dates."""
+        return [self._at_rest(slope) for slope in self.entries.trees]
 
     @cached_property
     def compact_columns(self) -> Indices:

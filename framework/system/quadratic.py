@@ -18,7 +18,7 @@ class Hessians:
 
     def __init__(self, system: System) -> None:
         linear = system.derived(Linearisation)
-        slope, second, trees = differentiate(linear.slopes, system.derived(dynamic_columns))
+        slope, second, trees = differentiate(linear.entries.trees, system.derived(dynamic_columns))
         upper = np.flatnonzero(linear.columns[slope] <= second)
         upper = upper[np.argsort(linear.rows[slope[upper]], kind="stable")]
         self.size = len(system.names)

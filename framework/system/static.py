@@ -8,9 +8,10 @@ import numpy as np
 from framework.modelling import symbols
 from framework.modelling.block import Bounds, Equation
 from framework.modelling.symbols import DATED, Tree, dated
-from framework.system.function import Array, Function, Indices, Program, differentiate
+from framework.system.function import Array, Function, Program
 from framework.system.graph import components, matching
 from framework.system.procedure import Placed
+from framework.system.shapes import Entries, Shapes
 from framework.system.system import System
 
 
@@ -91,21 +92,17 @@ class Subsystem:
         self.above = np.array([limit.above for limit in self.bounds], dtype=float)
         self.below = np.array([limit.below for limit in self.bounds], dtype=float)
         self.trees = [statics.residuals[row] for row in rows]
-        self.rows, self.columns, self.slope_trees = differentiate(
-            self.trees, {x: n for n, x in enumerate(self.unknowns)}
-        )
-        self.residuals = Function(self.trees, slots)
-        self.slopes = Function(self.slope_trees, slots, by_cases=True)  # the Jacobian at (rows, columns)
+        self._shapes = Shapes(self.trees, slots, {x: n for n, x in enumerate(self.unknowns)})
+        self.residuals, self.slopes = self._shapes.values(), self._shapes.slopes()
+        self.rows, self.columns = self.slopes.rows, self.slopes.columns  # of the Jacobian's entries
 
     def sizes(self, point: Array) -> Array:
         """The sum of each equation's terms in absolute value: what its residual is small against."""
-        rows, terms = self._terms
-        return np.bincount(rows, np.abs(terms(point)), len(self.trees))
+        return np.bincount(self._terms.rows, np.abs(self._terms(point)), len(self.trees))
 
     @cached_property
-    def _terms(self) -> tuple[Indices, Function]:
-        terms = [(row, term) for row, tree in enumerate(self.trees) for term in symbols.terms(tree)]
-        return np.array([row for row, _ in terms]), Function([term for _, term in terms], self.statics.system.slots)
+    def _terms(self) -> Entries:
+        return self._shapes.terms()
 
     @cached_property
     def definitions(self) -> list[tuple[int, Bounds, Function]]:

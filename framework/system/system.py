@@ -109,7 +109,7 @@ class System:
             counts = "; ".join(f"{b.key!r} has {len(b.equations)} for {len(b.variables)}" for b in uneven)
             raise WiringError(f"There are {len(self.stated)} equations for {len(self.variables)} variables: {counts}.")
         for equation in self.stated:
-            if (far := max((abs(a.date) for a in symbols.atoms(equation.residual)), default=0)) > MAX_DATE:
+            if (far := max((abs(a.date) for a in symbols.atoms(equation.left, equation.right)), default=0)) > MAX_DATE:
                 raise WiringError(f"{equation} reaches {far} periods away, but the limit is {MAX_DATE}.")
 
     def __reduce__(self) -> tuple[type, tuple[Any, ...]]:

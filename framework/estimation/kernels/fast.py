@@ -32,7 +32,7 @@ class FastSystem:
         self.guesses, self.unknowns, self.closed_form = statics.guesses, whole.slots, statics.mostly_given
         self.procedures = statics.procedures
         self.formulas = record(list(system.slots), system.slots, statics.assignments)
-        tape = record([*whole.trees, *whole.slope_trees], system.slots)
+        tape = record([*whole.trees, *whole.slopes.trees], system.slots)
         self.statics = (tape, whole.rows, whole.columns, self.unknowns, whole.above, whole.below)
 
         # A point is plainly admissible if all of these are positive. The helper variables' values come first.

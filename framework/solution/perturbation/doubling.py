@@ -10,6 +10,7 @@ several times quicker than QZ, but it cannot say why it fails, so it answers onl
 
 import numpy as np
 
+from framework.system import sparse
 from framework.system.function import Array, Indices
 
 
@@ -22,22 +23,28 @@ def by_doubling(
     """
     given = np.hstack([lag, shock])
     count, width = len(states), given.shape[1]
+    # Only the expectations in each equation matter. Where these are fewer than the variables, they stand for f.
+    looking = np.flatnonzero(lead.any(axis=1))
+    spread, gather = lead, np.eye(len(forward))
+    if len(looking) < len(forward):
+        spread, gather = (np.arange(len(now))[:, None] == looking).astype(float), lead[looking]
     # The unknown is f(+1) - guess s. Any guess gives the same rule, and almost any makes a singular B invertible.
     for size in (0.0, 0.1):
-        guess = size * np.sin(np.arange(len(forward) * count) ** 2 + 1.0).reshape(len(forward), count)
+        guess = size * np.sin(np.arange(len(gather) * count) ** 2 + 1.0).reshape(len(gather), count)
         current = now.copy()
-        current[:, states] += lead @ guess
+        current[np.ix_(looking, states)] += spread[looking] @ guess
         try:
             with np.errstate(all="ignore"):
-                direct, future = np.hsplit(-_solve(current, np.hstack([given, lead])), [width])
-                g, f = future[states], future[forward]
-                h = _limit(direct[states, :count], g, direct[forward, :count] - guess, f)
-                ahead = _solve(np.eye(len(forward)) - h @ g, np.hstack([h @ direct[states], f]))
+                direct, future = np.hsplit(-_solve(current, np.hstack([given, spread])), [width])
+                g, f = future[states], gather @ future[forward]
+                h = _limit(direct[states, :count], g, gather @ direct[forward, :count] - guess, f)
+                ahead = _solve(np.eye(len(f)) - h @ g, np.hstack([h @ direct[states], f]))
                 rule = direct + future @ ahead[:, :width]
                 # The other roots are the reciprocals of the eigenvalues of (I - H G)⁻¹ F.
                 if not (_roots_within(rule[states, :count], unit) and _roots_within(ahead[:, width:], 1 / unit)):
                     return None
-                residual = lead @ (rule[forward, :count] @ rule[states]) + now @ rule + given
+                residual = now @ rule + given
+                residual[looking] += lead[looking] @ rule[forward, :count] @ rule[states]
                 # Where the rank condition fails, rounding gives a huge rule, against which any residual is small.
                 sizes = np.abs(rule).max(axis=0)
                 if np.all(np.abs(residual) <= 1e-13 * sizes) and np.all(sizes[:count] < 1e7):
@@ -59,7 +66,7 @@ def _limit(e: Array, g: Array, h: Array, f: Array) -> Array:
 
 def _solve(matrix: Array, right: Array) -> Array:
     """matrix⁻¹ right. One more column reveals a matrix that is singular but for rounding."""
-    solved = np.linalg.solve(matrix, np.column_stack([right, np.sin(np.arange(len(matrix)) ** 2 + 1.0)]))
+    solved = sparse.solve(matrix, np.column_stack([right, np.sin(np.arange(len(matrix)) ** 2 + 1.0)]))
     if not np.abs(solved[:, -1]).max(initial=0) < 1e9:
         raise np.linalg.LinAlgError("singular")
     return solved[:, :-1]

@@ -6,8 +6,8 @@ from framework.errors import listing
 from framework.modelling import symbols
 from framework.modelling.symbols import DATED
 from framework.solution.perturbation.first_order import FirstOrder
-from framework.system.function import Array
-from framework.system.linear import Linearisation
+from framework.system.function import Array, differentiate
+from framework.system.linear import Linearisation, dynamic_columns
 from framework.system.model import magnitudes
 from framework.system.system import System
 
@@ -41,10 +41,12 @@ def _scaled_shocks(system: System) -> list[tuple[int, str, str]]:
     linear = system.derived(Linearisation)
     stands_for = {name: a.name for name, x in system.helpers.items() if x.is_Symbol for a in symbols.atoms(x)}
     names = [*system.names * 3, *system.shock_index]
+    shocks = [stands_for.get(name, name) for name in names]
+    struck = [(row, x) for row, x in zip(linear.rows, linear.columns, strict=True) if shocks[x] in system.shock_index]
+    stacked = list(system.derived(dynamic_columns))
     return [
-        (row, shock, a.name)
-        for row, column, slope in zip(linear.rows, linear.columns, linear.slopes, strict=True)
-        if (shock := stands_for.get(names[column], names[column])) in system.shock_index
-        for a in symbols.atoms(slope)
+        (row, shocks[column], a.name)
+        for row, column in struck
+        for a in symbols.atoms(*differentiate([system.equations[row].residual], {stacked[column]: 0})[2])
         if a.kind == DATED and a.name != names[column]
     ]

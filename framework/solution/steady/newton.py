@@ -9,10 +9,10 @@ import symengine as se
 from framework.modelling import symbols
 from framework.solution.steady.residuals import TOLERANCE, holds, misfit, scaled_jacobian, scales, spans, within_bounds
 from framework.system.function import Array, Function, differentiate
+from framework.system.sparse import SPARSE, factorised, regular_inverse
 from framework.system.static import Subsystem
 from framework.system.system import System
 
-_SPARSE = 250  # unknowns, from which on sparse LU is faster
 _RESTARTS = 8
 
 
@@ -29,6 +29,8 @@ class Search:
         self.low = np.isfinite(block.above) & bounded
         self.high = np.isfinite(block.below) & bounded
         self.free = ~(self.low | self.high)
+        self._both, self._sign = self.low & self.high, self.low * 1.0 - self.high  # the latter is 0 unless one-sided
+        self._end = np.where(self.low, block.above, block.below)
         floors = 100 * spans(block.statics.system, np.zeros_like(point))[block.slots]
         self._least_units = np.where(floors > 0, floors, 0.1)
         self._far = 1e4 * np.fmax(np.abs(point[block.slots]), 1)
@@ -37,16 +39,15 @@ class Search:
         """Those of the point, with any value that is out of bounds or undefined put inside."""
         x, block = self.point[self.block.slots], self.block
         z = np.where(self.low, np.log(x - block.above), 0) - np.where(self.high, np.log(block.below - x), 0)
-        return np.nan_to_num(np.where(self.free, x, z), nan=0, posinf=0, neginf=0)
+        z = np.where(self.free, x, z)
+        return np.where(np.isfinite(z), z, 0.0)
 
     def place(self, z: Array) -> Array:
         """Write z into the point, and return dx/dz."""
         above, below = self.block.above, self.block.below
-        x, slope = z.copy(), np.ones_like(z)
-        for chosen, sign, end in ((self.low & ~self.high, 1, above), (self.high & ~self.low, -1, below)):
-            slope[chosen] = np.exp(sign * z[chosen])
-            x[chosen] = end[chosen] + sign * slope[chosen]
-        if (both := self.low & self.high).any():
+        slope = np.exp(np.where(self._sign, self._sign * z, 0.0))
+        x = np.where(self._sign, self._end + self._sign * slope, z)
+        if (both := self._both).any():
             share, width = 1 / (1 + np.exp(-z[both])), (below - above)[both]
             x[both], slope[both] = above[both] + width * share, width * share * (1 - share)
         self.point[self.block.slots] = x
@@ -168,7 +169,7 @@ class Search:
         from scipy.optimize import least_squares
 
         block, size = self.block, len(z)
-        if size > _SPARSE or not np.isfinite(self.residuals(z)).all():
+        if size > SPARSE or not np.isfinite(self.residuals(z)).all():
             return False
         weights = np.nan_to_num(1 / scales(block, self.point, floors=True), nan=1, posinf=1)
 
@@ -339,23 +340,10 @@ def _factorised(block: Subsystem, slopes: Array) -> Callable[[Array], Array]:
     rows = np.bincount(block.rows, np.abs(slopes), size)
     rows[rows == 0] = 1
     slopes = slopes / rows[block.rows]
-    if size > _SPARSE:
-        from scipy.sparse import csc_array
-        from scipy.sparse.linalg import splu
-
-        try:
-            factors = splu(csc_array((slopes, (block.rows, block.columns)), shape=(size, size)))
-            if np.abs(factors.U.diagonal()).min() > 1e-13:
-                return lambda gap: factors.solve(gap / rows)
-        except RuntimeError:  # exactly singular
-            pass
+    if size > SPARSE and (solve := factorised(block.rows, block.columns, slopes, size)):
+        return lambda gap: solve(gap / rows)
     matrix = np.zeros((size, size))
     matrix[block.rows, block.columns] = slopes
-    try:
-        inverse = np.linalg.inv(matrix)
-        regular = np.abs(inverse).max() < 1e12
-    except np.linalg.LinAlgError:
-        regular = False
-    if not regular:
+    if (inverse := regular_inverse(matrix)) is None:
         inverse = np.linalg.pinv(matrix, rcond=1e-12)
     return lambda gap: inverse @ (gap / rows)

@@ -1,9 +1,12 @@
 """How well a point solves a block of steady-state equations, whatever the units of its variables."""
 
+from contextlib import suppress
+
 import numpy as np
 
 from framework.modelling import symbols
 from framework.modelling.symbols import Tree
+from framework.system import sparse
 from framework.system.function import Array, Function
 from framework.system.model import magnitudes
 from framework.system.static import Statics, Subsystem
@@ -85,31 +88,42 @@ def loose_unknowns(block: Subsystem, point: Array) -> list[Tree]:
         return []
     # A slope such as 1 - βR may be zero but for rounding. It is then tiny against what a nudge does to it.
     nudged = block.slopes(point + 1e-4 * spans(system, point) * system.derived(_weights))
-    matrix = np.zeros((size, size))
-    matrix[block.rows, block.columns] = np.where(np.abs(slopes) < 1e-9 * np.abs(nudged - slopes), 0, slopes)
+    slopes = np.where(np.abs(slopes) < 1e-9 * np.abs(nudged - slopes), 0, slopes)
     # Whether a tiny value is a zero cannot be told, so the block must be singular on either reading.
     x = np.abs(point[block.slots])
     for units in (magnitudes(system, point)[block.slots], np.where(x > 0, x, 1)):
-        if np.linalg.svd(_levelled(matrix * units), compute_uv=False)[-1] > 1e-12:
+        if _regular(_levelled(block, slopes, units)):
             return []
-    _, strengths, directions = np.linalg.svd(_levelled(matrix * magnitudes(system, point)[block.slots]))
+    _, strengths, directions = np.linalg.svd(_levelled(block, slopes, magnitudes(system, point)[block.slots]))
     moves = np.linalg.norm(directions[strengths <= 1e-12], axis=0)
     return [block.unknowns[n] for n in np.argsort(-moves.round(6), kind="stable") if moves[n] > 1e-7]
 
 
-def _levelled(matrix: Array) -> Array:
-    for axis in (1, 0, 1):
-        matrix = matrix / np.abs(matrix).max(axis=axis, keepdims=True).clip(1e-300)
+def _regular(matrix: Array) -> bool:
+    """Whether no singular value is below 1e-12. A modest solution for an arbitrary right side shows that sooner."""
+    with suppress(np.linalg.LinAlgError):
+        if np.abs(sparse.solve(matrix, np.sin(np.arange(len(matrix)) ** 2 + 1.0))).max() < 1e6:
+            return True
+    return bool(np.linalg.svd(matrix, compute_uv=False)[-1] > 1e-12)
+
+
+def _levelled(block: Subsystem, slopes: Array, units: Array) -> Array:
+    """The Jacobian in these units, with the largest entry of each row, and nearly of each column, brought to one."""
+    matrix, slopes = np.zeros((len(units),) * 2), slopes * units[block.columns]
+    for lines in (block.rows, block.columns, block.rows):
+        np.maximum.at(largest := np.full(len(units), 1e-300), lines, np.abs(slopes))
+        slopes = slopes / largest[lines]
+    matrix[block.rows, block.columns] = slopes
     return matrix
 
 
 def _against(residuals: Array, sizes: Array) -> Array:
     with np.errstate(all="ignore"):
-        return np.nan_to_num(np.where(residuals == 0, 0, np.abs(residuals) / sizes), nan=np.inf, posinf=np.inf)
+        return np.fmin(np.where(residuals == 0, 0, np.abs(residuals) / sizes), np.inf)
 
 
 def _own_reach(block: Subsystem, point: Array, sizes: Array) -> Array:
-    reach = np.nan_to_num(np.abs(block.slopes(point)) * sizes[block.columns], nan=0, posinf=0)
+    reach = _finite(np.abs(block.slopes(point)) * sizes[block.columns])
     return np.bincount(block.rows, reach, len(block.trees))
 
 
@@ -119,12 +133,16 @@ def _outer_reach(block: Subsystem, point: Array, sizes: Array) -> Array:
     nudge[block.slots] = 0
     now = block.residuals(point)
     up, down = (np.abs(block.residuals(point + sign * nudge) - now) for sign in (1, -1))
-    return np.nan_to_num(np.fmin(up, down) / 1e-4, nan=0, posinf=0)
+    return _finite(np.fmin(up, down) / 1e-4)
+
+
+def _finite(values: Array) -> Array:
+    return np.where(np.isfinite(values), values, 0.0)
 
 
 def _weights(system: System) -> Array:
     """Uneven, so that the nudges of two arguments do not cancel."""
-    return np.random.default_rng(0).uniform(0.1, 1, len(system.slots))
+    return 0.1 + 0.9 * (np.sqrt(2) * np.arange(1, len(system.slots) + 1) ** 2 % 1)
 
 
 def _floors(system: System) -> Array:
