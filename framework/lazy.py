@@ -25,7 +25,8 @@ def on_first_use(package: str) -> tuple[Callable[[str], Any], Callable[[], list[
         return {alias.name: f"{prefix}{line.module}" for line in imports for alias in line.names}
 
     def load(name: str) -> Any:
-        for inner in {home for home in homes().values() if f"{home}.".startswith(f"{package}.{name}.")}:
+        within = f"{package}.{name}."
+        for inner in [home for home in set(homes().values()) if f"{home}.".startswith(within)]:
             import_module(inner)  # `sectors.banks.loans` is there as if everything had been imported
         if name in vars(module) and name not in homes():
             return vars(module)[name]

@@ -25,7 +25,7 @@ else:
 
 def authored(cls: type) -> str:
     """The docstring as its author wrote it."""
-    return cleandoc(vars(cls).get("_authored", cls.__doc__) or "")
+    return vars(cls)["_authored"] if "_authored" in vars(cls) else cleandoc(cls.__doc__ or "")
 
 
 def document(cls: Any) -> None:
