@@ -9,7 +9,6 @@ from pathlib import Path
 from framework.cli.arguments import add_economy, add_order, add_out, add_variables, load_economy
 from framework.cli.command import MISTAKE
 from framework.cli.loading import as_text, economy_name
-from framework.dynare import ModFile, Step, read_mod, run_mod
 from framework.economy import Economy, equilibrium_of
 from framework.errors import ModelError, ParameterError
 from framework.report import write_report
@@ -42,12 +41,16 @@ def run(args: Namespace) -> int:
         raise ModelError(
             "--folder and --define are for a .mod file that is run as it stands, without --add or --without."
         )
-    notes[:0] = [str(file) for file in [equilibrium_of(economy).attached(ModFile)] if file]
+    if any(block.from_file for block in equilibrium_of(economy).system.blocks):
+        from framework.dynare import ModFile
+
+        notes[:0] = [str(file) for file in [equilibrium_of(economy).attached(ModFile)] if file]
     return _report(args, economy, out, as_text(name), notes)
 
 
 def _run_file(args: Namespace, path: Path, out: Path, notes: list[str]) -> int:
     """Report the file's steps. If it asks for none, or the command line for a solution, report its economy."""
+    from framework.dynare import Step, read_mod, run_mod
     from framework.report.steps import StepsReport
 
     values, title, steps = dict(args.set), as_text(path.stem), list[Step]()

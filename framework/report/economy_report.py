@@ -149,13 +149,14 @@ class Report:
         page.section("Impulse responses")
         room = max(MAX_PANELS // len(self.variables), 1)
         described = {shock.name: shock.label for shock in equilibrium_of(economy).system.shocks}
+        figure = None
         for number, shock in enumerate(shocks):
             with paper.part(page, f"Responses to {shock}"):
                 path = self.solution.irf(shock, units=self.units)
                 page.csv(f"irf {shock}", path)
                 if number < room:
                     size = self.solution.parameters[f"{shock}.std"]
-                    figure = drawing({shock: for_drawing(economy, path, self.variables)}, [economy])
+                    figure = drawing({shock: for_drawing(economy, path, self.variables)}, [economy], figure)
                     title = f"{described[shock]} ({shock})" if described[shock] else f"Responses to {shock}"
                     start = "stochastic " * isinstance(self.solution, ThirdOrderSolution) + "steady state"
                     caption = f"Deviations from the {start} after a rise of one standard deviation, {size:.4g}."

@@ -62,6 +62,8 @@ def style() -> Iterator[None]:
 class Drawing(Figure):
     """A figure that a notebook shows without pyplot, and that keeps the house style when it is saved."""
 
+    wording: object = None  # of its panels, if `overlay` may draw in them again
+
     def savefig(self, *args: Any, **options: Any) -> None:
         with style():
             super().savefig(*args, **options)
@@ -146,13 +148,18 @@ def overlay(
     units: Mapping[str, str] | None = None,
     xlabel: str = "Periods",
     bands: Mapping[str, tuple["DataFrame", "DataFrame"]] | None = None,
+    spent: Figure | None = None,
 ) -> Figure:
-    """A panel for each column, with a line for each labelled path that has it. `bands` are lower and upper paths."""
+    """A panel for each column, with a line for each labelled path that has it. `bands` are lower and upper paths.
+
+    A `spent` figure, which has been saved, is drawn anew if it has the same panels. Making them takes longest.
+    """
     names = list(dict.fromkeys(name for path in paths.values() for name in path.columns))
     handles = {}
     with style():
         headings = [(titles or {}).get(name, str(name)) for name in names]
-        figure, grid = panels(headings, None if units is None else [units.get(name, "") for name in names], xlabel)
+        wording = headings, None if units is None else [units.get(name, "") for name in names], xlabel
+        figure, grid = _wiped(spent) if spent and getattr(spent, "wording", None) == wording else panels(*wording)
         for axes, name in zip(grid, names, strict=True):
             for number, (label, path) in enumerate(paths.items()):
                 if name in path.columns:
@@ -160,10 +167,20 @@ def overlay(
                     handles[number] = _line(axes, number, path[name], band and [edge[name] for edge in band])
             _frame(axes)
         figure.set_label(PATHS)
+        figure.wording = wording if len(paths) == 1 else None  # type: ignore[attr-defined]
         if len(paths) > 1:
             drawn = sorted(handles)
             legend(figure, [handles[number] for number in drawn], [str(list(paths)[number]) for number in drawn])
     return figure
+
+
+def _wiped(figure: Figure) -> tuple[Figure, list[Axes]]:
+    for axes in figure.axes:
+        for drawn in (*axes.lines, *axes.collections, *axes.artists):
+            drawn.remove()
+        axes.relim()
+        axes.set_axis_on()
+    return figure, figure.axes
 
 
 def wrapped(text: str, width: int, lines: int) -> str:

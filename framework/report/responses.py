@@ -72,8 +72,8 @@ def for_drawing(economy: Economy, path: "DataFrame", variables: Sequence[str], u
     return drawn
 
 
-def drawing(paths: Mapping[str, "DataFrame"], economies: Sequence[Economy]) -> "Figure":
-    """Overlay paths that `for_drawing` has prepared."""
+def drawing(paths: Mapping[str, "DataFrame"], economies: Sequence[Economy], spent: "Figure | None" = None) -> "Figure":
+    """Overlay paths that `for_drawing` has prepared, in the panels of a `spent` figure if they fit."""
     from framework.report.figures import overlay
 
     titles = {name: label for economy in reversed(economies) for name, label in labels(economy).items()}
@@ -84,4 +84,6 @@ def drawing(paths: Mapping[str, "DataFrame"], economies: Sequence[Economy]) -> "
     clocks = {_PERIODS.get(periods_per_year(economy), "Periods") for economy in economies}
     worded = {name: "units differ" if len(each) > 1 else next(iter(each)) for name, each in units.items()}
     known = worded if any(worded.values()) else None
-    return overlay(paths, titles=titles, units=known, xlabel=clocks.pop() if len(clocks) == 1 else "Periods")
+    return overlay(
+        paths, titles=titles, units=known, xlabel=clocks.pop() if len(clocks) == 1 else "Periods", spent=spent
+    )
