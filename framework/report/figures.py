@@ -14,6 +14,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
+from matplotlib.lines import Line2D
 from matplotlib.rcsetup import cycler
 from matplotlib.textpath import text_to_path
 from matplotlib.ticker import FuncFormatter, MaxNLocator
@@ -214,7 +215,10 @@ def _frame(axes: Axes) -> None:
     """A zero line, unless the paths are levels that lie far from it."""
     low, high = axes.dataLim.intervaly
     if min(abs(low), abs(high)) <= 5 * (high - low) or low * high <= 0:
-        axes.axhline(0, color="#999999", linewidth=0.5, zorder=1)
+        # `axhline` would add a rounded zero to the limits, and give a flat path an axis of 1e-17.
+        across = axes.get_yaxis_transform()
+        axes.add_artist(Line2D([0, 1], [0, 0], transform=across, color="#999999", linewidth=0.5, zorder=1))
+        axes.update_datalim([(0, 0)], updatex=False)
     axes.margins(x=0.02, y=0.08)
     axes.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10], integer=True))
     axes.xaxis.set_major_formatter(FuncFormatter(_tick))
