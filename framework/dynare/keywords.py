@@ -1,5 +1,7 @@
 """The words of Dynare and MATLAB that the reader acts on."""
 
+from framework.matlab.library import IDLE
+
 
 def words(text: str) -> frozenset[str]:
     return frozenset(text.split())
@@ -57,22 +59,16 @@ COMMANDS = COMPUTING | DECLARATIONS | BARE | (REFUSED.keys() - BLOCKS) | words("
 """)  # fmt: skip
 
 # MATLAB commands that print, draw, save or tidy up, and so cannot change the answer.
-HARMLESS = words("""
-    close clc clf cla clear clearvars warning format more echo diary beep pause tic toc profile dbstop dbclear global
-    disp display fprintf printf sprintf puts fputs fdisp fflush fopen fclose skipline dyntable who whos pwd dir ls
-    addpath rmpath path cd pkg mkdir rmdir delete copyfile movefile save xlswrite csvwrite dlmwrite writetable
-    rng rand randn set_dynare_seed set_dynare_threads dynare_version assert graphics_toolkit page_screen_output
-    figure subplot plot plot3 semilogx semilogy loglog bar area hist histogram scatter surf mesh line fill text title
-    sgtitle xlabel ylabel zlabel xlim ylim axis legend hold grid box set drawnow print saveas savefig orient colormap
-    resid write_latex_definitions write_latex_parameter_table write_latex_prior_table collect_latex_files
-    steady check print_bytecode_dynamic_model print_bytecode_static_model model_diagnostics check_model
-    datestr date now clock cputime etime version ver isoctave exist which fullfile lasterr lastwarn newline dprintf
-    size length numel sum prod mean median std cumsum diag eye zeros ones eig roots det rank norm isnan isreal isempty
-    num2str int2str mat2str strcat strvcat strcmp char cellstr table array2table type fwrite writematrix writecell
-    home shg gcf gca get stem stairs contour errorbar yline xline annotation suptitle linkaxes
-    corr cov maxNumCompThreads feature output_precision warning_config print_info disp_steady_state
+HARMLESS = IDLE | words("""
+    clear clearvars global sprintf fopen who pwd dir ls addpath path cd rmdir delete copyfile movefile save xlswrite
+    csvwrite dlmwrite writetable rand randn dynare_version assert hist resid write_latex_definitions
+    write_latex_parameter_table write_latex_prior_table collect_latex_files steady check print_bytecode_dynamic_model
+    print_bytecode_static_model model_diagnostics check_model version ver isoctave exist which fullfile lasterr
+    lastwarn newline size length numel sum prod mean median std cumsum diag eye zeros ones eig roots det rank norm
+    isnan isreal isempty num2str int2str mat2str strcat strvcat strcmp char cellstr table array2table type fwrite
+    writematrix writecell home get corr cov maxNumCompThreads feature print_info disp_steady_state
     send_endogenous_variables_to_workspace send_exogenous_variables_to_workspace
-""")
+""")  # fmt: skip
 
 # MATLAB functions that can set anything, wherever in a statement they stand.
 FAR_REACHING = words("eval evalc evalin assignin feval set_param_value set_parameters set_all_parameters")

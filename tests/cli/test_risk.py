@@ -12,9 +12,10 @@ from tests.policy.economies import linear
 from tests.solution.test_piecewise import irreversible, solved
 from tests.solution.test_third_order import volatile
 
+LIMITED = irreversible()  # one economy for all commands, as the search for its slack steady state is slow
 FILES = {
     "risky": "from tests.solution.test_third_order import volatile\neconomy = volatile()",
-    "limited": "from tests.solution.test_piecewise import irreversible\neconomy = irreversible()",
+    "limited": f"from {__name__} import LIMITED as economy",
     "ruled": "from tests.policy.economies import linear\neconomy = linear(rho=0.5)",
     "planned": "from tests.policy.test_discretion import inertial\neconomy = inertial()",
 }
@@ -44,7 +45,7 @@ def test_third_order(run):
 
 
 def test_occasionally_binding_constraints(run):
-    solution, name = solved(irreversible()), "planner: irreversibility"
+    solution, name = solved(LIMITED), "planner: irreversibility"
     last = solution.irf("e", -0.04).attrs["binding"][name][-1]
     assert f"{name}  1-{last}" in run("irf limited.py --occasionally-binding --shock e --size=-0.04")
     assert_allclose(run("simulate limited.py --occasionally-binding --json")["c"], solution.simulate()["c"])

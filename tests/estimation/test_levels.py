@@ -14,7 +14,6 @@ import assemblies
 from framework import DataError, ModelError, ModelWarning
 from framework.cli import main
 from framework.data import to_annual
-from framework.dynare import read_mod
 from framework.estimation import Estimation, Normal, Observable, read_run
 from framework.estimation.covariances import Covariance
 from tests.estimation.small import ECONOMY, simulated
@@ -25,15 +24,6 @@ GDP = pd.DataFrame({"gdp": 450 * SIMULATED["output"] * np.exp(0.01 * TIME + np.r
 CPI = pd.DataFrame({"cpi": 80 * (1 + SIMULATED["inflation"]).cumprod()})
 AR = """var x; varexo e; parameters r g; r = 0.5; g = 0.25;
 model; log(x) = (1 - r)*log(3) + r*log(x(-1)) + e; end; initval; x = 3; end; shocks; var e = 0.01; end;"""
-
-
-@pytest.fixture
-def read(tmp_path):
-    def read(text):
-        (tmp_path / "economy.mod").write_text(text)
-        return read_mod(tmp_path / "economy.mod")
-
-    return read
 
 
 STEPS = [

@@ -10,7 +10,6 @@ from scipy.linalg import toeplitz
 from scipy.stats import multivariate_normal, norm
 
 from framework import DataError, DeterminacyError, ModelWarning
-from framework.dynare import read_mod
 from framework.estimation import Estimation, InverseGamma, Observable
 from framework.solution.perturbation.unit_roots import gathered
 from tests.estimation.cases import LOG_LIKELIHOOD, plain_twin
@@ -23,15 +22,6 @@ TREND_AND_CYCLE = """var tr cyc y; varexo et ec; parameters r; r = 0.7;
 model(linear); tr = tr(-1) + et; cyc = r*cyc(-1) + ec; y = tr + cyc; end;
 shocks; var et; stderr 0.3; var ec; stderr 0.6; end; varobs y;"""
 DIFFUSE = Estimation(initial="diffuse")
-
-
-@pytest.fixture
-def read(tmp_path):
-    def read(text):
-        (tmp_path / "economy.mod").write_text(text)
-        return read_mod(tmp_path / "economy.mod")
-
-    return read
 
 
 def autoregression(polynomial):

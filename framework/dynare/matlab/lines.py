@@ -26,7 +26,7 @@ from framework.dynare.matlab.structures import STRUCTURES, Names, reads_rows
 from framework.dynare.source import Fault, Passage
 from framework.dynare.statements import WORD
 from framework.dynare.syntax import Node
-from framework.matlab import MatlabError
+from framework.matlab import MatlabError, tokens
 from framework.matlab.indexing import available
 from framework.matlab.parser import Parser
 from framework.matlab.statements import is_case, loop_values
@@ -35,8 +35,8 @@ from framework.matlab.values import Partial, is_true
 COLLECTED = words("for parfor while try")
 OPENERS = COLLECTED | words("if switch function do unwind_protect")
 BRANCHES = {"if": ("if", "elseif", "else"), "switch": ("case", "otherwise")}
-MIDDLES = words("elseif else case otherwise catch")
-CLOSERS = words("end endif endfor endwhile endswitch end_try_catch endfunction until end_unwind_protect")
+MIDDLES = tokens.BRANCHES
+CLOSERS = tokens.ENDS | words("until end_unwind_protect")
 SETS_PARAMETER = re.compile(r"""set_param_value\s*\(\s*['"](\w+)['"]\s*,(.*)\)""", re.DOTALL)
 LOOP = re.compile(r"(?:par)?for\s*(\(?)\s*(\w+)\s*=(.*)", re.DOTALL)
 
