@@ -174,7 +174,7 @@ def _check_steady_state(model: Model, observables: Sequence[Observable]) -> None
 def _check_centring(observables: Sequence[Observable], prepared: pd.DataFrame) -> None:
     """The data lose their mean over the periods that have a value, but a trend over all periods, as in Dynare."""
     for each in (each for each in observables if each.demean and each.trend is not None):
-        if abs(shift := np.flatnonzero(prepared[each.name].notna()).mean() - (len(prepared) - 1) / 2) > 0.5:
+        if abs(shift := np.flatnonzero(prepared[each.name].notna()).mean() - (len(prepared) - 1) / 2) > 0.1:
             warn(
                 f"{each.variable!r} has gaps, so its demeaned data and its demeaned trend are {abs(shift):.3g} periods "
                 "of growth apart, as they would be in Dynare. Leave out `demean` or prefilter, and estimate a constant."
