@@ -6,6 +6,7 @@ unique solution. Here a step that fails is shortened.
 
 import math
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 from attrs import frozen
@@ -29,6 +30,12 @@ class Summit:
     widths: np.ndarray  # along each axis, one over the root of the curvature
     inverse: np.ndarray  # the climb's estimate of minus the inverse Hessian
     settled: bool
+
+
+class Foothold(NamedTuple):
+    point: np.ndarray
+    height: float
+    gradient: np.ndarray
 
 
 def climb(function: Function, start: np.ndarray, reach: np.ndarray, inverse: np.ndarray | None = None) -> Summit:
@@ -58,16 +65,16 @@ def ascend(
     *,
     gain: float = 1e-6,
     steps: int = _ITERATIONS,
-    until: Callable[[np.ndarray], bool] = lambda _: False,
-) -> tuple[np.ndarray, float]:
+    until: Callable[[np.ndarray, np.ndarray], object] = lambda *_: False,
+) -> Foothold:
     """A quick BFGS on a given gradient, which stops at a wall. `inverse` guesses minus the inverse Hessian.
 
-    The point and its height, once less than `gain` is promised, after `steps` steps, or as soon as `until` holds.
+    It ends once less than `gain` is promised, after `steps` steps, or when `until` holds of a point and its gradient.
     """
     height, gradient = sloped(point)
     for _ in range(steps if height > -math.inf else 0):
         step = inverse @ gradient
-        if not gradient @ step > gain or until(point):
+        if not gradient @ step > gain or until(point, gradient):
             break
         step /= max(1, np.abs(step / reach).max() / 1.5)
         for _ in range(20):
@@ -79,7 +86,7 @@ def ascend(
             break
         inverse = _learnt(inverse, step, gradient - slope, reach)
         point, height, gradient = point + step, reached, slope
-    return point, height
+    return Foothold(point, height, gradient)
 
 
 def hessian(function: Function, point: np.ndarray, steps: np.ndarray) -> np.ndarray:

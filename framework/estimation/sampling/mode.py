@@ -130,11 +130,11 @@ def _climb(density: Density, task: tuple[int, int, np.ndarray]) -> tuple[int, tu
 def _summits(density: Density, z: np.ndarray) -> tuple[Summit, Summit]:
     """An exact gradient covers most of the way. Differences finish each climb, as they can follow a wall."""
     if density.has_gradient:
-        z = ascend(density.free_sloped, z, density.spread, np.diag(density.spread**2) / 50, gain=1e-9)[0]
+        z = ascend(density.free_sloped, z, density.spread, np.diag(density.spread**2) / 50, gain=1e-9).point
     inner = climb(density.free_posterior, z, density.spread)
     z = inner.point
     if density.has_gradient:
-        z = ascend(partial(density.free_sloped, jacobian=False), z, density.spread, inner.inverse, gain=1e-9)[0]
+        z = ascend(partial(density.free_sloped, jacobian=False), z, density.spread, inner.inverse, gain=1e-9).point
     return inner, climb(lambda z: density.log_posterior(density.values(z)[0]), z, density.spread, inner.inverse)
 
 

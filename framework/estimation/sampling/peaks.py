@@ -1,20 +1,21 @@
 """The search for the posterior's peaks, in free coordinates.
 
 Climbs from random starts miss peaks that hold much of the mass, since in many dimensions a peak's share says little of
-the size of its basin. But rival peaks mostly differ in a few parameters. So from every peak that matters, each
-parameter in turn is
+the size of its basin. But neighbouring peaks mostly differ in a few parameters. So there are three *ways* to leave a
+peak along each parameter:
 
-- scanned over its prior's range with the others fixed, and a climb sets out from every other rise that is met;
-- pinned in each tail of its prior while the others make up for it, and then released.
+- it is scanned over its prior's range with the others fixed, and a climb sets out from every other rise that is met;
+- it is pinned in the lower or the upper tail of its prior while the others make up for it, and then released.
 
-Repeating this from each new peak finds those that combine several such differences. A few climbs from draws of the
-prior look for peaks that differ in everything.
+Repeating this from each new peak finds those that combine several such differences. The road to a heavy peak may lead
+over light ones, so those are left too, but only by the ways that showed promise before. Climbs from draws of the prior
+look for peaks that differ in everything.
 """
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property, partial
 from itertools import islice
 
@@ -31,13 +32,16 @@ MOST_PEAKS = 128
 # Log points of mass below the heaviest peak, at which one is dropped. Even a peak with a thousandth of the mass holds a
 # chain up for long if the mixture has no part for it, and Laplace's method can weigh it ten times too low.
 _LIGHTEST = 9.0
-_SEARCHED = 5.0  # the same, at which no search sets out from it
-_SCORES = np.linspace(-3, 3, 13)  # of the prior, at which a parameter is scanned
-_TAILS = [1, -2]  # those at which it is pinned
+_SEARCHED = 7.0  # the same, up to which the search sets out from it
+_THOROUGH = 2.0  # the same, up to which every way is tried from it
+_SCORES = np.linspace(-3.5, 3.5, 15)  # of the prior, at which a parameter is scanned
+_PINS = {"lower": [2, 0], "upper": [-3, -1]}  # those at which it is pinned, the nearer first
+_HOPELESS = 15.0  # log points that a pin costs, from which it is not moved further out
 _NEARBY = 2.0 ** np.arange(1, 7)  # standard deviations from the peak, at which it is scanned too
 _PINNED_STEPS = 12
-_ROAMS = 8  # further climbs from draws of the prior
+_ROAMS = 8  # climbs from draws of the prior, which are repeated while they find new peaks
 _STEP = 3e-4  # of the prior's spread, for the Hessian
+_NEAR = 3.0  # squared standard deviations from a known peak, at which a climb has arrived
 _VALLEY = 0.05  # log points by which the posterior must dip between two peaks
 
 
@@ -69,76 +73,137 @@ class Peak:
     def precision(self) -> np.ndarray:
         return np.linalg.inv(self.covariance)
 
+    def distance(self, z: np.ndarray) -> float:
+        """Squared, and in standard deviations."""
+        return float((z - self.centre) @ self.precision @ (z - self.centre))
+
+
+Way = tuple[int, str]  # a parameter, and "scan" or one of the tails
+
 
 def find_peaks(density: Density, pool: Workers, summits: Sequence[np.ndarray], seed: int, bars: Bars) -> list[Peak]:
     """The peaks that matter, the heaviest first, given the ends of some climbs. `pool` shares `density`."""
-    found: list[Peak] = []
+    found = _with_summits(density, pool, [], summits)
     searched: set[Peak] = set()
-    while True:
-        for height, z in sorted(((density.free_posterior(z), z) for z in summits), key=lambda pair: -pair[0]):
-            # A far lower peak would have to be impossibly wide to matter.
-            high = not found or height > found[0].height - _LIGHTEST - 10 - len(z)
-            if high and len(found) < 4 * MOST_PEAKS and not any(_joined(density, z, height, peak) for peak in found):
-                found += pool.map(_describe, [z])
-                found.sort(key=lambda peak: -peak.log_mass)
-        kept = [peak for peak in found if peak.log_mass > found[0].log_mass - _LIGHTEST]
-        waiting = [peak for peak in kept if peak not in searched and peak.log_mass > found[0].log_mass - _SEARCHED]
+    ways = [(i, kind) for i in range(len(density.priors)) for kind in ("scan", *_PINS)]
+    promising: set[Way] = set()
+    roams, roaming = 0, density.priors.proper
+    while len(kept := _kept(found)) < MOST_PEAKS:
+        waiting = [peak for peak in kept if peak not in searched and peak.log_mass > kept[0].log_mass - _SEARCHED]
         bars.show("peaks", len(searched), len(searched) + len(waiting), f"{len(kept)} found")
-        if not waiting or len(kept) >= MOST_PEAKS:
-            return kept[:MOST_PEAKS]
-        ends = pool.map(partial(_vary, waiting[0], found), range(len(density.priors)))
-        if not searched and density.priors.proper:
-            ends += pool.map(partial(_roam, seed, found), range(_ROAMS))
-        searched.add(waiting[0])
-        summits = [z for some in ends for z in some]
+        if waiting:
+            tried = ways if waiting[0].log_mass > kept[0].log_mass - _THOROUGH else sorted(promising)
+            outcomes = pool.map(partial(_leave, waiting[0], found), tried)
+            promising |= {way for way, (_, promise) in zip(tried, outcomes, strict=True) if promise}
+            searched.add(waiting[0])
+            found = _with_summits(density, pool, found, [z for ends, _ in outcomes for z in ends])
+        elif roaming:
+            ends = pool.map(partial(_roam, seed, found), range(roams, roams + _ROAMS))
+            found = _with_summits(density, pool, found, [z for some in ends for z in some])
+            roams, roaming = roams + _ROAMS, _kept(found) != kept
+        else:
+            break
+    return kept
 
 
-def _vary(peak: Peak, known: list[Peak], density: Density, i: int) -> list[np.ndarray]:
-    return _climbs(density, _departures(density, peak, i), peak.covariance, known)
+def peaks_above(density: Density, pool: Workers, known: list[Peak], points: Sequence[np.ndarray]) -> list[Peak]:
+    """The known peaks, and those that matter among the ones to which climbs from `points` lead."""
+    ends = pool.map(partial(_climb_from, known), points)
+    return _kept(_with_summits(density, pool, known, [z for some in ends for z in some]))
+
+
+def _kept(found: list[Peak]) -> list[Peak]:
+    return [peak for peak in found if peak.log_mass > found[0].log_mass - _LIGHTEST][:MOST_PEAKS]
+
+
+def _with_summits(density: Density, pool: Workers, found: list[Peak], summits: Sequence[np.ndarray]) -> list[Peak]:
+    for height, z in sorted(((density.free_posterior(z), z) for z in summits), key=lambda pair: -pair[0]):
+        # A far lower peak would have to be impossibly wide to matter.
+        high = not found or height > found[0].height - _LIGHTEST - 10 - len(z)
+        nearest = sorted(found, key=lambda peak: peak.distance(z))[:3]
+        if high and len(found) < 4 * MOST_PEAKS and not any(_joined(density, z, height, peak) for peak in nearest):
+            found = sorted([*found, *pool.map(_describe, [z])], key=lambda peak: -peak.log_mass)
+    return found
+
+
+def _leave(peak: Peak, known: list[Peak], density: Density, way: Way) -> tuple[list[np.ndarray], bool]:
+    """The unknown summits that a way leads to, and whether it shows promise: it led away, or along a long tail."""
+    i, kind = way
+    marks = _marks(density, peak, i)
+    starts, long = (_rises(density, peak, i, marks), False) if kind == "scan" else _pinned(density, peak, i, marks, kind)
+    ends = _climbs(density, starts, peak.covariance, known)
+    return _unknown(ends, known), long or bool(_unknown(ends, [peak]))
+
+
+def _climb_from(known: list[Peak], density: Density, z: np.ndarray) -> list[np.ndarray]:
+    nearest = min(known, key=lambda peak: peak.distance(z))
+    return _unknown(_climbs(density, [z], nearest.covariance, known), known)
 
 
 def _roam(seed: int, known: list[Peak], density: Density, number: int) -> list[np.ndarray]:
     draws = density.free(density.priors.draw(generator(seed, Purpose.ROAM, number), 20))
     starts = islice((z for z in draws if density.free_posterior(z) > -math.inf), 1)
-    return _climbs(density, starts, np.diag(density.spread**2) / 50, known)
+    return _unknown(_climbs(density, starts, np.diag(density.spread**2) / 50, known), known)
 
 
 def _climbs(density: Density, starts: Iterable[np.ndarray], inverse: np.ndarray, known: list[Peak]) -> list[np.ndarray]:
-    """Where the climbs from `starts` end, unless that is at a known peak."""
+    """The summits to which climbs from `starts` lead. A climb that is plainly bound for a known peak is cut short."""
     centres, precisions = np.array([each.centre for each in known]), np.array([each.precision for each in known])
+    covariances = np.array([each.covariance for each in known])
 
-    def arrived(z: np.ndarray) -> bool:
-        away = z - centres
-        return bool(np.vecdot(away, (precisions @ away[:, :, None])[:, :, 0]).min() < 3)
+    def bound_for(z: np.ndarray, gradient: np.ndarray) -> list[np.ndarray]:
+        """The centres that z is next to, or that Newton's step with their own curvature reaches from close by."""
+        away = np.array([z - centres, z + covariances @ gradient - centres])
+        here, there = np.vecdot(away, (precisions @ away[..., None])[..., 0])
+        return list(centres[(here < _NEAR) | ((there < _NEAR) & (here < len(z) + 10))])
 
-    ends = [ascend(density.free_sloped, z, density.spread, inverse, gain=1e-4, until=arrived)[0] for z in starts]
-    return [z for z in ends if not arrived(z)]
+    ends = [ascend(density.free_sloped, z, density.spread, inverse, gain=1e-4, until=bound_for) for z in starts]
+    return [next(iter(bound_for(end.point, end.gradient)), end.point) for end in ends]
 
 
-def _departures(density: Density, peak: Peak, i: int) -> Iterator[np.ndarray]:
-    """The other rises along parameter `i`, and the best that the rest can do with it pinned in a tail of its prior."""
+def _unknown(ends: list[np.ndarray], known: list[Peak]) -> list[np.ndarray]:
+    return [z for z in ends if min(peak.distance(z) for peak in known) >= _NEAR]
+
+
+def _marks(density: Density, peak: Peak, i: int) -> np.ndarray:
+    """Free coordinates that span the prior of parameter `i`."""
     from scipy.special import ndtr
 
-    prior, centre, column = density.priors[density.priors.names[i]], peak.centre, peak.covariance[i]
-    std, axis = math.sqrt(column[i]), np.arange(len(centre)) == i
-    if prior.proper:
-        x = np.where(axis, prior.quantile(ndtr(_SCORES))[:, None], peak.point)
-        marks = np.nan_to_num(density.free(x)[:, i], posinf=centre[i], neginf=centre[i])
-    else:
-        marks = centre[i] + _SCORES * max(1, abs(centre[i]), 4 * std)
+    prior, centre = density.priors[density.priors.names[i]], peak.centre[i]
+    if not prior.proper:
+        return centre + _SCORES * max(1, abs(centre), 4 * math.sqrt(peak.covariance[i, i]))
+    x = np.where(np.arange(len(peak.point)) == i, prior.quantile(ndtr(_SCORES))[:, None], peak.point)
+    return np.nan_to_num(density.free(x)[:, i], posinf=centre, neginf=centre)
+
+
+def _rises(density: Density, peak: Peak, i: int, marks: np.ndarray) -> list[np.ndarray]:
+    """The other maxima along parameter `i`."""
+    centre, std, axis = peak.centre, math.sqrt(peak.covariance[i, i]), np.arange(len(peak.centre)) == i
     nearby = centre[i] + std * np.r_[-_NEARBY, _NEARBY]
     scan = np.unique(np.r_[marks, centre[i], nearby[(marks.min() < nearby) & (nearby < marks.max())]])
     heights = np.array([-np.inf, *(density.free_posterior(np.where(axis, mark, centre)) for mark in scan), -np.inf])
     rises = (heights[1:-1] > heights[:-2]) & (heights[1:-1] > heights[2:]) & (np.abs(scan - centre[i]) > std)
-    yield from (np.where(axis, mark, centre) for mark in scan[rises])
+    return [np.where(axis, mark, centre) for mark in scan[rises]]
 
+
+def _pinned(density: Density, peak: Peak, i: int, marks: np.ndarray, tail: str) -> tuple[list[np.ndarray], bool]:
+    """The best that the rest can do with parameter `i` pinned in a tail, and whether that cost far less than normal."""
+    centre, column, axis = peak.centre, peak.covariance[i], np.arange(len(peak.centre)) == i
     given = np.where(axis | axis[:, None], 0, peak.covariance - np.outer(column, column) / column[i])
-    for mark in marks[_TAILS]:
-        if abs(mark - centre[i]) > 2 * std:
-            # Where the tail is impossible, the parameter is pinned on the way there.
-            starts = (np.where(axis, centre + share * (mark - centre), centre) for share in (1, 0.7, 0.4))
-            if (start := next((z for z in starts if density.free_posterior(z) > -math.inf), None)) is not None:
-                yield ascend(density.free_sloped, start, density.spread, given, gain=0.3, steps=_PINNED_STEPS)[0]
+    points, long = [], False
+    for mark in marks[_PINS[tail]]:
+        # Where the tail is impossible, the parameter is pinned on the way there.
+        starts = (np.where(axis, centre + share * (mark - centre), centre) for share in (1, 0.7, 0.4))
+        if (mark - centre[i]) ** 2 < 4 * column[i]:
+            continue
+        if (start := next((z for z in starts if density.free_posterior(z) > -math.inf), None)) is None:
+            break
+        z, height, _ = ascend(density.free_sloped, start, density.spread, given, gain=0.3, steps=_PINNED_STEPS)
+        points.append(z)
+        if peak.height - height > min(_HOPELESS, (z[i] - centre[i]) ** 2 / column[i] / 4):
+            break
+        long = True
+    return points, long
 
 
 def _joined(density: Density, z: np.ndarray, height: float, peak: Peak) -> bool:
@@ -148,7 +213,7 @@ def _joined(density: Density, z: np.ndarray, height: float, peak: Peak) -> bool:
     Such an end belongs to the peak unless it is much too far from it for its height.
     """
     way, least = peak.centre - z, min(height, peak.height) - _VALLEY
-    distance = way @ peak.precision @ way
+    distance = peak.distance(z)
     if distance < 1 or all(
         density.free_posterior(z + s * way) > least for s in (0.5, 0.25, 0.75, 0.1, 0.9, 0.37, 0.63)
     ):
@@ -161,7 +226,7 @@ def _joined(density: Density, z: np.ndarray, height: float, peak: Peak) -> bool:
 
 def _describe(density: Density, z: np.ndarray) -> Peak:
     covariance = peak_covariance(density, z)
-    top, log_posterior = ascend(partial(density.free_sloped, jacobian=False), z, density.spread, covariance)
+    top, log_posterior, _ = ascend(partial(density.free_sloped, jacobian=False), z, density.spread, covariance)
     return Peak(z, density.free_posterior(z), covariance, density.values(top)[0], log_posterior)
 
 
