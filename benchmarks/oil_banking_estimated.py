@@ -21,10 +21,9 @@ from assemblies.studies.verdicts import AGREES, DIFFERS
 from framework import Economy, ModelError, ModelWarning
 from framework.data import read_table
 from framework.estimation import Beta, Estimation, InverseGamma, Posterior
-from framework.estimation.job import stored_peaks
 from framework.estimation.sampling.bfgs import ascend
 from framework.estimation.sampling.density import Density
-from framework.estimation.sampling.peaks import _describe
+from framework.estimation.sampling.peaks import _describe, stored_peaks
 from framework.estimation.sampling.storage import RunFolder
 
 DECREE = {"enforcement": Beta(0.3, 0.15), "rho_decree": Beta(0.9, 0.05), "e_decree.std": InverseGamma(0.002, 0.01)}

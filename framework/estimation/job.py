@@ -16,7 +16,7 @@ from framework.estimation.priors import Priors
 from framework.estimation.sampling import manifest
 from framework.estimation.sampling.density import Density
 from framework.estimation.sampling.mode import Mode, find_mode
-from framework.estimation.sampling.peaks import Peak
+from framework.estimation.sampling.peaks import Peak, store_peaks, stored_peaks
 from framework.estimation.sampling.progress import Bars
 from framework.estimation.sampling.storage import RunFolder, Sample, plain
 from framework.estimation.sampling.warmup import Fit, fit_mixture
@@ -53,28 +53,25 @@ class Job:
                 raise manifest.another_run(self.folder, "mode")
         if stored is None:
             stored = given or self._search()
-            self._keep(stored._peaks)
+            store_peaks(self.folder, stored._peaks)
             self.folder.write_json("mode", _record(stored))
         return stored
 
-    @cached_property
+    @property
     def peaks(self) -> list[Peak]:
         """The stored peaks, or else those of a new search. A mode from a run of format version 1 comes without any."""
         if not stored_peaks(self.folder):
             mode = stored_mode(self.folder)
-            self._keep(self._search([] if mode is None else [mode.free_centre])._peaks)
+            store_peaks(self.folder, self._search([] if mode is None else [mode.free_centre])._peaks)
         return stored_peaks(self.folder)
 
     def fit(self, steps: int) -> Fit:
-        """The mixture over the peaks, from a warm-up of `steps` steps."""
-        return fit_mixture(self.density, self.pool, self.folder, self.peaks, steps, self.options.seed, self.bars)
+        """The mixture over the peaks, from a warm-up of `steps` steps. That may find more of them."""
+        _ = self.peaks
+        return fit_mixture(self.density, self.pool, self.folder, steps, self.options.seed, self.bars)
 
     def _search(self, also: Sequence[np.ndarray] = ()) -> Mode:
         return find_mode(self.density, self.pool, self.first, self.options.starts, self.options.seed, self.bars, also)
-
-    def _keep(self, peaks: Sequence[Peak]) -> None:
-        if peaks:
-            self.folder.write_json("peaks", {"peaks": [asdict(peak) for peak in peaks]})
 
 
 @frozen(eq=False)
@@ -86,6 +83,7 @@ class Outcome:
     read_all: Callable[[], Sample] | None = None  # where `sample` leaves draws out
     notes: tuple[str, ...] = ()
     shares: np.ndarray | None = None  # of the peaks, over their errors, where the draws improve on the warm-up
+    missed: str | None = None  # the place of a peak that only the chains met
 
 
 def stored_mode(folder: RunFolder) -> Mode | None:
@@ -93,13 +91,6 @@ def stored_mode(folder: RunFolder) -> Mode | None:
         return Mode(**(folder.read_json("mode") or {}), peaks=stored_peaks(folder))
     except (TypeError, ValueError):
         return None
-
-
-def stored_peaks(folder: RunFolder) -> list[Peak]:
-    try:
-        return [Peak(**record) for record in (folder.read_json("peaks") or {})["peaks"]]
-    except (KeyError, TypeError, ValueError):
-        return []
 
 
 def _record(mode: Mode) -> dict[str, Any]:

@@ -239,8 +239,9 @@ class Posterior:
 
     @cached_property
     def _convergence(self) -> Convergence:
-        particles, neglect = not sampler_of_run(self.sampler)._ordered, self._shares.neglect if self._shares else None
-        return assess(self._sampled().values, self.priors.names, particles, neglect, self.sampler == "mixture")
+        particles, jumps = not sampler_of_run(self.sampler)._ordered, self.sampler == "mixture"
+        neglect, missed = (self._shares.neglect, self._shares.missed) if self._shares else (None, None)
+        return assess(self._sampled().values, self.priors.names, particles, neglect, jumps, missed)
 
     @property
     def _names(self) -> pd.Index:

@@ -11,13 +11,14 @@ import numpy as np
 from attrs import evolve
 
 from framework.errors import ModelError, ParameterError, listing
-from framework.estimation.job import Job, Outcome, stored_mode, stored_peaks
+from framework.estimation.job import Job, Outcome, stored_mode
 from framework.estimation.options import Options
 from framework.estimation.posterior import Posterior
 from framework.estimation.priors import Priors
 from framework.estimation.samplers import Sampler, chosen_sampler, sampler_of_run
 from framework.estimation.sampling import manifest
 from framework.estimation.sampling.density import Density
+from framework.estimation.sampling.peaks import stored_peaks, stored_restarts
 from framework.estimation.sampling.progress import progress_bars
 from framework.estimation.sampling.storage import RunFolder
 from framework.estimation.sampling.warmup import default_warmup, laplace_fit, stored_fit, territories
@@ -125,7 +126,7 @@ def _shares(folder: RunFolder, priors: Priors, outcome: Outcome) -> Shares | Non
         z = Density(sum, priors).free(outcome.sample.values.reshape(-1, len(priors)))
         visited = territories(fit.mixture, peaks, np.nan_to_num(z, posinf=37, neginf=-700)).mean(axis=0)
     order = np.argsort(-shares, kind="stable")
-    return Shares(priors.names, [peaks[k] for k in order], shares[order], errors[order], visited[order])
+    return Shares(priors.names, [peaks[k] for k in order], shares[order], errors[order], visited[order], outcome.missed)
 
 
 def _posterior(folder: RunFolder, priors: Priors, sampler: str, outcome: Outcome) -> Posterior:
@@ -137,6 +138,12 @@ def _posterior(folder: RunFolder, priors: Priors, sampler: str, outcome: Outcome
         highest = (sample.log_likelihood + priors.log_density(sample.values)).max()
         if highest > mode.log_posterior + 0.5:
             notes.append(f"A draw lies {highest - mode.log_posterior:.1f} log points above the mode. Try more starts.")
+    if shares is not None and stored_restarts(folder):
+        higher = mode is not None and max(peak.log_posterior for peak in shares.peaks) > mode.log_posterior + 0.1
+        notes.append(
+            f"The warm-up met a peak that the search had missed{', higher than the mode' * higher}. It is now among "
+            "posterior.peaks, but there may be more: compare with another seed."
+        )
     if shares is not None and (count := np.count_nonzero(shares.shares >= 0.01)) > 1 and sample is None:
         notes.append(
             f"The posterior has another peak that matters: of {count} with 1% of the mass or more, the heaviest holds "

@@ -13,13 +13,15 @@ from framework.errors import ModelError, ParameterError, listing, nearest
 from framework.estimation.job import Job, Outcome, stored_mode
 from framework.estimation.options import Options
 from framework.estimation.priors import Priors
-from framework.estimation.sampling.chains import run_mixture_chains, weigh_draws
+from framework.estimation.sampling.chains import run_mixture_chains, weigh_draws, worst_fitted
 from framework.estimation.sampling.convergence import R_HAT, diagnose
 from framework.estimation.sampling.marginal_likelihood import harmonic_mean, log_mean
 from framework.estimation.sampling.metropolis import Schedule, run_chains
+from framework.estimation.sampling.peaks import missed_peaks
 from framework.estimation.sampling.smc import run_smc, stored_swarm
 from framework.estimation.sampling.storage import BLOCK, RunFolder, Sample
 from framework.estimation.sampling.warmup import default_warmup
+from framework.estimation.shares import difference
 
 # Tables and diagnostics use at most this many evenly spaced draws of a chain, which bounds their memory and time.
 OVERVIEW = 50_000
@@ -98,7 +100,7 @@ class _Chains(Sampler):
         raise NotImplementedError
 
     def _measure(self, job: Job, sample: Sample, draws: int) -> dict[str, Any]:
-        """Estimates of the log data density by method, each with its error; and perhaps the peaks' "shares"."""
+        """Estimates of the log data density by method, each with its error; and perhaps "shares" and "missed"."""
         raise NotImplementedError
 
     def _run(self, job: Job) -> Outcome:
@@ -149,10 +151,10 @@ class _Chains(Sampler):
 
 
 def _with(outcome: Outcome, measured: dict[str, Any]) -> Outcome:
-    pairs = {method: pair for method, pair in measured.items() if method != "shares" and pair is not None}
+    pairs = {method: pair for method, pair in measured.items() if method not in ("shares", "missed") and pair}
     estimates = {method: (float(pair[0]), float(pair[1])) for method, pair in pairs.items()}
     shares = np.array(measured["shares"], dtype=float) if "shares" in measured else None
-    return evolve(outcome, estimates=estimates, shares=shares)
+    return evolve(outcome, estimates=estimates, shares=shares, missed=measured.get("missed"))
 
 
 class MixtureChains(_Chains):
@@ -175,7 +177,11 @@ class MixtureChains(_Chains):
         if found is None:
             return {}
         densities = {"bridge": (found.log_density, found.error), "harmonic_mean": harmonic}
-        return {"shares": [found.shares, found.errors]} | (densities if job.priors.proper else {})
+        missed = missed_peaks(job.density, job.pool, job.peaks, worst_fitted(job.density, fit, sample))
+        return (densities if job.priors.proper else {}) | {
+            "shares": [found.shares, found.errors],
+            "missed": difference(job.priors.names, missed[0], job.peaks[0]) if missed else None,
+        }
 
 
 class Metropolis(_Chains):

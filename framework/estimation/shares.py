@@ -25,6 +25,7 @@ class Shares:
     shares: np.ndarray
     errors: np.ndarray
     visited: np.ndarray
+    missed: str | None = None  # the place of a further peak, which the chains met after the warm-up
 
     def table(self) -> pd.DataFrame:
         import pandas as pd
@@ -32,7 +33,7 @@ class Shares:
         columns = {"share": self.shares, "error": self.errors, "visited": self.visited}
         columns |= {"log_posterior": np.array([peak.log_posterior for peak in self.peaks])}
         table = pd.DataFrame(columns, pd.RangeIndex(1, len(self.peaks) + 1, name="peak"))
-        return table.assign(differs_in=[self._difference(peak) for peak in self.peaks])
+        return table.assign(differs_in=[difference(self.names, peak, self.peaks[0]) for peak in self.peaks])
 
     def parameters(self) -> pd.DataFrame:
         import pandas as pd
@@ -55,13 +56,13 @@ class Shares:
         if missing.sum() < _MATERIAL:
             return None
         k, others = int(missing.argmax()), np.count_nonzero(missing) - 1
-        place = f" ({self._difference(self.peaks[k])})" if k else ""
+        place = f" ({difference(self.names, self.peaks[k], self.peaks[0])})" if k else ""
         text = f"peak {k + 1}{place} holds {self.shares[k]:.1%} of the mass, but {self.visited[k]:.1%} of the draws"
         return text + (f", and {others} more {'is' if others == 1 else 'are'} under-visited" if others else "")
 
-    def _difference(self, peak: Peak) -> str:
-        """Up to three parameters that set a peak apart from the heaviest."""
-        main = self.peaks[0]
-        apart = np.abs(peak.centre - main.centre) / np.sqrt(np.diag(peak.covariance + main.covariance))
-        chosen = [i for i in np.argsort(-apart)[:3] if apart[i] > min(2, apart.max() / 2)]
-        return ", ".join(f"{self.names[i]} = {peak.point[i]:.3g}" for i in chosen)
+
+def difference(names: Sequence[str], peak: Peak, main: Peak) -> str:
+    """Up to three parameters that set a peak apart from the main one."""
+    apart = np.abs(peak.centre - main.centre) / np.sqrt(np.diag(peak.covariance + main.covariance))
+    chosen = [i for i in np.argsort(-apart)[:3] if apart[i] > min(2, apart.max() / 2)]
+    return ", ".join(f"{names[i]} = {peak.point[i]:.3g}" for i in chosen)

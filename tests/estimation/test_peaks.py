@@ -2,6 +2,7 @@
 
 import math
 
+import attrs
 import numpy as np
 import pytest
 from scipy import stats
@@ -35,14 +36,14 @@ def test_peaks_that_combine_are_all_found_weighed_and_visited(problem):
 
 
 @pytest.mark.parametrize("kind", [PeakedWithGradient, Peaked])
-@pytest.mark.parametrize(("fresh", "jumps"), [(0, 0.5), (0.3, 0)])
-def test_the_moves_keep_the_posterior_under_a_bad_mixture(kind, fresh, jumps):
+@pytest.mark.parametrize(("fresh", "jumps", "typical"), [(0, 0.5, None), (0.9, 0.3, np.array([1.0, 0.9]))])
+def test_the_moves_keep_the_posterior_under_a_bad_mixture(kind, fresh, jumps, typical):
     problem, one = kind((0.3,), width=0.6), np.ones(2)
     parts = [
         Part(np.array([-0.8, 0.2]), 0.9 * one, 0.4 * one, 0.8 * one, 0 * one, np.array([[0.7, 0], [0.3, 0.6]])),
         Part.normal(np.array([1.0, 0.4]), np.diag([0.8, 0.15])),
     ]
-    tuning = Tuning(Mixture.of(parts, np.array([0.3, 0.7])), np.array([0.7, 0.4]), fresh, jumps)
+    tuning = Tuning(Mixture.of(parts, np.array([0.3, 0.7])), np.array([0.7, 0.4]), fresh, jumps, typical)
     walk = Walk(Density(problem, Priors(problem.priors)), tuning, Motion(one, one, 0.0))
     a, b = np.array([site.x for site in walk.take(np.random.default_rng(1), 6000).path]).T
     batches = np.array([a, b, a * a, b * b]).reshape(4, 30, -1).mean(axis=2)
@@ -72,6 +73,36 @@ def test_a_short_run_keeps_the_share_of_a_peak_that_it_never_proposed():
     found = estimate(problem, draws=30, warmup=300)
     np.testing.assert_allclose(found.peaks["share"], problem.shares(found.peak_parameters), rtol=0.5)
     assert found.log_data_density["bridge"] == pytest.approx(0, abs=0.15)
+
+
+def test_a_heavy_peak_is_found_over_a_light_one(monkeypatch):
+    centres = np.array([[-1, -1, 0, 0, 0], [1.5, -1, 1.75, 1.75, 1.75], [1.5, 1.5, 1.75, 1.75, 1.75]])
+
+    def three(x):
+        return np.logaddexp.reduce([0, -6, 0] - ((x - centres) ** 2).sum(axis=1) / 0.02) + x @ x / 2.88
+
+    monkeypatch.setattr(peaks, "_ROAMS", 0)
+    options = Options(sampler="mode", starts=1, workers=1)
+    found = run(three, dict.fromkeys("abcde", Normal(0, 1.2)), options, first=centres[0])
+    np.testing.assert_allclose(found.peaks["share"], [0.4994, 0.4994, 0.0012], atol=0.02)
+    monkeypatch.setattr(peaks, "_SEARCHED", 5)
+    assert len(run(three, dict.fromkeys("abcde", Normal(0, 1.2)), options, first=centres[0]).peaks) == 2
+
+
+def test_a_peak_that_the_search_missed_is_taken_up_by_the_warm_up_or_named_by_the_verdict(tmp_path):
+    problem = PeakedWithGradient((0.3,), width=0.45)
+    mode = estimate(problem, sampler="mode").mode
+    mode = attrs.evolve(mode, peaks=mode._peaks[:1])
+    found = estimate(problem, mode=mode, draws=1000, out=tmp_path / "taken")
+    np.testing.assert_allclose(found.peaks["share"], [0.7, 0.3], atol=0.02)
+    assert found.convergence().converged
+    assert "The warm-up met a peak that the search had missed" in found.notes[-1]
+    (tmp_path / "taken" / "mixture.npz").unlink()
+    longer = estimate(problem, mode=mode, draws=1200, out=tmp_path / "taken")
+    assert longer.draws.loc[1][:1000].equals(found.draws.loc[1])
+
+    estimate(problem, mode=mode, draws=2000, warmup=0, out=tmp_path / "named")
+    assert "met a peak that the search had missed (a0 = 1.5" in read_run(tmp_path / "named").convergence().verdict
 
 
 def test_a_curved_wall_makes_no_false_peaks():

@@ -19,6 +19,7 @@ from framework.estimation.sampling.storage import BLOCK, Arrays, RunFolder, Samp
 from framework.estimation.sampling.warmup import Fit, territories
 from framework.estimation.sampling.workers import Workers
 
+_STRETCHES = 8
 _MOST_BLOCKS = 100  # of a chain, whose fresh draws weigh the peaks
 
 
@@ -91,10 +92,7 @@ def weigh_draws(
             stored = (folder.read_block(chain, number) or {})["tried"]
             rows.append(stored[stored[:, 0] < draws - number * BLOCK])
     _, goals, fresh = np.concatenate(rows).T
-    z = density.free(sample.values).reshape(-1, sample.values.shape[2])
-    log_q, belonging = fit.mixture.judge(z)
-    excess = sample.log_likelihood.ravel() + density.free_prior(z)[1] - log_q
-    z, excess, belonging = (each[np.isfinite(excess)] for each in (z, excess, belonging))
+    z, excess, belonging = _against_fit(density, fit, sample)
     # Each draw is dealt to a peak with probability r_k, which makes it a draw of p r_k.
     marks = generator(0, Purpose.EVIDENCE).random((len(excess), 1))
     dealt, parts = (belonging.cumsum(axis=1)[:, :-1] < marks).sum(axis=1), range(len(peaks))
@@ -105,3 +103,17 @@ def weigh_draws(
         moved /= moved.sum(axis=1, keepdims=True)
         weighing = weighing._replace(shares=weighing.shares @ moved, errors=np.sqrt(weighing.errors**2 @ moved**2))
     return weighing, cut_harmonic_mean(fit.mixture.weights, excess, tried)
+
+
+def worst_fitted(density: Density, fit: Fit, sample: Sample) -> list[np.ndarray]:
+    """From each of a few stretches of the chains, the draw at which the posterior most exceeds the fit."""
+    z, excess, _ = _against_fit(density, fit, sample)
+    return [z[rows[excess[rows].argmax()]] for rows in np.array_split(np.arange(len(z)), _STRETCHES) if len(rows)]
+
+
+def _against_fit(density: Density, fit: Fit, sample: Sample) -> tuple[np.ndarray, ...]:
+    """The draws in free coordinates, their excess and their r_k."""
+    z = density.free(sample.values).reshape(-1, sample.values.shape[2])
+    log_q, belonging = fit.mixture.judge(z)
+    excess = sample.log_likelihood.ravel() + density.free_prior(z)[1] - log_q
+    return tuple(each[np.isfinite(excess)] for each in (z, excess, belonging))

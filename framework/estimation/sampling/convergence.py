@@ -64,11 +64,12 @@ def assess(
     particles: bool = False,
     neglect: Callable[[float], str | None] | None = None,
     jumps: bool = False,
+    missed: str | None = None,
 ) -> Convergence:
     """The diagnostics of draws by chain, number and parameter, and the verdict on them.
 
     `neglect` tells, given the least effective size, which peaks are under-visited. `jumps` is whether the sampler is
-    the one that moves between them.
+    the one that moves between them. `missed` is the place of a peak that is not among them.
     """
     import pandas as pd
 
@@ -81,6 +82,11 @@ def assess(
     advice = f"Take more {more}" + ("." if jumps else ', or use sampler="mixture", which moves between peaks.')
     if table.r_hat.isna().any():
         verdict = f"Not converged: the {subject} are too short, or never moved. Take more {more}."
+    elif missed is not None:
+        verdict = (
+            f"Not converged: the {subject} met a peak that the search had missed ({missed}). Do not rely on these "
+            "estimates. Estimate again in a new folder, with these values as the priors' start or with another seed."
+        )
     elif neglected := neglect and neglect(size.iloc[0]):
         verdict = f"Not converged: {neglected}. Do not rely on these estimates. {advice}"
     elif len(apart):

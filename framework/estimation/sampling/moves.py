@@ -11,8 +11,12 @@ the position belongs to, with probability r_k, and then makes one of three moves
 - A *jump* goes to the same w in another peak j.
 - A *fresh* draw takes a new w in any peak j.
 
-Peak j is chosen with probability c_j, proportional to weight_j^0.75. A jump or a fresh draw is accepted with
+Peak j is chosen with probability c_j, proportional to weight_j^0.6. A jump or a fresh draw is accepted with
 probability min(1, exp(e' - e) (weight_j / c_j) / (weight_k / c_k)).
+
+Where e is high, fresh draws are nearly all rejected, and only turns lead away. So the probability of trying one falls
+with logistic(e_high - e). Every ratio of acceptance is multiplied by the probability of that kind of move at the new
+position, over that at the old.
 """
 
 from __future__ import annotations
@@ -27,7 +31,8 @@ from framework.estimation.sampling.mixture import Mixture, View
 
 _DRIFT = 0.03  # of the accepting level, a turn
 _FRICTION = 0.8  # the velocity that is left after a turn is exp(-friction x angle)
-_RUN = 16  # steps
+_HIGH = 1.5  # e_high, less the median excess
+_EVENNESS = 0.6  # the power of the weights that gives c
 _WIDEST = 1.5  # angle
 
 
@@ -37,8 +42,9 @@ class Tuning:
 
     mixture: Mixture
     angles: np.ndarray  # by peak
-    fresh: float  # the share of steps that are fresh draws
-    jumps: float  # the same for jumps, though one that would stay in its peak becomes a turn
+    fresh: float  # the share of steps that are fresh draws, where the excess is low
+    jumps: float  # the share of the other steps that are jumps, though one that would stay in its peak becomes a turn
+    typical: np.ndarray | None = None  # a position of median excess; without it, that share is the same everywhere
 
 
 @frozen(eq=False)
@@ -69,6 +75,7 @@ class Walk:
         self.velocity, self.level, self.angles = motion.velocity, motion.level, tuning.angles.tolist()
         with np.errstate(all="ignore"):
             self.site = self._visit(motion.position, sloped=False)
+            self.high = math.inf if tuning.typical is None else self._visit(tuning.typical, False).excess + _HIGH
         self.path: list[_Site] = []
         self.accepted: list[bool] = []
         self.tried: list[tuple[int, int, float]] = []  # each fresh draw's step, peak and excess
@@ -81,12 +88,11 @@ class Walk:
         """The first `steps` of `planned` steps. A positive `gain` tunes the angles on the way."""
         mixture, tuning, count = self.mixture, self.tuning, planned or steps
         peaks, size = mixture.mean.shape
-        # Moves of a kind come in runs, so that a turn mostly finds the gradient that the last one left.
-        kinds = np.sort(rng.random((math.ceil(count / _RUN), _RUN))).ravel()[:count]
+        kinds, jumping = rng.random(count), (rng.random(count) < tuning.jumps).tolist()
         marks, hurdles = rng.random(count).tolist(), (-rng.standard_exponential(count)).tolist()
         noise, squares = rng.standard_normal((count, size)), rng.chisquare(mixture.freedom + size, count).tolist()
         scatter = np.exp(0.5 * rng.standard_normal(count) - 0.125).tolist()
-        chances = mixture.weights**0.75
+        chances = mixture.weights**_EVENNESS
         goals = rng.choice(peaks, count, p=chances / chances.sum()) if self.home is None else np.full(count, self.home)
         favour = np.log(mixture.weights / chances).tolist()  # log(weight / c), but for a constant
         with np.errstate(all="ignore"):
@@ -101,16 +107,18 @@ class Walk:
 
             for step, (kind, j) in enumerate(zip(kinds[:steps].tolist(), goals.tolist(), strict=False)):
                 old, k = self.site, self._peak(marks[step])
-                if kind < tuning.fresh:
+                if kind < (odds := self._fresh(old)):
                     value = self.density.log_likelihood(x[step]) if rest[step] > -math.inf else -math.inf
                     new = _Site(z[step], x[step], value, value + rest[step])
                     self.tried.append((len(self.path), j, new.excess))
-                elif kind < tuning.fresh + tuning.jumps and j != k:
+                    back = self._fresh(new) / odds
+                elif jumping[step] and j != k:
                     new = self._visit(mixture.restore(j, self._view(old).w[k]), sloped=False)
+                    back = (1 - self._fresh(new)) / (1 - odds)
                 else:
                     new = None
                     self._turn(k, noise[step], squares[step], scatter[step], gain)
-                if new is not None and new.excess + favour[j] - old.excess - favour[k] > hurdles[step]:
+                if new is not None and new.excess + favour[j] - old.excess - favour[k] + math.log(back) > hurdles[step]:
                     self.site = new
                 self.path.append(self.site)
                 self.accepted.append(self.site is not old)
@@ -126,6 +134,10 @@ class Walk:
         with np.errstate(all="ignore"):
             sites = [self._forced(site) for site in self.path]
         return np.array([site.force + site.scores[self.home] for site in sites])  # type: ignore[index]
+
+    def _fresh(self, site: _Site) -> float:
+        """The probability of a fresh draw from `site`."""
+        return self.tuning.fresh / (1 + math.exp(min(site.excess - self.high, 3)))
 
     def _peak(self, mark: float) -> int:
         if self.home is not None or len(self.angles) == 1:
@@ -152,6 +164,7 @@ class Walk:
             v = v + kick * self._force(new, k) if sloped else v
             change = new.excess - old.excess + (w.dot(w) + start.dot(start) - new_w.dot(new_w) - v.dot(v)) / 2
             ratio = math.exp(min(change, 50)) if math.isfinite(change) else 0.0
+            ratio *= (1 - self._fresh(new)) / (1 - self._fresh(old))
         self.level = (self.level + 1 + _DRIFT * scatter) % 2 - 1
         if abs(self.level) < ratio:
             self.site, self.velocity, self.level = new, v, self.level / ratio

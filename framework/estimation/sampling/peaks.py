@@ -8,24 +8,25 @@ peak along each parameter:
 - it is pinned in the lower or the upper tail of its prior while the others make up for it, and then released.
 
 Repeating this from each new peak finds those that combine several such differences. The road to a heavy peak may lead
-over light ones, so those are left too, but only by the ways that showed promise before. Climbs from draws of the prior
-look for peaks that differ in everything.
+over light ones, so those are left too; if there are many, only by the ways that showed promise before. Climbs from
+draws of the prior look for peaks that differ in everything.
 """
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from functools import cached_property, partial
 from itertools import islice
 
 import numpy as np
-from attrs import field, frozen
+from attrs import asdict, field, frozen
 
 from framework.estimation.sampling.bfgs import Sloped, ascend
 from framework.estimation.sampling.density import Density
 from framework.estimation.sampling.progress import Bars
 from framework.estimation.sampling.seeds import Purpose, generator
+from framework.estimation.sampling.storage import RunFolder
 from framework.estimation.sampling.workers import Workers
 
 MOST_PEAKS = 128
@@ -33,7 +34,9 @@ MOST_PEAKS = 128
 # chain up for long if the mixture has no part for it, and Laplace's method can weigh it ten times too low.
 _LIGHTEST = 9.0
 _SEARCHED = 7.0  # the same, up to which the search sets out from it
+_MISSED = 5.0  # the same, up to which one that is met later is worth a new start
 _THOROUGH = 2.0  # the same, up to which every way is tried from it
+_FIRST = 4  # peaks from which every way is tried, however light they are
 _SCORES = np.linspace(-3.5, 3.5, 15)  # of the prior, at which a parameter is scanned
 _PINS = {"lower": [2, 0], "upper": [-3, -1]}  # those at which it is pinned, the nearer first
 _HOPELESS = 15.0  # log points that a pin costs, from which it is not moved further out
@@ -92,7 +95,8 @@ def find_peaks(density: Density, pool: Workers, summits: Sequence[np.ndarray], s
         waiting = [peak for peak in kept if peak not in searched and peak.log_mass > kept[0].log_mass - _SEARCHED]
         bars.show("peaks", len(searched), len(searched) + len(waiting), f"{len(kept)} found")
         if waiting:
-            tried = ways if waiting[0].log_mass > kept[0].log_mass - _THOROUGH else sorted(promising)
+            thorough = len(searched) < _FIRST or waiting[0].log_mass > kept[0].log_mass - _THOROUGH
+            tried = ways if thorough else sorted(promising)
             outcomes = pool.map(partial(_leave, waiting[0], found), tried)
             promising |= {way for way, (_, promise) in zip(tried, outcomes, strict=True) if promise}
             searched.add(waiting[0])
@@ -106,10 +110,28 @@ def find_peaks(density: Density, pool: Workers, summits: Sequence[np.ndarray], s
     return kept
 
 
-def peaks_above(density: Density, pool: Workers, known: list[Peak], points: Sequence[np.ndarray]) -> list[Peak]:
-    """The known peaks, and those that matter among the ones to which climbs from `points` lead."""
-    ends = pool.map(partial(_climb_from, known), points)
-    return _kept(_with_summits(density, pool, known, [z for some in ends for z in some]))
+def missed_peaks(density: Density, pool: Workers, known: list[Peak], points: Sequence[np.ndarray]) -> list[Peak]:
+    """The new peaks of some weight to which climbs from `points` lead, the heaviest first."""
+    ends = pool.map(partial(_climb_from, known), points) if len(known) < MOST_PEAKS else []
+    found = _with_summits(density, pool, known, [z for some in ends for z in some])
+    return [peak for peak in found if peak not in known and peak.log_mass > found[0].log_mass - _MISSED]
+
+
+def store_peaks(folder: RunFolder, peaks: Sequence[Peak], restarts: int = 0) -> None:
+    """`restarts` counts the times that the warm-up found a peak that the search had missed."""
+    if peaks:
+        folder.write_json("peaks", {"peaks": [asdict(peak) for peak in peaks], "restarts": restarts})
+
+
+def stored_peaks(folder: RunFolder) -> list[Peak]:
+    try:
+        return [Peak(**record) for record in (folder.read_json("peaks") or {})["peaks"]]
+    except (KeyError, TypeError, ValueError):
+        return []
+
+
+def stored_restarts(folder: RunFolder) -> int:
+    return restarts if isinstance(restarts := (folder.read_json("peaks") or {}).get("restarts"), int) else 0
 
 
 def _kept(found: list[Peak]) -> list[Peak]:
@@ -129,8 +151,7 @@ def _with_summits(density: Density, pool: Workers, found: list[Peak], summits: S
 def _leave(peak: Peak, known: list[Peak], density: Density, way: Way) -> tuple[list[np.ndarray], bool]:
     """The unknown summits that a way leads to, and whether it shows promise: it led away, or along a long tail."""
     i, kind = way
-    marks = _marks(density, peak, i)
-    starts, long = (_rises(density, peak, i, marks), False) if kind == "scan" else _pinned(density, peak, i, marks, kind)
+    starts, long = (_rises(density, peak, i), False) if kind == "scan" else _pinned(density, peak, i, kind)
     ends = _climbs(density, starts, peak.covariance, known)
     return _unknown(ends, known), long or bool(_unknown(ends, [peak]))
 
@@ -176,26 +197,26 @@ def _marks(density: Density, peak: Peak, i: int) -> np.ndarray:
     return np.nan_to_num(density.free(x)[:, i], posinf=centre, neginf=centre)
 
 
-def _rises(density: Density, peak: Peak, i: int, marks: np.ndarray) -> list[np.ndarray]:
+def _rises(density: Density, peak: Peak, i: int) -> list[np.ndarray]:
     """The other maxima along parameter `i`."""
     centre, std, axis = peak.centre, math.sqrt(peak.covariance[i, i]), np.arange(len(peak.centre)) == i
-    nearby = centre[i] + std * np.r_[-_NEARBY, _NEARBY]
+    marks, nearby = _marks(density, peak, i), centre[i] + std * np.r_[-_NEARBY, _NEARBY]
     scan = np.unique(np.r_[marks, centre[i], nearby[(marks.min() < nearby) & (nearby < marks.max())]])
     heights = np.array([-np.inf, *(density.free_posterior(np.where(axis, mark, centre)) for mark in scan), -np.inf])
     rises = (heights[1:-1] > heights[:-2]) & (heights[1:-1] > heights[2:]) & (np.abs(scan - centre[i]) > std)
     return [np.where(axis, mark, centre) for mark in scan[rises]]
 
 
-def _pinned(density: Density, peak: Peak, i: int, marks: np.ndarray, tail: str) -> tuple[list[np.ndarray], bool]:
+def _pinned(density: Density, peak: Peak, i: int, tail: str) -> tuple[list[np.ndarray], bool]:
     """The best that the rest can do with parameter `i` pinned in a tail, and whether that cost far less than normal."""
     centre, column, axis = peak.centre, peak.covariance[i], np.arange(len(peak.centre)) == i
     given = np.where(axis | axis[:, None], 0, peak.covariance - np.outer(column, column) / column[i])
     points, long = [], False
-    for mark in marks[_PINS[tail]]:
-        # Where the tail is impossible, the parameter is pinned on the way there.
-        starts = (np.where(axis, centre + share * (mark - centre), centre) for share in (1, 0.7, 0.4))
+    for mark in _marks(density, peak, i)[_PINS[tail]]:
         if (mark - centre[i]) ** 2 < 4 * column[i]:
             continue
+        # Where the tail is impossible, the parameter is pinned on the way there.
+        starts = (np.where(axis, centre + share * (mark - centre), centre) for share in (1, 0.7, 0.4))
         if (start := next((z for z in starts if density.free_posterior(z) > -math.inf), None)) is None:
             break
         z, height, _ = ascend(density.free_sloped, start, density.spread, given, gain=0.3, steps=_PINNED_STEPS)

@@ -3,6 +3,9 @@
 Short chains explore every peak, each sampling p r_k. After each round the peak's part is refitted to their draws, and
 its mass is measured by bridge sampling. The last round only measures. So a peak's share does not depend on any chain
 finding its way there, and it can be held against the draws of any sampler.
+
+These chains also go on with the search. After each round, a climb sets out from where each found the fit worst. If that
+leads to a new peak that matters, the search resumes there and the warm-up begins again.
 """
 
 from __future__ import annotations
@@ -17,13 +20,21 @@ from framework.estimation.sampling.density import Density
 from framework.estimation.sampling.marginal_likelihood import Weighing, weigh
 from framework.estimation.sampling.mixture import Mixture, Part, refit
 from framework.estimation.sampling.moves import Motion, Tuning, Walk
-from framework.estimation.sampling.peaks import Peak
+from framework.estimation.sampling.peaks import (
+    Peak,
+    find_peaks,
+    missed_peaks,
+    store_peaks,
+    stored_peaks,
+    stored_restarts,
+)
 from framework.estimation.sampling.progress import Bars
 from framework.estimation.sampling.seeds import Purpose, generator
 from framework.estimation.sampling.storage import Arrays, RunFolder
 from framework.estimation.sampling.workers import Workers
 
 _ROUNDS = (0.04, 0.06, 0.1, 0.2, 0.4, 0.2)  # their shares of the steps
+_RESTARTS = 2
 _POOLED = 3  # rounds whose draws a fit uses
 _FRESH, _FRESH_AT_LAST = 0.15, 0.6
 _WALLED = 0.04  # the share of fresh draws without a likelihood, from which a peak is fitted by its moments
@@ -44,8 +55,8 @@ class Fit:
     @property
     def tuning(self) -> Tuning:
         """The better the fit, the more of the steps are fresh draws."""
-        fresh = float(np.interp(self.acceptance, [0.05, 0.4], [0.15, 0.6]))
-        return Tuning(self.mixture, self.angles, fresh, (1 - fresh) * 0.35)
+        fresh = float(np.interp(self.acceptance, [0.05, 0.4], [0.15, 0.8]))
+        return Tuning(self.mixture, self.angles, fresh, 0.3, self.positions[self.shares.argmax()])
 
 
 def default_warmup(size: int) -> int:
@@ -72,10 +83,9 @@ def territories(mixture: Mixture, peaks: list[Peak], z: np.ndarray) -> np.ndarra
     return both / both.sum(axis=1, keepdims=True)
 
 
-def fit_mixture(
-    density: Density, pool: Workers, folder: RunFolder, peaks: list[Peak], steps: int, seed: int, bars: Bars
-) -> Fit:
-    """The stored fit, or one from a warm-up of `steps` steps. `pool` shares `density`."""
+def fit_mixture(density: Density, pool: Workers, folder: RunFolder, steps: int, seed: int, bars: Bars) -> Fit:
+    """The stored fit to the stored peaks, or one from a warm-up of `steps` steps. `pool` shares `density`."""
+    peaks, restarts = stored_peaks(folder), stored_restarts(folder)
     if (stored := stored_fit(folder)) is not None and len(stored.shares) == len(peaks):
         return stored
     fit = laplace_fit(peaks)
@@ -86,10 +96,16 @@ def fit_mixture(
         bars.show("warm-up", sum(_ROUNDS[:number]), 1)
         last = number == len(_ROUNDS) - 1
         tuning = Tuning(fit.mixture, fit.angles, _FRESH_AT_LAST if last else _FRESH, 0.0)
-        lengths = np.ceil(share * steps * np.clip(2 * np.sqrt(fit.shares), 0.2, 0.6)).astype(int).tolist()
+        lengths = np.ceil(share * steps * np.clip(2 * np.sqrt(fit.shares), 0.15, 0.6)).astype(int).tolist()
         places = enumerate(zip(homes, starts, strict=True))
         tasks = [_Task(seed, (number, n), tuning, k, z, lengths[k], not last) for n, (k, z) in places]
         records = _round(pool, folder, number, tasks)
+        worst = [record["path"][record["excess"].argmax()] for record in records]
+        if restarts < _RESTARTS and (missed := missed_peaks(density, pool, peaks, worst)):
+            peaks = find_peaks(density, pool, [peak.centre for peak in peaks + missed], seed, bars)
+            folder.discard("explorer-*.npz")
+            store_peaks(folder, peaks, restarts + 1)
+            return fit_mixture(density, pool, folder, steps, seed, bars)
         starts, history = np.array([record["path"][-1] for record in records]), [*history, records]
         fit = _updated(fit, homes, history[max(1, len(history) - _POOLED) :] or history, refitted=not last)
     if history:
