@@ -17,8 +17,18 @@ import time
 import warnings
 from pathlib import Path
 
-# A draw belongs to a lesser peak if it meets that peak's condition.
-LESSER = {"smets_wouters": ["crhob < 0.45"], "open_oil": ["`e_target.std` > 0.035", "`e_money.std` < 0.06"]}
+import numpy as np
+
+# A draw belongs to a peak if it meets that peak's condition, and none before it.
+PEAKS = {
+    "smets_wouters": {"low crhob": "crhob < 0.45", "main": "crhob >= 0.45"},
+    "open_oil": {
+        "foreign output": "`e_foreign_output.std` > 0.15 and `e_productivity.std` < 0.035",
+        "no money shock": "`e_money.std` < 0.06",
+        "target": "`e_target.std` > 0.035",
+        "main": "`e_target.std` <= 0.035",
+    },
+}
 
 
 def measure(model: str, data: Path, mod: Path | None, seed: int, **options) -> dict:
@@ -38,14 +48,15 @@ def measure(model: str, data: Path, mod: Path | None, seed: int, **options) -> d
     posterior = economy.estimate(table, seed=seed, workers=1, **settings, **{k: v for k, v in options.items() if v})
     seconds, verdict = time.process_time() - started, posterior.convergence()
     least = verdict.table[["ess", "ess_tail"]].min(axis=None)
+    places = np.select([posterior.draws.eval(rule) for rule in PEAKS[model].values()], list(PEAKS[model]), "")
     return {
         "seconds": round(seconds, 1),
         "effective": round(least),
         "rate": round(least / seconds, 2),
         "r_hat": round(verdict.table.r_hat.max(), 3),
         "converged": verdict.converged,
-        "draws in lesser peaks": [round(posterior.draws.eval(rule).mean(), 4) for rule in LESSER[model]],
-        "shares": posterior.peaks["share"].round(4).tolist() if hasattr(posterior, "peaks") else None,
+        "draws by peak": {name: round(float((places == name).mean()), 4) for name in PEAKS[model]},
+        "shares": posterior.peaks["share"].round(4).tolist()[:8] if hasattr(posterior, "peaks") else None,
         "log data density": {key: round(value, 2) for key, value in posterior.log_data_density.items()},
         "errors": {key: round(value, 3) for key, value in posterior.log_data_density_error.items()},
     }
@@ -53,7 +64,7 @@ def measure(model: str, data: Path, mod: Path | None, seed: int, **options) -> d
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("model", choices=LESSER)
+    parser.add_argument("model", choices=PEAKS)
     parser.add_argument("data", type=Path)
     parser.add_argument("--mod", type=Path)
     parser.add_argument("--seeds", type=int, nargs="+", default=[0])

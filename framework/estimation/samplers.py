@@ -37,7 +37,13 @@ class Sampler:
 
     name: ClassVar[str] = "custom"
     _title: ClassVar[str] = ""
-    _decisive: ClassVar[tuple[str, ...]] = ("draws", "chains", "starts")  # the options that decide the draws
+    _decisive: ClassVar[tuple[str, ...]] = (
+        "draws",
+        "chains",
+        "starts",
+        "warmup",
+        "thin",
+    )  # options that decide the draws
     _counts: ClassVar[tuple[str, ...]] = ()  # those that only decide how many there are
     _ordered: ClassVar[bool] = True  # whether the draws form chains, in an order in time
 
@@ -161,7 +167,7 @@ class MixtureChains(_Chains):
     name, _title = "mixture", "MCMC over all peaks"
 
     def _warmup(self, options: Options, size: int) -> int:
-        return default_warmup(size)
+        return max(default_warmup(size), min(options.draws // 8, 2500))
 
     def _tasks(self, options: Options) -> int | None:
         return max(options.chains, options.starts, 8)

@@ -45,7 +45,7 @@ def test_the_moves_keep_the_posterior_under_a_bad_mixture(kind, fresh, jumps, ty
     ]
     tuning = Tuning(Mixture.of(parts, np.array([0.3, 0.7])), np.array([0.7, 0.4]), fresh, jumps, typical)
     walk = Walk(Density(problem, Priors(problem.priors)), tuning, Motion(one, one, 0.0))
-    a, b = np.array([site.x for site in walk.take(np.random.default_rng(1), 6000).path]).T
+    a, b = np.array([site.x for site in walk.take(np.random.default_rng(1), 7500).path]).T
     batches = np.array([a, b, a * a, b * b]).reshape(4, 30, -1).mean(axis=2)
     exact = [-0.25, 0.15, 0.36 + 0.7 + 0.3 * 2.25, 0.7 * 0.36 + 0.3 * (0.09 + 0.25)]
     assert (np.abs(batches.mean(axis=1) - exact) < 3.5 * batches.std(axis=1) / math.sqrt(30)).all()

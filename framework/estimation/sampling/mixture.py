@@ -23,8 +23,9 @@ _LEVELS = np.linspace(-2.6, 2.6, 14)  # normal scores of the quantiles to which 
 _DEFENCE = 0.03  # they are pushed outwards by this times the squared score: a tail that is too thin holds chains up
 
 
-def _array(value: object) -> np.ndarray:
-    return np.array(value, dtype=float, order="C")  # the same order, and so the same rounding, after storing
+def floats(value: object) -> np.ndarray:
+    """A copy in C order, which rounds the same before and after storing."""
+    return np.array(value, dtype=float, order="C")
 
 
 class Part(NamedTuple):
@@ -64,13 +65,13 @@ class View(NamedTuple):
 class Mixture:
     """The arrays of `Part`, by peak."""
 
-    location: np.ndarray = field(converter=_array)
-    scale: np.ndarray = field(converter=_array)
-    skew: np.ndarray = field(converter=_array)
-    tails: np.ndarray = field(converter=_array)
-    mean: np.ndarray = field(converter=_array)
-    factor: np.ndarray = field(converter=_array)
-    weights: np.ndarray = field(converter=_array)
+    location: np.ndarray = field(converter=floats)
+    scale: np.ndarray = field(converter=floats)
+    skew: np.ndarray = field(converter=floats)
+    tails: np.ndarray = field(converter=floats)
+    mean: np.ndarray = field(converter=floats)
+    factor: np.ndarray = field(converter=floats)
+    weights: np.ndarray = field(converter=floats)
 
     @classmethod
     def of(cls, parts: Sequence[Part], weights: np.ndarray) -> Mixture:

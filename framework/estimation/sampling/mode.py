@@ -18,6 +18,7 @@ from attrs import field, frozen
 from framework.errors import ModelError, listing
 from framework.estimation.sampling.bfgs import Summit, ascend, climb, hessian
 from framework.estimation.sampling.density import Density
+from framework.estimation.sampling.mixture import floats
 from framework.estimation.sampling.peaks import Peak, find_peaks, peak_covariance
 from framework.estimation.sampling.progress import Bars
 from framework.estimation.sampling.seeds import Purpose, generator
@@ -36,26 +37,22 @@ def _tuple(items: Any) -> tuple[Any, ...]:
     return tuple(items)
 
 
-def _array(value: object) -> np.ndarray:
-    return np.array(value, dtype=float)
-
-
 @frozen(eq=False, repr=False)
 class Mode:
     """The highest point found, and the shape of the posterior around it."""
 
     names: tuple[str, ...] = field(converter=_tuple)
-    point: np.ndarray = field(converter=_array)
+    point: np.ndarray = field(converter=floats)
     log_posterior: float = field(converter=float)
     log_likelihood: float = field(converter=float)
-    covariance: np.ndarray = field(converter=_array)  # NaN for parameters on a boundary or without curvature
+    covariance: np.ndarray = field(converter=floats)  # NaN for parameters on a boundary or without curvature
     heights: tuple[float, ...] = field(converter=_tuple)  # the log posterior that each start reached
     boundary: tuple[str, ...] = field(converter=_tuple)
     flat: tuple[str, ...] = field(converter=_tuple)
     notes: tuple[str, ...] = field(converter=_tuple)
     # The normal approximation in free coordinates, where the chains begin.
-    free_centre: np.ndarray = field(converter=_array)
-    free_covariance: np.ndarray = field(converter=_array)
+    free_centre: np.ndarray = field(converter=floats)
+    free_covariance: np.ndarray = field(converter=floats)
     _peaks: tuple[Peak, ...] = field(default=(), converter=_tuple)  # so that a later run need not search again
 
     def __attrs_post_init__(self) -> None:

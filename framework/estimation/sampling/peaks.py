@@ -24,6 +24,7 @@ from attrs import asdict, field, frozen
 
 from framework.estimation.sampling.bfgs import Sloped, ascend
 from framework.estimation.sampling.density import Density
+from framework.estimation.sampling.mixture import floats
 from framework.estimation.sampling.progress import Bars
 from framework.estimation.sampling.seeds import Purpose, generator
 from framework.estimation.sampling.storage import RunFolder
@@ -48,19 +49,15 @@ _NEAR = 3.0  # squared standard deviations from a known peak, at which a climb h
 _VALLEY = 0.05  # log points by which the posterior must dip between two peaks
 
 
-def _array(value: object) -> np.ndarray:
-    return np.array(value, dtype=float)
-
-
 @frozen(eq=False, slots=False)
 class Peak:
     """A local maximum of the density of the free coordinates, and the normal approximation there."""
 
-    centre: np.ndarray = field(converter=_array)
+    centre: np.ndarray = field(converter=floats)
     height: float = field(converter=float)
-    covariance: np.ndarray = field(converter=_array)
+    covariance: np.ndarray = field(converter=floats)
     # The maximum of the density of the parameters themselves that lies beside it.
-    point: np.ndarray = field(converter=_array)
+    point: np.ndarray = field(converter=floats)
     log_posterior: float = field(converter=float)
 
     def __attrs_post_init__(self) -> None:

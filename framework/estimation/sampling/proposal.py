@@ -1,4 +1,4 @@
-"""The move that both samplers propose.
+"""The move that Metropolis-Hastings and sequential Monte Carlo propose.
 
 Fit a Student t distribution q to the posterior, and let w be the free coordinates standardised by it. From w, propose
 
