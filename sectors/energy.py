@@ -5,7 +5,20 @@ from typing import ClassVar, Self
 
 from attrs import field, frozen
 
-from framework import Eq, Expression, Scalar, Sector, given, isoelastic, log, parameter, shock, steady, variable
+from framework import (
+    Eq,
+    Expression,
+    Inequality,
+    Scalar,
+    Sector,
+    given,
+    isoelastic,
+    log,
+    parameter,
+    shock,
+    steady,
+    variable,
+)
 from framework.modelling.markets import holdings, renamed
 from sectors.firms.firm import Input
 from sectors.flows import Flows
@@ -98,6 +111,9 @@ class EnergySupplier(Sector):
             "subsidy": Eq(self.energy_subsidy, (self.world_price() - p) * self.use()),
             "energy in GDP": Eq(self.energy_in_gdp, sum(self.final_demand().values())),
         }
+
+    def requires(self) -> dict[str, Inequality]:
+        return {"less use of energy at home than the oil that is produced": self.use() < self.oil_revenue}
 
     def payments(self) -> Flows:
         return {

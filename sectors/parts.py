@@ -45,7 +45,7 @@ def one_of(*options: str) -> Callable[[object, "Attribute[Any]", object], None]:
     return check
 
 
-def looks_ahead(choices: Iterable[Expression], *parts: Scalar) -> bool:
+def spans_periods(choices: Iterable[Expression], *parts: Scalar) -> bool:
     """Whether some choice appears in `parts` of a problem at two dates, so that it has a cost in another period."""
     chosen = {a.name for a in symbols.atoms(*map(tree_of, choices))}
     dates = Counter(a.name for a in symbols.atoms(*map(tree_of, parts)) if a.kind == symbols.DATED)

@@ -20,8 +20,8 @@ def assemble(
     calibration: Mapping[str, Any],
     names: Mapping[str, Mapping[str, str]] = {},
 ) -> Economy:
-    """`names` and `numbers` are by sector. The members of `calibration` take the place of the features' targets."""
-    members = assembled(base, features) | dict(calibration)
+    """`names` and `numbers` are by sector. `calibration` takes the place of the features' targets; None drops one."""
+    members = {key: x for key, x in (assembled(base, features) | dict(calibration)).items() if x is not None}
     for key, renaming in names.items():
         members[key] = renamed(members[key], renaming)
     for key, values in numbers.items():

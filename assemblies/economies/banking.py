@@ -57,6 +57,7 @@ NUMBERS = {
 _BASE = steady("foreign_assets") / steady("foreign_assets_to_base")
 CALIBRATION = {
     "inflation_ss": trend_inflation(1.045),
+    "tax_share": None,  # the borrowers pay their share of hours
     "other_revenue": Constant(0.06, label="Revenue other than taxes and oil", symbol="T^o"),
     "output_ss": Target("output", 1, frees="productivity_ss"),
     "hours_ss": Target("hours", 1, frees="labour_weight_patient"),

@@ -3,7 +3,7 @@
 from attrs import evolve
 
 from assemblies.economies.common import process
-from assemblies.features.closure import feature
+from assemblies.features.closure import feature, release_windfalls
 from assemblies.features.hosts import firms, per_period, recast, saver
 from assemblies.features.investment import capital_producers
 from framework import Plan, Quarterly, Target, WiringError, steady
@@ -61,6 +61,7 @@ def banking(
         raise WiringError(ONE_KIND.format(new="banking", old="leveraged_banking") + hint)
     if not plan.owner("deposits"):
         plan.give(saver(plan), holds=Deposits())
+    release_windfalls(plan)
     for key in () if plan.owner("loans_firms") else firms(plan):
         plan.give(key, finance=WorkingCapital(working_capital_share=working_capital_share))
     plan.drop(DirectLending)
@@ -186,4 +187,7 @@ def _write_books(plan: Plan, default_risk: bool = False) -> None:
         impaired = bool(bad or frozen)
         bank = renamed(plan.members[key], {name: new if impaired else name for name, new in BOOK.items()})
         plan.members[key] = evolve(bank, markets={"claims on firms": "loan book"} if impaired else {})
-        plan.provide(loan_book=ImpairedClaims()) if impaired else plan.drop(ImpairedClaims)
+        if impaired:
+            plan.provide(loan_book=ImpairedClaims())
+        else:
+            plan.drop(ImpairedClaims)

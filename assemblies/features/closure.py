@@ -106,9 +106,11 @@ def _lenders(plan: Plan) -> None:
     debtors = {loans.to for loans in plan.parts(SecuredLoans)} | {"households" for _ in plan.find(LimitedLoans)}
     plan.swap(DirectLending, lambda lending: lending if lending.to in debtors else None)
     plan.swap(Loans, lambda book: book if book.to in {"firms", *debtors} or plan.owner(f"loans_{book.to}") else None)
-    for to in sorted(debtors):
-        if not plan.owner(f"loan_rate_{to}"):
-            plan.give(banks[0], books=Loans(to)) if banks else plan.give(saver(plan), holds=DirectLending(to=to))
+    for to in (to for to in sorted(debtors) if not plan.owner(f"loan_rate_{to}")):
+        if banks:
+            plan.give(banks[0], books=Loans(to))
+        else:
+            plan.give(saver(plan), holds=DirectLending(to=to))
     if not plan.find((CapitalOwner, Claims)):
         plan.drop(Equity)
     elif not (plan.owner("bank_loans") or plan.owner("equity")):
@@ -155,10 +157,12 @@ def _central_bank(plan: Plan) -> None:
         new = old if same else recast(old, SterilisingCentralBank, cashless=not cash)
     elif cash:
         new = old if isinstance(old, Mint) else Mint()
-    if key is not None and new is not None:
-        plan.members[key] = new
+    if new is None:
+        plan.drop(key)
+    elif key is None:
+        plan.add(central_bank=new)
     else:
-        plan.drop(key) if new is None else plan.add(central_bank=new)
+        plan.members[key] = new
     if not isinstance(new, SterilisingCentralBank):
         plan.drop(CentralBankBills)
     elif not plan.find(CentralBankBills):
@@ -191,8 +195,13 @@ def anchor(plan: Plan) -> None:
             plan.provide(surprise=policy_surprise("e_rate", rho=per_period(plan, 0.5), std=size))
 
 
-def _windfalls(plan: Plan) -> None:
+def release_windfalls(plan: Plan) -> None:
+    """Before a sector comes that may claim one. The closure gives back those that nobody has taken."""
     plan.swap(Proceeds, lambda claim: claim if claim.market not in WINDFALLS else None)
+
+
+def _windfalls(plan: Plan) -> None:
+    release_windfalls(plan)
     claimed = _claimed(plan)
     for market, (name, symbol) in WINDFALLS.items():
         if market not in claimed and _payers(plan, market):

@@ -3,8 +3,8 @@
 from attrs import evolve
 
 from assemblies.economies.common import process
-from assemblies.features.closure import feature
-from assemblies.features.hosts import firms, per_period, rename_owned, saver
+from assemblies.features.closure import feature, release_windfalls
+from assemblies.features.hosts import firms, per_period, rename_owned, saver, share_taxes
 from framework import Plan, Quarterly, Target
 from framework.modelling.survey import mentioned
 from sectors import (
@@ -18,6 +18,7 @@ from sectors import (
     DebtTax,
     Definition,
     Government,
+    Household,
     PublicCapital,
     Spillover,
     read,
@@ -29,6 +30,7 @@ SPENDING = 0.2  # over output, where a feature brings the government
 def government(plan: Plan, spending: float = SPENDING) -> str:
     """The key of the government. One that buys goods and balances its budget is brought if there is none."""
     if not plan.find(Government):
+        release_windfalls(plan)
         plan.add(government=Government())
         if not plan.owner("government_spending"):
             plan.provide(
@@ -45,6 +47,9 @@ def government(plan: Plan, spending: float = SPENDING) -> str:
                 ),
             )
         plan.provide(fiscal=BalancedBudget())
+        for key in plan.find(Household):
+            if plan.members[key].share is not None:
+                share_taxes(plan, key)
     return plan.find(Government)[0]
 
 
@@ -69,8 +74,8 @@ def public_debt(
 ) -> None:
     """Government bonds of `debt` times a period's output, which savers hold, and taxes that rise with them.
 
-    A government that borrows from the central bank goes on doing so for a part of its deficit. One that is brought buys
-    the share `spending` of output.
+    A government that borrows from the central bank goes on doing so for a part of its deficit, with nominal bonds and
+    its own tax rule. One that is brought buys the share `spending` of output.
     """
     key = government(plan, spending)
     if isinstance(plan.members[key].financing, CentralBankCredit):

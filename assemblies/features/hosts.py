@@ -4,10 +4,10 @@ from typing import Any, TypeVar
 
 from attrs import fields
 
-from framework import Plan, Sector, WiringError
+from framework import Constant, Plan, Sector, WiringError
 from framework.modelling.markets import renamed
 from framework.modelling.periods import Period, from_quarterly
-from sectors import Calvo, Firm, Household, Market, Rotemberg
+from sectors import Calvo, Firm, Household, Market, Rotemberg, TaxShare
 
 Built = TypeVar("Built")
 
@@ -20,6 +20,18 @@ def saver(plan: Plan) -> str:
     if key is None or not isinstance(plan.members[key], Household):
         raise WiringError("Features build on one Household that owns 'discount_factor', as it does with Ownership().")
     return key
+
+
+def share_taxes(plan: Plan, key: str) -> None:
+    """A type of household pays taxes in proportion to its population, unless it pays some already."""
+    household = plan.members[key]
+    if any("taxes" in position.payments() for position in household.holds):
+        return
+    plan.give(key, holds=TaxShare())
+    if household.share is None:  # it has a mass of one, as the savers have
+        plan.provide(tax_share=Constant(0.5, label=f"Share of taxes that {key} pay"))
+    else:
+        plan.members[key] = renamed(plan.members[key], {"tax_share": f"{key}.share"})
 
 
 def firms(plan: Plan) -> list[str]:

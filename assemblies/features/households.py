@@ -3,13 +3,14 @@
 from typing import Any
 
 from assemblies.features.closure import feature
-from assemblies.features.hosts import recast, saver
+from assemblies.features.hosts import recast, saver, share_taxes
 from framework import Constant, Plan, Quarterly, WiringError
-from framework.modelling.markets import public
+from framework.modelling.markets import new_key, public
 from framework.modelling.part import family, parameters_of
 from sectors import (
     Cash,
     ConsumptionTax,
+    EnergyUse,
     ExternalHabit,
     HabitPreferences,
     Household,
@@ -17,9 +18,9 @@ from sectors import (
     LimitedLoans,
     Position,
     Preferences,
-    TaxShare,
     WageRent,
 )
+from sectors.parts import spans_periods
 
 
 def _no_habits(plan: Plan) -> None:
@@ -68,23 +69,17 @@ def borrowers(
     savers = plan.members[saver(plan)]
     cash = [each for each in savers.holds if isinstance(each, Cash)]
     holds = [*cash, LimitedLoans(loan_to_income=loan_to_income)]
-    _join(
-        plan,
-        "borrowers",
-        share,
-        holds,
-        beta=patience * savers.beta,
-        kind="impatient",
-    )
+    _join(plan, "borrowers", share, holds, beta=patience * savers.beta, kind="impatient")
 
 
 def _spenders(plan: Plan) -> list[str]:
-    types = {key: plan.members[key] for key in plan.find(Household)}
-    return [
-        key
-        for key, one in types.items()
-        if len(types) > 1 and not any(each.choices() for each in one.holds) and key != plan.owner("discount_factor")
-    ]
+    """The types, beside another, that choose nothing which lasts into the next period."""
+
+    def lasts(held: Position) -> bool:
+        return spans_periods(held.choices(), *held.receipts().values(), *held.outlays().values())
+
+    types, owners = plan.find(Household), plan.owner("discount_factor")
+    return [key for key in types if len(types) > 1 and key != owners and not any(map(lasts, plan.members[key].holds))]
 
 
 @feature(test=_spenders, removal=lambda plan: plan.drop(*_spenders(plan)), stage=71)
@@ -109,13 +104,10 @@ def _join(plan: Plan, key: str, share: float | None, holds: list[Position], **ow
     ]
     tied = [part.names.get(name, name) for part in borrowed for name in parameters_of(part)] + ["beta"] * (not own)
     names = {name: new if "." in (new := public(savers, name)) else f"{first}.{new}" for name in tied}
-    holds = [*holds, *(each for each in savers.holds if isinstance(each, ConsumptionTax | LabourTax | WageRent))]
-    if plan.owner("taxes"):
-        holds, names = [*holds, TaxShare()], names | {"tax_share": f"{key}.share"}
-    plan.add(
-        **{
-            key: Household(
-                preferences=savers.preferences, holds=holds, share=share, work=savers.work, names=names, **own
-            )
-        }
+    common = [each for each in savers.holds if isinstance(each, ConsumptionTax | LabourTax | WageRent | EnergyUse)]
+    joining = Household(
+        preferences=savers.preferences, holds=holds + common, share=share, work=savers.work, names=names, **own
     )
+    plan.add(**{(key := new_key(plan.members, key)): joining})
+    if plan.owner("taxes"):
+        share_taxes(plan, key)

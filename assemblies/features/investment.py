@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from assemblies.features.closure import feature
+from assemblies.features.closure import feature, release_windfalls
 from assemblies.features.hosts import firms, recast, saver
 from framework import Plan, Quarterly, Target, WiringError
 from sectors import (
@@ -31,6 +31,7 @@ WORKED_HARDER: dict[type, type] = {
 def _no_capital(plan: Plan) -> None:
     plan.take_out(utilisation)
     plan.take_out(capital_producers)
+    release_windfalls(plan)
     plan.swap(CapitalLoans, lambda _: WorkingCapital())  # there is no capital left to finance
     plan.hold("loans")
 

@@ -10,6 +10,7 @@ from assemblies.features.hosts import per_period, recast, sellers
 from assemblies.features.nominal_rigidities import tagged
 from framework import Constant, Expression, Plan, Quarterly, Sector, Target, Twin, WiringError
 from framework.modelling import symbols
+from framework.modelling.survey import mentioned
 from sectors import (
     BalancedTrade,
     Basket,
@@ -50,10 +51,9 @@ def _closed(plan: Plan) -> None:
         *REGIMES.values(),
     )
     # What oil buys abroad is now all that crosses the border.
-    plan.swap(
-        Definition,
-        lambda old: evolve(old, equals=Expression(symbols.rename(old.equals.tree, {"imports_bought": "imports"}, {}))),
-    )
+    for key in plan.find(Definition):
+        if "imports_bought" in mentioned(equals := plan.members[key].equals):
+            plan.change(key, equals=Expression(symbols.rename(equals.tree, {"imports_bought": "imports"}, {})))
     plan.hold("imports")
 
 
@@ -82,11 +82,7 @@ def trade(
         plan.drop(plan.owner("real_exchange_rate"))
     if isinstance(plan.members.get("foreign_inflation"), Constant):
         plan.drop("foreign_inflation")
-    bought = [
-        read(name)
-        for name in ("import_consumption", "imported_inputs")
-        if name != "imported_inputs" or plan.owner(name)
-    ]
+    bought = read("import_consumption") + (read("imported_inputs") if plan.owner("imported_inputs") else 0)
     rho = per_period(plan, 0.8)
     plan.provide(
         basket=Basket(eta_c=eta_c),
@@ -105,7 +101,7 @@ def trade(
             symbol=r"\pi^*",
         ),
         world_output=process("foreign_output", "foreign_output", rho=per_period(plan, 0.9), std=0.01, symbol="y^*"),
-        all_imports=Definition("imports", sum(bought), unit="foreign goods", symbol="im"),
+        all_imports=Definition("imports", bought, unit="foreign goods", symbol="im"),
         home_price_ss=Target("home_price", 1, frees="home_bias"),
         exports_to_output=Target("exports", exports, per="output", frees="export_scale"),
     )

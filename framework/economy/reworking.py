@@ -10,8 +10,8 @@ from typing import Any
 from warnings import catch_warnings, simplefilter
 
 from framework.economy.composition import Composition, Lineage, emitted_for
-from framework.errors import ModelError, WiringError, listing, nearest
-from framework.modelling.building import reworked
+from framework.errors import ModelError, WiringError, listing, nearest, warn
+from framework.modelling.building import options_without_effect, reworked
 from framework.modelling.features import Feature, installed_features, is_feature, kind_of
 from framework.modelling.plan import Plan, Work
 from framework.modelling.survey import Survey
@@ -88,7 +88,17 @@ def _rebuilt(now: Composition, origin: Composition, removed: Mapping[str, Any], 
             return float(origin.equilibrium.with_slack().point[origin.model.system.parameter(name)])
         return None
 
-    work = Work(Survey(origin.model.system.derived(emitted_for)), calibrated, dict(origin.lineage.footprints))
-    plan = reworked(origin.stated_members(), work, [work.recognised(kind_of(x)) for x in removed.values()], added)
+    def start() -> Work:
+        return Work(Survey(origin.model.system.derived(emitted_for)), calibrated, dict(origin.lineage.footprints))
+
+    members, work = origin.stated_members(), start()
+    kinds = [work.recognised(kind_of(each)) for each in removed.values()]
+    plan = reworked(members, work, kinds, added)
+    for feature in (each for each in added if not any(each is earlier for earlier in now.lineage.added)):
+        if idle := options_without_effect(members, start, kinds, added, feature):
+            warn(
+                f"{feature!r} makes no use of {listing(idle)} here: the economy has its own sector or target for that, "
+                "or lacks what it concerns. To change what is there, use with_parameters or replace."
+            )
     lineage = Lineage(origin, removed, tuple(added), work.footprints, tuple(work.notes))
     return Composition.of(plan.members, lineage=lineage, emitted=work.survey.emitted).with_changes_of(now)

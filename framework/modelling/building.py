@@ -1,25 +1,45 @@
 """Put features into a plan and take them out, and close the economy afterwards."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
 from typing import Any
+from warnings import catch_warnings, simplefilter
 
-from framework.modelling.features import Feature, Kind, kind_of
+from framework.modelling.features import Feature, Kind, kind_of, nudged
 from framework.modelling.markets import cleared
 from framework.modelling.plan import Plan, Work
 from framework.modelling.pruning import prune
 
 
-def reworked(members: Mapping[str, Any], work: Work, removed: Iterable[Kind], added: Iterable[Feature]) -> Plan:
+def reworked(members: Mapping[str, Any], work: Work, removed: Sequence[Kind], added: Sequence[Feature]) -> Plan:
     """Take features out and put others in, then close the economy and clear away what is left dangling."""
-    plan, removed, added = Plan(members, work), list(removed), list(added)
-    for kind in sorted(removed, key=lambda kind: (-kind.stage, kind.name)):
-        if kind.is_in(plan):
-            work.remove(plan, kind)
-    if removed and added:
-        _finish(plan, work, removed, members)
-    work.build_all(plan, added)
+    plan = _built(members, work, removed, added)
     _finish(plan, work, [*removed, *map(kind_of, added)], members)
     return plan
+
+
+def options_without_effect(
+    members: Mapping[str, Any],
+    start: Callable[[], Work],
+    removed: Sequence[Kind],
+    added: Sequence[Feature],
+    of: Feature,
+) -> list[str]:
+    """The options that were given to one of the `added` features, and on which no member depends."""
+
+    def outcome(variant: Feature) -> dict[str, Any]:
+        plan = _built(members, work := start(), removed, [variant if each is of else each for each in added])
+        work.take_offered_targets(plan)
+        return plan.members
+
+    found, variants = [], dict(nudged(of))
+    with catch_warnings():
+        simplefilter("ignore")  # they have been given once
+        as_asked = outcome(of) if variants else {}
+        for name, variant in variants.items():
+            with suppress(Exception):  # a value that is refused has an effect
+                found += [name] * (outcome(variant) == as_asked)
+    return found
 
 
 def assembled(base: Mapping[str, Any], features: Iterable[Feature]) -> dict[str, Any]:
@@ -28,6 +48,17 @@ def assembled(base: Mapping[str, Any], features: Iterable[Feature]) -> dict[str,
     work.build_all(plan := Plan(base, work), features)
     _close(plan, map(kind_of, features))
     return plan.members
+
+
+def _built(members: Mapping[str, Any], work: Work, removed: Sequence[Kind], added: Sequence[Feature]) -> Plan:
+    plan = Plan(members, work)
+    for kind in sorted(removed, key=lambda kind: (-kind.stage, kind.name)):
+        if kind.is_in(plan):
+            work.remove(plan, kind)
+    if removed and added:
+        _finish(plan, work, removed, members)
+    work.build_all(plan, added)
+    return plan
 
 
 def _close(plan: Plan, kinds: Iterable[Kind]) -> None:

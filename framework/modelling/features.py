@@ -7,7 +7,7 @@ for in, and end as ordinary members. An economy has a feature if it has that fea
 from __future__ import annotations
 
 import inspect
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from functools import cache, wraps
 from types import ModuleType
 from typing import TYPE_CHECKING, Any, Concatenate, ParamSpec, Self
@@ -16,6 +16,7 @@ from attrs import evolve, field, frozen
 
 from framework.errors import ParameterError, WiringError, listing, nearest, warn
 from framework.modelling.periods import Period, checked_period, from_quarterly
+from framework.numbers import is_number, is_whole
 
 if TYPE_CHECKING:
     from framework.modelling.plan import Plan
@@ -105,6 +106,15 @@ def build_into(plan: Plan, feature: Feature) -> None:
         kind_of(feature).build(plan, **options)
     except ParameterError as error:
         raise ParameterError(f"In {feature!r}: {error}") from error
+
+
+def nudged(feature: Feature) -> Iterator[tuple[str, Feature]]:
+    """Each number or switch that was given another value than its default, with the feature at a value near that."""
+    defaults = inspect.signature(feature._function).parameters
+    for name, value in feature._options.items():
+        if (is_number(value) or isinstance(value, bool)) and value != defaults[name].default:
+            other = not value if isinstance(value, bool) else value + 1 if is_whole(value) else 0.999 * value + 1e-6
+            yield name, evolve(feature, options={**feature._options, name: other})
 
 
 def feature(

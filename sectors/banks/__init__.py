@@ -1,1 +1,1 @@
-"""Banks: competitive ones with a capital requirement, and ones whose leverage is limited by trust."""
+"""Banks: competitive or monopolistic ones with a capital requirement, and ones whose leverage is limited by trust."""

@@ -2,8 +2,9 @@
 
 from attrs import frozen
 
-from framework import Eq, Expression, Problem, Scalar, Sector, given, parameter, steady, variable
+from framework import Eq, Expression, Problem, Scalar, Sector, given, parameter, variable
 from sectors.flows import Flows, with_dividends
+from sectors.households.capital import installed
 
 
 @frozen
@@ -23,9 +24,7 @@ class CapitalBuilder(Sector):
     home_price = given(default=1)
 
     def built(self) -> Expression:
-        i = self.investment
-        unusual = i / i[-1] - steady(i / i[-1])  # under a trend, its growth costs nothing
-        return self.investment_efficiency * (1 - self.investment_cost / 2 * unusual**2) * i
+        return self.investment_efficiency * installed(self.investment, self.investment_cost)
 
     def trade(self) -> Flows:
         return {"new capital": self.tobin_q * self.built(), "goods": -self.home_price * self.investment}

@@ -7,7 +7,7 @@ from attrs import field, frozen
 
 from framework import Eq, Expression, Part, Problem, Relation, Scalar, Sector, given, parameter, variable
 from sectors.flows import Flows, combined, paid, with_dividends
-from sectors.parts import all_constraints, all_equations, as_tuple, looks_ahead, takes
+from sectors.parts import all_constraints, all_equations, as_tuple, spans_periods, takes
 
 
 @frozen
@@ -106,7 +106,7 @@ class Firm(Sector):
         discounts = [factor for source in self.finance if (factor := source.discount()) is not None]
         choices = [self.hours, *(choice for part in self.inputs + self.finance for choice in part.choices())]
         sides = [side for limit in (technology, *limits.values()) for side in (limit.left, limit.right)]
-        if looks_ahead(choices, self.total_cost(), *sides):
+        if spans_periods(choices, self.total_cost(), *sides):
             discounts.append(self.read("discount_factor")[1])
         return Problem(
             minimize=self.total_cost(),

@@ -39,11 +39,15 @@ class Capital(Position):
         return {"capital": self.tobin_q * self.capital}
 
     def constraints(self) -> dict[Expression, Relation]:
-        i, k = self.investment, self.capital
-        unusual = i / i[-1] - steady(i / i[-1])  # under a trend, its growth costs nothing
-        installed = self.investment_efficiency * (1 - self.investment_cost / 2 * unusual**2) * i
-        accumulation = Eq(k, (1 - self.delta) * k[-1] + installed).named("capital accumulation")
+        k, built = self.capital, self.investment_efficiency * installed(self.investment, self.investment_cost)
+        accumulation = Eq(k, (1 - self.delta) * k[-1] + built).named("capital accumulation")
         return {self.marginal_utility * self.tobin_q: accumulation}
+
+
+def installed(investment: Expression, cost: Scalar) -> Expression:
+    """(1 - κ/2 (i/i(-1) - 1)²) i. Under a trend, the usual growth of investment takes the place of the last 1."""
+    growth = investment / investment[-1]
+    return (1 - cost / 2 * (growth - steady(growth)) ** 2) * investment
 
 
 def cost_of_use(utilisation: Expression, slope: Scalar, curvature: Scalar) -> Expression:

@@ -56,8 +56,10 @@ class Preferences(Utility):
     labour_weight: Scalar = parameter(1.0, above=0, label="Weight on work", symbol=r"\chi")
 
     def utility(self, consumption: Expression, hours: Expression) -> Scalar:
-        effort = self.labour_weight * hours ** (1 + self.inv_frisch) / (1 + self.inv_frisch)
-        return isoelastic(consumption, self.sigma) - effort
+        return isoelastic(consumption, self.sigma) - self._effort(hours)
+
+    def _effort(self, hours: Expression) -> Expression:
+        return self.labour_weight * hours ** (1 + self.inv_frisch) / (1 + self.inv_frisch)
 
 
 @frozen

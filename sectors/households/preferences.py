@@ -27,7 +27,7 @@ class GHHPreferences(Preferences):
     """
 
     def utility(self, consumption: Expression, hours: Expression) -> Scalar:
-        return isoelastic(consumption - _effort(self, hours), self.sigma)
+        return isoelastic(consumption - self._effort(hours), self.sigma)
 
 
 @frozen
@@ -38,7 +38,7 @@ class NonSeparablePreferences(Preferences):
     """
 
     def utility(self, consumption: Expression, hours: Expression) -> Scalar:
-        return isoelastic(consumption * exp(-_effort(self, hours)), self.sigma)
+        return isoelastic(consumption * exp(-self._effort(hours)), self.sigma)
 
 
 @frozen
@@ -116,7 +116,3 @@ def _curvature(tastes: Utility) -> Scalar:
     if not hasattr(tastes, "sigma"):
         raise WiringError(f"EpsteinZin needs preferences with a curvature sigma, and {type(tastes).__name__} has none.")
     return tastes.sigma
-
-
-def _effort(tastes: Preferences, hours: Expression) -> Expression:
-    return tastes.labour_weight * hours ** (1 + tastes.inv_frisch) / (1 + tastes.inv_frisch)

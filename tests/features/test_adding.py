@@ -9,7 +9,7 @@ from pytest import approx
 
 import sectors as s
 from assemblies import features
-from framework import Economy, ParameterError, Target, WiringError
+from framework import Economy, ModelWarning, ParameterError, SteadyStateError, Target, WiringError
 from tests.assemblies.translation import shipped
 from tests.features.hosts import BANKS, HOSTS, assert_responds_as, assert_sound, lacking, made
 from tests.support import PAPERS
@@ -171,3 +171,46 @@ def test_every_exchange_regime_has_a_unique_stationary_solution(host, regime):
     economy = assert_sound(lambda: shipped(host).add(features.trade(regime=regime)))
     assert economy.solve().roots[0] < 0.999
     assert (np.abs(economy.solve().irf("e_foreign_output")["nominal_depreciation"]).max() < 1e-10) == (regime == "peg")
+
+
+@pytest.mark.parametrize(
+    ("first", "second"),
+    [("banking", "oil"), ("hand_to_mouth", "public_debt"), ("borrowers", "oil"), ("energy_subsidy", "hand_to_mouth")],
+)
+def test_a_replace_between_two_features_changes_nothing(first, second):
+    host, both = shipped("new_keynesian"), made(first, second)
+    together, apart = host.add(*both), host.add(both[0]).replace().add(both[1])
+    assert {first, second} <= set(together.features) == set(apart.features)
+    assert_responds_as(together, apart, 1e-8)
+
+
+def test_a_government_that_comes_as_a_prerequisite_taxes_every_type():
+    host, asked = shipped("new_keynesian"), made("borrowers", "energy_subsidy")
+    assert_responds_as(host.add(features.oil(), *asked), host.add(*asked), 1e-8)
+
+
+def test_borrowers_of_mass_one_pay_half_the_taxes():
+    economy = shipped("rbc").add(features.borrowers(share=None), features.public_debt())
+    assert economy.audit().table.loc["taxes", "borrowers"] == approx(-economy.steady_state()["taxes"] / 2)
+
+
+@pytest.mark.parametrize(
+    ("host", "feature", "idle"),
+    [
+        ("open_oil", features.public_debt(debt=0.3, indexed=True), "indexed"),
+        ("credit_policy", features.financial_accelerator(premium=1.01, risk=0.3), "premium"),
+        ("new_keynesian", features.distortionary_taxes(capital=0.3, labour=0), "capital"),
+    ],
+)
+def test_an_option_without_effect_is_named(host, feature, idle):
+    with pytest.warns(ModelWarning, match=f"makes no use of {idle} here"):
+        shipped(host).add(feature)
+
+
+def test_a_definition_that_is_a_number_outlasts_trade():
+    assert "one" in shipped("open_oil").replace(unit=s.Definition("one", 1)).without("trade").variables
+
+
+def test_more_energy_than_oil_is_refused():
+    with pytest.raises(SteadyStateError, match="less use of energy at home than the oil"):
+        shipped("rbc").add(features.oil(size=0.02), features.energy_subsidy()).steady_state()
