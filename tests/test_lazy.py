@@ -27,4 +27,6 @@ def test_inner_modules_are_reached_from_the_package():
 
 def test_a_first_response_loads_no_other_analysis():
     loaded = printed("import sys, assemblies; assemblies.rbc().solve(); print(*sys.modules)").split()
-    assert not [name for name in loaded if any(word in name for word in ("piecewise", "third_order", "ramsey"))]
+    assert not [
+        name for name in loaded if any(word in name for word in ("piecewise", "third_order", "ramsey", "priors"))
+    ]

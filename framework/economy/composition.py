@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from attrs import evolve, field, frozen
 
+from framework import estimation
 from framework.errors import ParameterError, SteadyStateError, WiringError, nearest, warn
-from framework.estimation.specification import Estimation
 from framework.modelling import symbols
 from framework.modelling.calibration import Constant, HeldCalibration, Target
 from framework.modelling.component import Component
@@ -151,8 +151,8 @@ class Composition:
         return planner.succeeding(self.model.system.variables, levels)
 
     def _read(self, *, targets: bool = True) -> set[str]:
-        blocks, estimation = self.model.system.blocks, self.equilibrium.attached(Estimation) or Estimation()
-        trends = {each.trend for each in estimation.observables if isinstance(each.trend, str)}
+        blocks, carried = self.model.system.blocks, self.equilibrium.attached(estimation.Estimation)
+        trends = {each.trend for each in (carried.observables if carried else ()) if isinstance(each.trend, str)}
         return trends | {name for block in blocks if targets or not block.targets for name in block.reads()}
 
     def _set_out_from(self, earlier: Model) -> "Composition":

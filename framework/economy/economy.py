@@ -13,9 +13,7 @@ from framework.economy import reworking
 from framework.economy.composition import Composition
 from framework.economy.frequency import at_frequency
 from framework.errors import ModelError
-from framework.estimation.observables import Observable
 from framework.estimation.postestimation.bands import QUANTILES, Names
-from framework.estimation.specification import Estimation
 from framework.modelling.features import Feature
 from framework.modelling.wiring import Member
 from framework.solution import description, labelled
@@ -29,7 +27,7 @@ from framework.system.display import economy_html
 if TYPE_CHECKING:
     from pandas import DataFrame, Series
 
-    from framework.estimation import Posterior, Prior
+    from framework.estimation import Estimation, Observable, Posterior, Prior
     from framework.estimation.likelihood import Likelihood
     from framework.estimation.matching.distance import Match
     from framework.estimation.postestimation.identification import Identification
@@ -49,7 +47,7 @@ if TYPE_CHECKING:
     from framework.system.function import Array
     from framework.system.system import System
 
-Observables = Iterable[Observable | str] | None
+    Observables = Iterable[Observable | str] | None
 
 
 class Economy:
@@ -98,6 +96,8 @@ class Economy:
     @property
     def estimation(self) -> Estimation | None:
         """The priors and observables that the economy carries, if any."""
+        from framework.estimation import Estimation
+
         return self._equilibrium.attached(Estimation)
 
     def describe(self) -> DataFrame:
@@ -377,6 +377,7 @@ class Economy:
         The run is saved as it goes in the folder `out`; the same call continues it. `workers` is a number of local
         processes, or a Dask address or client. The draws depend on the `seed` and not on the workers.
         """
+        from framework.estimation import Estimation
         from framework.estimation.fitting import estimate
         from framework.estimation.run import Options
 

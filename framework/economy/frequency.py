@@ -2,9 +2,9 @@
 
 from attrs import evolve
 
+from framework import estimation
 from framework.economy.composition import Composition
 from framework.errors import WiringError, listing, warn
-from framework.estimation.specification import Estimation
 from framework.modelling.calibration import HeldCalibration
 from framework.modelling.component import Component, Frequency
 from framework.modelling.periods import FREQUENCIES, converted
@@ -40,7 +40,7 @@ def at_frequency(economy: Composition, periods_per_year: int) -> Composition:
         member = member.with_values(key, values) if isinstance(member, Component) else member
         member = evolve(member, stated_for=None) if isinstance(member, Sector) else member
         members[key] = frequency if isinstance(member, Frequency) else member
-    priors = " Its priors are unchanged too." if economy.equilibrium.attached(Estimation) else ""
+    priors = " Its priors are unchanged too." if economy.equilibrium.attached(estimation.Estimation) else ""
     warn(
         f"The economy is now {FREQUENCIES[periods_per_year]}, and {len(values)} parameters were converted. "
         f"These cannot be, and keep their {FREQUENCIES[before]} values: {listing(unknown, 200) or 'none'}. "

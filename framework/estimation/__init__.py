@@ -2,25 +2,25 @@
 
 from typing import TYPE_CHECKING
 
-from framework.estimation.distributions import (
-    Beta,
-    Flat,
-    Gamma,
-    InverseGamma,
-    InverseGamma2,
-    Normal,
-    Prior,
-    Uniform,
-    Weibull,
-)
-from framework.estimation.observables import Observable
-from framework.estimation.priors import Priors
-from framework.estimation.specification import Estimation
 from framework.lazy import on_first_use
 
 if TYPE_CHECKING:
+    from framework.estimation.distributions import (
+        Beta,
+        Flat,
+        Gamma,
+        InverseGamma,
+        InverseGamma2,
+        Normal,
+        Prior,
+        Uniform,
+        Weibull,
+    )
+    from framework.estimation.observables import Observable
+    from framework.estimation.priors import Priors
     from framework.estimation.run import Posterior, Sampler, read_run
-else:  # every assembly imports priors, but few need the samplers
+    from framework.estimation.specification import Estimation
+else:
     __getattr__, __dir__ = on_first_use(__name__)
 
 __all__ = [

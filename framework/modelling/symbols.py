@@ -67,7 +67,13 @@ def atom(symbol: Tree) -> Atom:
 @lru_cache(maxsize=1 << 15)
 def inside(tree: Tree) -> dict[Tree, Atom]:
     """Its symbols with their atoms. The answer is kept, as composing asks many times, so it must not be changed."""
-    return {symbol: atom(symbol) for symbol in tree.free_symbols}
+    return dict(map(_with_atom, tree.free_symbols))
+
+
+@lru_cache(maxsize=1 << 16)
+def _with_atom(symbol: Tree) -> tuple[Tree, Atom]:
+    """SymEngine makes a new object whenever it gives out a symbol. A dict finds the same object sooner."""
+    return atom(symbol).symbol, atom(symbol)
 
 
 def atoms(*trees: Tree) -> list[Atom]:

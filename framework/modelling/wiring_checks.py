@@ -1,6 +1,6 @@
 """What is allowed in an economy, but is more often a slip than meant."""
 
-import re
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from difflib import get_close_matches
 
@@ -18,13 +18,14 @@ def doubts(blocks: Sequence[Block]) -> list[str]:
 
 def misspelling(name: str, others: Iterable[str]) -> str | None:
     """The one of `others` that differs from `name` by a letter or so, if any does. Numbers tell names apart."""
-    similar = [other for other in others if other[:2] == name[:2] and abs(len(other) - len(name)) < 3]
-    similar = sorted(other for other in similar if _digits(other) == _digits(name))
+    near = (other for other in others if other[:2] == name[:2] and abs(len(other) - len(name)) < 3)
+    similar = sorted(other for other in near if _family(other) == _family(name))
     return next(iter(get_close_matches(name, similar, n=1, cutoff=0.9)), None)
 
 
-def _digits(name: str) -> list[str]:
-    return re.findall(r"\d", name)
+def _family(name: str) -> tuple[str, str]:
+    """What a slip leaves as it is: the first letters, and the digits."""
+    return name[:2], "".join(filter(str.isdigit, name))
 
 
 def _near_misses(blocks: Sequence[Block], reads: dict[str, list[str]], read: set[str]) -> Iterator[str]:
@@ -32,10 +33,12 @@ def _near_misses(blocks: Sequence[Block], reads: dict[str, list[str]], read: set
     owned = {name for block in blocks for name in block.owns()}
     parameters = {parameter.name for block in blocks for parameter in block.parameters}
     known = owned | {name.rpartition(".")[2] for name in parameters}
-    unread = (owned | {name for name in parameters if "." not in name}) - read
+    unread: dict[tuple[str, str], list[str]] = defaultdict(list)
+    for name in (owned | {name for name in parameters if "." not in name}) - read:
+        unread[_family(name)].append(name)
     for block in blocks:
         for name in block.defaults:
-            if name in reads[block.key] and name not in known and (other := misspelling(name, unread)):
+            if name in reads[block.key] and name not in known and (other := misspelling(name, unread[_family(name)])):
                 yield f"{block.key!r} finds no {name!r} and uses its default, while nobody reads {other!r}."
 
 

@@ -1,11 +1,10 @@
 """Solve a large sparse linear system. Importing SciPy for this would take longer than solving.
 
-Gaussian elimination takes the sparsest column next, for as long as that is cheap. What is left is inverted as a dense
-matrix.
+Gaussian elimination takes the sparsest columns first, and passes over those that would be costly. What is left is
+inverted as a dense matrix.
 """
 
 from collections.abc import Callable
-from heapq import heapify, heappop, heappush
 
 import numpy as np
 
@@ -22,31 +21,26 @@ def factorised(rows: Indices, columns: Indices, entries: Array, size: int) -> Ca
     for i, j, entry in zip(rows.tolist(), columns.tolist(), entries.tolist(), strict=True):
         in_row[i][j] = entry
         in_column[j].add(i)
-    heapify(waiting := [(len(holders), j) for j, holders in enumerate(in_column)])
-    steps, left_rows, left_columns = [], set(range(size)), set(range(size))
-    while waiting:
-        count, j = heappop(waiting)
-        if j not in left_columns or count != len(holders := in_column[j]):
-            continue  # the count has changed since
-        largest = max([abs(in_row[i][j]) for i in holders], default=0)
-        if not largest > 1e-13:
+    steps, left_rows, left_columns = [], set(range(size)), []
+    for j in np.argsort(np.bincount(columns, minlength=size), kind="stable").tolist():
+        sizes = {i: abs(in_row[i][j]) for i in in_column[j]}
+        if not (largest := max(sizes.values(), default=0)) > 1e-13:
             return None
-        length, i = min([(len(in_row[i]), i) for i in holders if abs(in_row[i][j]) >= largest / 3])
-        if count * length > _CHEAP:
+        length, i = min([(len(in_row[i]), i) for i, each in sizes.items() if each >= largest / 3])
+        if len(sizes) * length > _CHEAP:
+            left_columns.append(j)
             continue
         row, pivot = in_row[i], in_row[i].pop(j)
-        factors = [(other, in_row[other].pop(j) / pivot) for other in holders if other != i]
+        factors = [(other, in_row[other].pop(j) / pivot) for other in sizes if other != i]
         for k, entry in row.items():
             in_column[k].remove(i)
             for other, factor in factors:
                 in_row[other][k] = in_row[other].get(k, 0.0) - factor * entry
                 in_column[k].add(other)
-            heappush(waiting, (len(in_column[k]), k))
         steps.append((i, j, pivot, factors))
         left_rows.remove(i)
-        left_columns.remove(j)
 
-    down, across = sorted(left_rows), {j: place for place, j in enumerate(sorted(left_columns))}
+    down, across = sorted(left_rows), {j: place for place, j in enumerate(left_columns)}
     rest = np.zeros((len(down), len(down)))
     for line, i in zip(rest, down, strict=True):
         line[[across[j] for j in in_row[i]]] = list(in_row[i].values())
@@ -61,7 +55,10 @@ def factorised(rows: Indices, columns: Indices, entries: Array, size: int) -> Ca
         for j, value in zip(across, inverse @ np.array([sides[i] for i in down]), strict=True):
             x[j] = value
         for i, j, pivot, _ in reversed(steps):
-            x[j] = (sides[i] - sum([entry * x[k] for k, entry in in_row[i].items()])) / pivot
+            total = sides[i]
+            for k, entry in in_row[i].items():
+                total = total - entry * x[k]
+            x[j] = total / pivot
         return np.array(x)
 
     return solver
@@ -69,8 +66,8 @@ def factorised(rows: Indices, columns: Indices, entries: Array, size: int) -> Ca
 
 def solve(matrix: Array, right: Array) -> Array:
     """As `np.linalg.solve`, for a matrix that may be large and sparse."""
-    if len(matrix) > SPARSE and np.count_nonzero(matrix) < 10 * len(matrix):
-        rows, columns = np.nonzero(matrix)
+    if len(matrix) > SPARSE and np.count_nonzero(filled := matrix != 0) < 10 * len(matrix):
+        rows, columns = np.divmod(np.flatnonzero(filled), len(matrix))
         if (solver := factorised(rows, columns, matrix[rows, columns], len(matrix))) is not None:
             return solver(right)
     return np.linalg.solve(matrix, right)
