@@ -47,7 +47,7 @@ def chosen(economy: Economy, variables: Sequence[str] | None, default: Sequence[
     names = list(dict.fromkeys([variables] if isinstance(variables, str) else variables))
     for name in names:
         if system.variable(name) not in system.shown:
-            raise ModelError(f"{name!r} is a helper variable, which results leave out.")
+            raise ModelError(f"{name!r} is an auxiliary variable, which results leave out.")
     if not names:
         raise ModelError("Name at least one variable.")
     return names

@@ -118,9 +118,7 @@ def responses(job: Job, command: Command, solution: Solution, shown: Shown, peri
             "histories instead."
         )
     elif names and type(solution) is not Solution:
-        job.notes.append(
-            "The responses are the exact averages that Dynare approximates with `replic` random histories."
-        )
+        job.notes.append("The responses are the exact averages that Dynare approximates with `replic` simulations.")
     columns = pd.MultiIndex.from_product([names, shown.names], names=["shock", "variable"])
     return pd.DataFrame(found.reshape(periods, -1), pd.RangeIndex(1, periods + 1, name="period"), columns)
 

@@ -61,7 +61,8 @@ def check(equilibrium: Equilibrium, members: Mapping[str, Member]) -> Check:
 
 def _structure(equilibrium: Equilibrium, members: Mapping[str, Member]) -> Iterator[Finding]:
     system = equilibrium.system
-    counts = f"{len(system.variables)} variables, {len(system.shocks)} shocks and {len(system.targets)} targets"
+    sizes = {"variable": len(system.variables), "shock": len(system.shocks), "target": len(system.targets)}
+    counts = "{}, {} and {}".format(*(f"{size} {noun}{'s' * (size != 1)}" for noun, size in sizes.items()))
     yield Finding("structure", "ok", f"{counts}. Every name has one owner, and every variable an equation.")
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", ModelWarning)
