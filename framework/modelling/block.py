@@ -313,7 +313,7 @@ class Block:
             payments[new] = payments.get(new, 0) + receipt
         return evolve(
             block,
-            variables=tuple(evolve(v, market=markets[v.market]) if v.market in markets else v for v in called),
+            variables=tuple(evolve(v, market=markets.get(v.market, v.market)) if v.market else v for v in called),
             shocks=tuple(evolve(shock, name=names.get(shock.name, shock.name)) for shock in self.shocks),
             parameters=tuple(evolve(p, name=parameters.get(p.name, p.name)) for p in self.parameters),
             payments=payments,

@@ -17,6 +17,7 @@ from framework.system.function import Array, Function, Indices, Slots, different
 _MANY, _COPIES = 200, 4  # the expressions from which on shapes are sought, and the copies that make one worth having
 
 Parts = Callable[[list[Tree]], tuple[Indices, Indices, list[Tree]]]  # rows, columns and expressions, by cases
+_Piece = tuple[Indices, Indices, Callable[[Array], Array]]
 
 
 class _Shape(NamedTuple):
@@ -74,16 +75,17 @@ class Shapes:
         function = Function([self._at(tree) for tree in trees], self._slots, by_cases=True)
         if not self._repeated:
             return Entries(rows, columns, function, lambda: trees)
-        pieces = [(np.array(self._single, dtype=np.intp)[rows], columns, function), *self._copies(parts)]
-        rows, columns = (np.concatenate([piece[part] for piece in pieces]) for part in (0, 1))
+        pieces: list[_Piece] = [(np.array(self._single, dtype=np.intp)[rows], columns, function), *self._copies(parts)]
+        down, across, functions = zip(*pieces, strict=True)
+        rows, columns = np.concatenate(down), np.concatenate(across)
         order = np.lexsort((columns, rows))
 
         def evaluate(point: Array) -> Array:
-            return np.concatenate([function(point) for *_, function in pieces], axis=-1)[..., order]
+            return np.concatenate([function(point) for function in functions], axis=-1)[..., order]
 
         return Entries(rows[order], columns[order], evaluate, lambda: parts(list(self._trees))[2])
 
-    def _copies(self, parts: Parts) -> Iterator[tuple[Indices, Indices, Callable[[Array], Array]]]:
+    def _copies(self, parts: Parts) -> Iterator[_Piece]:
         """The parts of each shape's first copy, as they stand for all copies."""
         for rows, copies in self._repeated:
             _, columns, trees = parts([self._trees[rows[0]]])

@@ -14,7 +14,7 @@ from framework.estimation.state_space import StateSpace
 
 pytest.importorskip("numba")
 
-from framework.estimation.kernels import algebra, doubling, filters
+from framework.estimation.kernels import algebra, doubling, filters, scores
 
 seeds, sizes = st.integers(0, 2**32), st.integers(0, 21)
 
@@ -107,6 +107,21 @@ def test_kalman_filter_in_both_forms(seed, states, series, extra, radius, presam
     assert filters.kalman(w, v, first, y, presample) == pytest.approx(expected, abs=1e-7)
     roots = space.disturbance_root(), space.first_root()
     assert filters.square_root(w, *roots, y, presample, space.floors(roots[1])) == pytest.approx(expected, abs=1e-7)
+
+
+@pytest.mark.parametrize(
+    ("states", "series", "means", "periods"),
+    [(0, 2, 1, 9), (1, 1, 2, 9), (3, 9, 3, 20), (13, 3, 1, 20), (20, 5, 2, 400)],
+)
+def test_the_filter_run_backwards(states, series, means, periods):
+    rng = np.random.default_rng(states)
+    space, w, v, first = filter_inputs(rng, states, series, series + 1, 0.999, np.zeros(series))
+    y = np.where(rng.random((periods, series)) < 0.3, np.nan, rng.normal(size=(periods, series)))
+    run = space.filter(y)._replace(means=rng.normal(size=(len(w), means)))
+    *_, pivots, beliefs = filters.forward(w, v, first, run.means, y, 2, True)
+    found = scores.backward(w, pivots, beliefs, y, 2, np.zeros(beliefs.shape[1:]))
+    for ours, expected in zip(found, run.scores(2), strict=True):
+        assert ours == pytest.approx(expected, abs=1e-8 * np.abs(expected).max(initial=0))
 
 
 def test_inversion_filter_is_exact_or_declines():
