@@ -64,6 +64,17 @@ def timed(command, folder):
     return cpu() - started, run.stdout
 
 
+def in_turns(benchmark, ours, folder, rounds):
+    """Run Dynare on economy.mod before each round of `ours`. Gives its best time and its impulse responses."""
+    times = []
+
+    def dynare():
+        times.append(timed(["octave", "--eval", "dynare economy.mod nolog"], folder)[0])
+
+    benchmark.pedantic(ours, setup=dynare, rounds=rounds)
+    return min(times), loadmat(folder / "economy/Output/economy_results.mat", simplify_cells=True)["oo_"]["irfs"]
+
+
 @pytest.mark.parametrize(
     ("make", "work"),
     [
@@ -208,11 +219,8 @@ def test_new_process(benchmark, record, tmp_path):
     """Both sides give 40 periods of responses to every shock. Dynare skips its moments, and prints nothing."""
     text = reference_mod("oil_banking") + "stoch_simul(order=1, irf=40, nograph, nomoments, noprint);\n"
     (tmp_path / "economy.mod").write_text(text)
-    best = min(timed(["octave", "--eval", "dynare economy.mod nolog"], tmp_path)[0] for _ in range(5))
-    responses = loadmat(tmp_path / "economy/Output/economy_results.mat", simplify_cells=True)["oo_"]["irfs"]
-
     command = [Path(sys.executable).with_name("sectorwise"), "irf", "oil_banking"]
-    benchmark.pedantic(timed, (command, tmp_path), rounds=5, warmup_rounds=1)
+    best, responses = in_turns(benchmark, lambda: timed(command, tmp_path), tmp_path, 6)
     ours = json.loads(timed([*command, "--shock", "e_oil", "--units", "level", "--json"], tmp_path)[1])
     for name in ("output", "inflation", "deposits"):
         assert ours[name] == pytest.approx(responses[f"{name}_e_oil"], rel=1e-6, abs=1e-10)
@@ -253,11 +261,8 @@ def test_regions(benchmark, record, show, tmp_path):
     text = re.split(r"^steady;", (tmp_path / "economy.mod").read_text(), flags=re.MULTILINE)[0]
     text += "stoch_simul(order=1, irf=40, irf_shocks=(e_productivity_1), nograph, nomoments, noprint) output_2;\n"
     (tmp_path / "economy.mod").write_text(text)
-    best = min(timed(["octave", "--eval", "dynare economy.mod nolog"], tmp_path)[0] for _ in range(2))
-    responses = loadmat(tmp_path / "economy/Output/economy_results.mat", simplify_cells=True)["oo_"]["irfs"]
-
     runs = {count: [solved(count) for _ in range(3)] for count in (4, 12)} | {40: []}
-    benchmark.pedantic(lambda: runs[40].append(solved(40)), rounds=3)
+    best, responses = in_turns(benchmark, lambda: runs[40].append(solved(40)), tmp_path, 4)
     assert runs[40][0]["output"] == pytest.approx(responses["output_2_e_productivity_1"], rel=1e-6, abs=1e-12)
     record("New process to responses, 1,001 equations in 40 regions", best)
     for count, each in runs.items():
