@@ -20,7 +20,7 @@ from framework.modelling.declarations import Declaration, Role, role_of
 from framework.modelling.definition import Definition, read
 from framework.modelling.emission import AHEAD
 from framework.modelling.expressions import Expression
-from framework.modelling.part import family, parameters_of
+from framework.modelling.part import family, local_parameters
 from framework.modelling.sector import Sector
 
 Members = dict[str, Any]
@@ -173,10 +173,8 @@ def _part_parameters(members: Members, tags: Mapping[str, str]) -> None:
     seen: set[str] = set()
     for key in sorted(tags, key=lambda key: getattr(members[key], "share", None) is not None):
         sector = members[key]
-        locals_ = [
-            n if part is sector else part.names.get(n, n) for part in family(sector) for n in parameters_of(part)
-        ]
-        own = {local: name for local in locals_ if "." not in (name := public(sector, local)) and local != "share"}
+        named = {local: public(sector, local) for local in local_parameters(sector) if local != "share"}
+        own = {local: name for local, name in named.items() if "." not in name}
         if doubled := {local: f"{name}_{tags[key]}" for local, name in own.items() if name in seen}:
             members[key] = renamed(sector, doubled)
         seen |= set(own.values())

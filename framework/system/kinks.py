@@ -22,7 +22,7 @@ class Kinks:
         self._margins: list[Tree] = []
         self._lowered: dict[Tree, Tree] = {}
         self.residuals = [equation.residual for equation in system.equations]
-        for row in system.derived(equation_shapes).rows_with(lambda node: isinstance(node, se.Max | se.Min)):
+        for row in system.derived(equation_shapes).single:
             self.residuals[row] = self._switched(self.residuals[row], row)
         self.margins = HistoryFunction(system, self._margins)
         self.limits = [row for row, equation in enumerate(system.equations) if equation.multiplier is not None]

@@ -4,11 +4,12 @@ An economy of many regions or types has few such shapes, however many equations 
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from functools import cache, cached_property
 from typing import NamedTuple
 
 import numpy as np
+import symengine as se
 
 from framework.modelling import symbols
 from framework.modelling.symbols import Tree, piecewise
@@ -17,7 +18,6 @@ from framework.system.function import Array, Function, Indices, Slots, different
 _MANY, _COPIES = 200, 4  # the expressions from which on shapes are sought, and the copies that make one worth having
 
 Parts = Callable[[list[Tree]], tuple[Indices, Indices, list[Tree]]]  # rows, columns and expressions, by cases
-_Piece = tuple[Indices, Indices, Callable[[Array], Array]]
 
 
 class _Shape(NamedTuple):
@@ -31,7 +31,8 @@ class Shapes:
     """Makes functions of `trees`, which take their symbols from the `slots` of a vector.
 
     Derivatives are taken in the symbols that `columns` numbers. Only then does `at` put a result in the symbols of
-    `slots`. It must treat the symbols of one name alike, as a steady state does.
+    `slots`. It must treat the symbols of one name alike, as a steady state does. The rows that are `single` share
+    no shape. Those with a maximum or a minimum are among them, since at a tie the names decide which side is followed.
     """
 
     def __init__(
@@ -45,8 +46,9 @@ class Shapes:
             key, own = self._shape(tree)
             found[key].rows.append(row)
             found[key].symbols.append(own)
-        self._repeated = [shape for shape in found.values() if len(shape.rows) >= _COPIES and shape.symbols[0]]
-        self._single = sorted(set(range(len(trees))).difference(*(shape.rows for shape in self._repeated)))
+        shared = (shape for shape in found.values() if len(shape.rows) >= _COPIES and shape.symbols[0])
+        self._repeated = [shape for shape in shared if not trees[shape.rows[0]].atoms(se.Max, se.Min)]
+        self.single = sorted(set(range(len(trees))).difference(*(shape.rows for shape in self._repeated)))
 
     def values(self) -> "Entries":
         return self._entries(lambda trees: _listed([[piecewise(tree)] for tree in trees]))
@@ -59,11 +61,6 @@ class Shapes:
         """The derivatives that are not identically zero."""
         return self._entries(lambda trees: differentiate(trees, self._columns))
 
-    def rows_with(self, test: Callable[[Tree], object]) -> list[int]:
-        """Those in which a node passes the test, as in `symbols.contains`."""
-        groups = [*([row] for row in self._single), *(shape.rows for shape in self._repeated)]
-        return sorted(row for rows in groups if symbols.contains(self._trees[rows[0]], test) for row in rows)
-
     def _shape(self, tree: Tree) -> tuple[object, list[Tree]]:
         atoms, numbers = symbols.inside(tree), dict[str, int]()
         own = sorted(atoms, key=atoms.__getitem__)
@@ -71,38 +68,30 @@ class Shapes:
         return (tree.xreplace({x: _placeholder(place) for place, x in enumerate(own)}), *pattern), own
 
     def _entries(self, parts: Parts) -> "Entries":
-        rows, columns, trees = parts([self._trees[row] for row in self._single])
+        rows, columns, trees = parts([self._trees[row] for row in self.single])
         function = Function([self._at(tree) for tree in trees], self._slots, by_cases=True)
-        if not self._repeated:
-            return Entries(rows, columns, function, lambda: trees)
-        pieces: list[_Piece] = [(np.array(self._single, dtype=np.intp)[rows], columns, function), *self._copies(parts)]
-        down, across, functions = zip(*pieces, strict=True)
-        rows, columns = np.concatenate(down), np.concatenate(across)
-        order = np.lexsort((columns, rows))
+        single = Entries(np.array(self.single, dtype=np.intp)[rows], columns, function, lambda: trees)
+        return (
+            _merged([single, *(self._copies(shape, parts) for shape in self._repeated)]) if self._repeated else single
+        )
 
-        def evaluate(point: Array) -> Array:
-            return np.concatenate([function(point) for function in functions], axis=-1)[..., order]
-
-        return Entries(rows[order], columns[order], evaluate, lambda: parts(list(self._trees))[2])
-
-    def _copies(self, parts: Parts) -> Iterator[_Piece]:
-        """The parts of each shape's first copy, as they stand for all copies."""
-        for rows, copies in self._repeated:
-            _, columns, trees = parts([self._trees[rows[0]]])
-            own = {self._at(x): place for place, x in enumerate(copies[0])}
-            function = Function([self._at(tree) for tree in trees], own, by_cases=True)
-            taken = np.array([[self._slot(x) for x in copy] for copy in copies])
-            numbered = np.array([[self._columns.get(x, -1) for x in copy] for copy in copies])
-            places = (numbered[0] == columns[:, None]).argmax(axis=1)
-
-            def evaluate(point: Array, function: Function = function, taken: Indices = taken) -> Array:
-                return function(point[..., taken].reshape(-1, taken.shape[1])).reshape(*point.shape[:-1], -1)
-
-            yield np.repeat(rows, len(trees)), numbered[:, places].ravel(), evaluate
+    def _copies(self, shape: _Shape, parts: Parts) -> "Entries":
+        """The parts of a shape's first copy, as they stand for all copies."""
+        (_, columns, trees), first = parts([self._trees[shape.rows[0]]]), shape.symbols[0]
+        own = {self._at(x): place for place, x in enumerate(first)}
+        function = Function([self._at(tree) for tree in trees], own, by_cases=True)
+        taken = np.array([[self._slot(x) for x in copy] for copy in shape.symbols])
+        numbered = np.array([[self._columns.get(x, -1) for x in copy] for copy in shape.symbols])
+        return Entries(
+            np.repeat(shape.rows, len(trees)),
+            numbered[:, (numbered[0] == columns[:, None]).argmax(axis=1)].ravel(),
+            lambda point: function(point[..., taken].reshape(-1, len(first))).reshape(*point.shape[:-1], -1),
+            lambda: [tree.xreplace(dict(zip(first, copy, strict=True))) for copy in shape.symbols for tree in trees],
+        )
 
 
 class Entries:
-    """A function that gives the entries of a sparse matrix, at `rows` and `columns` in ascending order."""
+    """A function that gives the entries of a sparse matrix, at `rows` and `columns`."""
 
     def __init__(
         self, rows: Indices, columns: Indices, function: Callable[[Array], Array], trees: Callable[[], list[Tree]]
@@ -114,8 +103,23 @@ class Entries:
 
     @cached_property
     def trees(self) -> list[Tree]:
-        """Their expressions, before `at`. For these, every copy is derived on its own."""
+        """Their expressions, before `at`. Those of copies are written out only when they are asked for."""
         return self._trees()
+
+
+def _merged(pieces: list[Entries]) -> Entries:
+    """In the order of their rows and then of their columns."""
+    rows, columns = np.concatenate([x.rows for x in pieces]), np.concatenate([x.columns for x in pieces])
+    order = np.lexsort((columns, rows))
+
+    def trees() -> list[Tree]:
+        listed = [tree for piece in pieces for tree in piece.trees]
+        return [listed[number] for number in order]
+
+    def evaluate(point: Array) -> Array:
+        return np.concatenate([piece(point) for piece in pieces], axis=-1)[..., order]
+
+    return Entries(rows[order], columns[order], evaluate, trees)
 
 
 @cache

@@ -87,12 +87,19 @@ def test_equations_by_shape_give_what_they_give_one_by_one(monkeypatch, make):
     assert sizes == plainly([sum(map(abs, symbols.terms(tree))) for tree in trees])
 
 
-def test_a_large_economy_has_the_solution_of_the_dense_methods(monkeypatch):
-    large = regions(13).solve().irf("e_productivity_1")
-    monkeypatch.setattr(shapes, "_MANY", np.inf)
-    monkeypatch.setattr(sparse, "SPARSE", np.inf)
-    monkeypatch.setattr("framework.solution.steady.newton.SPARSE", np.inf)
-    assert large.to_numpy() == pytest.approx(regions(13).solve().irf("e_productivity_1").to_numpy(), abs=1e-10)
+def test_the_methods_for_large_economies_change_no_result(monkeypatch):
+    def results():
+        economy = regions(2)
+        data = economy.solve().simulate(8, seed=0)[["output_1"]].round(4)
+        likelihood = economy.likelihood(data, ["firm_2.alpha", "pricing_1.price_cost"])
+        return [*likelihood.value_and_gradient(likelihood.values)[1], *economy.solve(2).mean()]
+
+    expected = results()
+    monkeypatch.setattr(shapes, "_MANY", 0)
+    monkeypatch.setattr(shapes, "_COPIES", 2)
+    monkeypatch.setattr(sparse, "SPARSE", 0)
+    monkeypatch.setattr("framework.solution.steady.newton.SPARSE", 0)
+    assert results() == pytest.approx(expected, rel=1e-7, abs=1e-10)
 
 
 @given(st.integers(0, 2**32), st.integers(2, 60), st.sampled_from([0, 0.05, 0.5]))
