@@ -74,7 +74,7 @@ def trade(
     reserves fall. The central bank holds reserves for `reserve_cover` periods of imports, unless the host has a target
     for its foreign assets. Importers and exporters have sticky prices if sellers at home do.
     """
-    if regime not in REGIMES:
+    if regime not in list(REGIMES):
         raise WiringError(f"The regime of trade is {' or '.join(map(repr, REGIMES))}, but got {regime!r}.")
     plan.drop(BalancedTrade)
     # Without trade, the real exchange rate and foreign inflation are only given.

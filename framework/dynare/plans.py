@@ -15,7 +15,7 @@ from framework.dynare.source import Fault, Passage
 from framework.modelling import symbols
 from framework.modelling.block import Block
 from framework.modelling.symbols import CONSTANT, DATED, Tree
-from framework.solution.paths.boundary import Conditions, Past
+from framework.solution.paths.boundary import InitialConditions, Past
 
 WRITES = re.compile(r"oo_\.(exo_simul|endo_simul)\b[^=]*=(?!=)")
 ELEMENTS = re.compile(r"oo_\.\w+\s*\(([^,=]*),([^,=]*)\)\s*=")
@@ -67,14 +67,14 @@ class Plan:
             for level in [self.resting[name]]
         }
 
-    def conditions(self) -> Conditions:
+    def conditions(self) -> InitialConditions:
         earlier = {name: _less(past, self.resting.get(name, 0.0)) for name, past in self.past.items()}
         levels = {
             name: past[0] if isinstance(past, Mapping) else past
             for name, past in earlier.items()
             if self.declarations.kind(name) == VARIABLE
         }
-        return Conditions(levels, earlier, self.terminal)
+        return InitialConditions(levels, earlier, self.terminal)
 
     def write(self, statement: Passage, script: Script) -> None:
         """Follow `oo_.exo_simul(ROWS, SHOCK) = x` or `oo_.endo_simul(VARIABLE, COLUMNS) = x`."""

@@ -78,10 +78,24 @@ def _present(economy: Composition, given: Sequence[Any] = ()) -> dict[str, Any]:
 
 def _rebuilt(now: Composition, origin: Composition, removed: Mapping[str, Any], added: list[Feature]) -> Composition:
     """`origin`, at the parameter values of `now`, less some features and with others."""
-    origin = origin.with_changes_of(now)
-    if not (removed or added):
-        return origin
+    moved, lineage = origin.with_changes_of(now), now.lineage
+    if moved is not origin and lineage.origin is origin:
+        # Features take some values from their host. Those that are there must not follow the host's later changes.
+        now = _with_values_pinned(now, _built(now, moved, lineage.removed, list(lineage.added)))
+    return _built(now, moved, removed, added) if removed or added else moved
 
+
+def _with_values_pinned(economy: Composition, other: Composition) -> Composition:
+    """With each value that is another in `other` counted as changed, so that it outlasts building again."""
+    system = economy.model.system
+    theirs = dict(zip((p.name for p in other.model.system.parameters), other.model.values, strict=True))
+    own = zip((p.name for p in system.parameters), map(float, economy.model.values), strict=True)
+    return economy.with_parameters(
+        {name: x for name, x in own if abs(theirs.get(name, x) - x) > 0 and name not in system.calibrated}
+    )
+
+
+def _built(now: Composition, origin: Composition, removed: Mapping[str, Any], added: list[Feature]) -> Composition:
     def calibrated(name: str) -> float | None:
         with suppress(ModelError), catch_warnings():
             simplefilter("ignore")  # they concern the economy that is being left behind

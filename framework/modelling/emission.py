@@ -1,7 +1,6 @@
 """How a sector's class becomes a block: its declarations, its derived conditions, its public names."""
 
-from collections.abc import Iterator, Mapping
-from inspect import ismethod
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 from attrs import evolve, fields
@@ -15,7 +14,7 @@ from framework.modelling.copies import Drafts, once
 from framework.modelling.declarations import PARAMETER
 from framework.modelling.documentation import authored
 from framework.modelling.expressions import Eq, Expression, Inequality, Relation, text, tree_of
-from framework.modelling.part import Part, family, parameters_of, symbolic
+from framework.modelling.part import Part, account_entries, family, parameters_of, symbolic
 from framework.modelling.problem import Problem, state
 from framework.modelling.symbols import CONSTANT, Tree
 
@@ -110,9 +109,9 @@ def _declared(sector: Part, key: str) -> Block:
     return Block(key, cls.__name__, about, tuple(variables), tuple(parameters), tuple(shocks), defaults=defaults)
 
 
-def _called(sector: Part, method: str) -> Any:
+def _called(sector: Part, method: str, call: Callable[[Part, str], Any] | None = None) -> Any:
     try:
-        return getattr(sector, method)()
+        return call(sector, method) if call else getattr(sector, method)()
     except AttributeError as error:
         if not isinstance(part := error.obj, Part):
             raise
@@ -133,9 +132,7 @@ def _returned(sector: Part, method: str) -> Mapping[Any, Any]:
 
 
 def _for_accounts(sector: Part, method: str) -> dict[str, Tree]:
-    """A sector may use the method's name for something of its own. It then has no entries."""
-    entries = _called(sector, method) if ismethod(getattr(sector, method)) else None
-    return {name: _plain(amount) for name, amount in entries.items()} if isinstance(entries, Mapping) else {}
+    return {name: _plain(amount) for name, amount in _called(sector, method, account_entries).items()}
 
 
 def _plain(value: object) -> Tree:

@@ -138,7 +138,15 @@ def feature(
                 known = listing(signature.parameters, 20) or "none"
                 hint = nearest(unknown[0], signature.parameters)
                 raise ParameterError(f"{build.__name__} has no option {unknown[0]!r}.{hint} Its options are: {known}.")
-            return Feature(function, dict(signature.bind(*args, **options).arguments))
+            try:
+                given = dict(signature.bind(*args, **options).arguments)
+            except TypeError as error:
+                raise ParameterError(
+                    f"{build.__name__} cannot be called so: {error}. Give its options by name."
+                ) from None
+            for name, value in given.items():
+                _check_option(f"The option {name} of {build.__name__}", signature.parameters[name].default, value)
+            return Feature(function, given)
 
         vars(function).update(
             __signature__=signature, _kind=Kind(build.__name__, build, marks, test, removal, stage, closure)
@@ -146,6 +154,14 @@ def feature(
         return function
 
     return decorate
+
+
+def _check_option(what: str, default: object, value: object) -> None:
+    """Text such as "no" would pass for true."""
+    if isinstance(default, bool) and value not in (True, False):
+        raise ParameterError(f"{what} is True or False, but got {value!r}.")
+    if is_number(default) and isinstance(value, str | bool):
+        raise ParameterError(f"{what} is a number, but got {value!r}.")
 
 
 @cache

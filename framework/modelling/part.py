@@ -3,6 +3,7 @@
 import copy
 from collections.abc import Iterator, Mapping
 from functools import lru_cache
+from inspect import ismethod
 from numbers import Real
 from types import FunctionType
 from typing import Any
@@ -107,6 +108,12 @@ def parameters_of(part: Part) -> dict[str, Parameter]:
 def local_parameters(sector: Part) -> list[str]:
     """The parameters of a sector and of its parts, by their names inside the sector."""
     return [n if part is sector else part.names.get(n, n) for part in family(sector) for n in parameters_of(part)]
+
+
+def account_entries(part: Part, method: str) -> dict[str, Any]:
+    """What `final_demand` or `real_assets` gives. A class that uses the name for something of its own has none."""
+    entries = getattr(part, method)() if ismethod(getattr(part, method)) else None
+    return dict(entries) if isinstance(entries, Mapping) else {}
 
 
 def mapped_parts(part: Part, change: Any) -> dict[str, Any]:

@@ -6,6 +6,7 @@ from typing import ClassVar
 from attrs import field, frozen
 
 from framework import Eq, Expression, Part, Problem, Relation, Scalar, Sector, given, parameter, variable
+from framework.modelling.part import account_entries
 from sectors.flows import Flows, combined, paid, with_dividends
 from sectors.parts import all_constraints, all_equations, as_tuple, spans_periods, takes
 
@@ -129,4 +130,4 @@ class Firm(Sector):
         return 1
 
     def final_demand(self) -> Flows:
-        return combined(*(factor.final_demand() for factor in self.inputs))
+        return combined(*(account_entries(factor, "final_demand") for factor in self.inputs))

@@ -27,6 +27,7 @@ from framework import (
 from framework.errors import warn
 from framework.modelling.block import Block
 from framework.modelling.expressions import tree_of
+from framework.modelling.part import account_entries
 from sectors.flows import Flows, combined, paid
 from sectors.households.population import carried_over, per_head, with_smaller_guesses, without_work
 from sectors.parts import all_constraints, all_equations, as_tuple, one_of, takes
@@ -220,7 +221,7 @@ class Household(Sector):
         return {"consumption": self.consumption, "investment": -sum(bought)}
 
     def real_assets(self) -> Flows:
-        return combined(*(position.real_assets() for position in self.holds))
+        return combined(*(account_entries(position, "real_assets") for position in self.holds))
 
     def _population_weight(self) -> Scalar | None:
         if self.share is not None or not self._other_types:

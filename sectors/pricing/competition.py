@@ -3,6 +3,7 @@
 from attrs import field, frozen
 
 from framework import Eq, Problem, Sector
+from framework.modelling.part import account_entries
 from sectors.flows import Flows, with_dividends
 from sectors.parts import takes
 from sectors.pricing.markets import Goods, Market
@@ -30,4 +31,4 @@ class PerfectCompetition(Sector):
         )
 
     def final_demand(self) -> Flows:
-        return self.market.final_demand()
+        return account_entries(self.market, "final_demand")

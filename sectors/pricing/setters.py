@@ -16,6 +16,7 @@ from framework import (
     steady,
     variable,
 )
+from framework.modelling.part import account_entries
 from sectors.flows import Flows, with_dividends
 from sectors.parts import takes
 from sectors.pricing.aggregators import CESAggregator
@@ -62,7 +63,7 @@ class PriceSetters(Sector):
         return with_dividends(sales, {market.buys_in: -market.cost() * market.bought()}, self.costs())
 
     def final_demand(self) -> Flows:
-        return self.market.final_demand()
+        return account_entries(self.market, "final_demand")
 
 
 @frozen

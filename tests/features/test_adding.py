@@ -214,3 +214,24 @@ def test_a_definition_that_is_a_number_outlasts_trade():
 def test_more_energy_than_oil_is_refused():
     with pytest.raises(SteadyStateError, match="less use of energy at home than the oil"):
         shipped("rbc").add(features.oil(size=0.02), features.energy_subsidy()).steady_state()
+
+
+def test_a_later_feature_moves_no_value_that_an_earlier_one_took_from_the_host():
+    economy = shipped("rbc").add(features.borrowers()).with_parameters({"beta": 0.98})
+    more = economy.add(features.habits())
+    assert more.parameters["borrowers.beta_impatient"] == approx(0.92 * 0.99)
+    assert more.without("habits").parameters.to_dict() == approx(economy.parameters.to_dict())
+    assert more.without("habits", "borrowers").parameters["household.beta"] == 0.98
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda: features.public_debt(indexed="no"), "True or False"),
+        (lambda: features.oil(size="big"), "size of oil is a number"),
+        (lambda: features.oil(0.2), "by name"),
+    ],
+)
+def test_an_option_of_the_wrong_kind_is_refused(call, message):
+    with pytest.raises(ParameterError, match=message):
+        call()

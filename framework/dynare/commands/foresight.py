@@ -10,7 +10,7 @@ from framework.dynare.job import Command, Job, Tables
 from framework.dynare.plans import Plan
 from framework.economy.economy import equilibrium_of
 from framework.solution import labelled
-from framework.solution.paths.boundary import Conditions, Past, looks_ahead
+from framework.solution.paths.boundary import InitialConditions, Past, looks_ahead
 from framework.solution.paths.perfect_foresight import find_path
 from framework.system.function import Array
 from framework.system.history import column
@@ -97,7 +97,9 @@ def _plan(job: Job, command: Command) -> Plan:
     return job.plan
 
 
-def _solved(job: Job, command: Command, shocks: dict[str, tuple[float, ...]], ends: Conditions, periods: int) -> Array:
+def _solved(
+    job: Job, command: Command, shocks: dict[str, tuple[float, ...]], ends: InitialConditions, periods: int
+) -> Array:
     found = job.equilibrium(command)
     complementary = command.options.on("lmmcp") or command.options.text("solve_algo") in ("10", "11")
     written = job.declarations.equations

@@ -9,7 +9,7 @@ from framework.errors import ModelError, listing
 from framework.solution.audit import Audit, Ledger, size_of, verdict
 from framework.solution.labelled import Labels
 from framework.solution.paths import scenario
-from framework.solution.paths.boundary import Conditions, Past, first_row, past_of
+from framework.solution.paths.boundary import InitialConditions, Past, first_row, past_of
 from framework.solution.paths.schedule import shock_table
 from framework.solution.paths.transition import Transition
 from framework.system.function import Array
@@ -49,7 +49,7 @@ def audit_path(model: Model, point: Array, path: "DataFrame") -> Audit:
     periods, notes = len(path), path.attrs
     # The table may be the first part of a longer path.
     whole = max([periods, *(t for kind in ("shocks", "parameters") for by in notes[kind].values() for t in by)])
-    payments, past = system.derived(_payments), past_of(system, Conditions(earlier=notes["initial"]))
+    payments, past = system.derived(_payments), past_of(system, InitialConditions(earlier=notes["initial"]))
     depth = max(-int(payments.dates.min(initial=0)) - 1, 0)  # periods before 0 that a payment reads
     history = resting_history(system, point, depth + periods)
     history[: depth + 1] = [first_row(system, point, past, period) for period in range(-depth, 1)]

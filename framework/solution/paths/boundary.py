@@ -19,7 +19,7 @@ from framework.system.system import System
 Past = float | Mapping[int, float]  # one level for period 0 and all before it, or {period: level}
 
 
-class Conditions(dict[str, float]):
+class InitialConditions(dict[str, float]):
     """Levels in period 0, which bring with them all else that a .mod file says of the two ends of its path.
 
     `earlier` has the periods before 0, the shocks and the hidden variables. `terminal` has the levels after the last
@@ -49,7 +49,7 @@ def past_of(system: System, initial: Any) -> dict[str, Past]:
         if late := [period for period, _ in given.items() if not is_whole(period) or period > 0]:
             raise ModelError(f"initial gives {name} in period {late[0]!r}, but its periods are 0, -1, -2 and so on.")
         past[name] = {int(t): schedule.number(f"The value of {name} in period {t}", x) for t, x in given.items()}
-    if isinstance(initial, Conditions):
+    if isinstance(initial, InitialConditions):
         for name, before in initial.earlier.items():
             if name in system.index or name in system.shock_index:
                 now = past.get(name, before)
