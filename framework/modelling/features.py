@@ -109,11 +109,14 @@ def build_into(plan: Plan, feature: Feature) -> None:
 
 
 def nudged(feature: Feature) -> Iterator[tuple[str, Feature]]:
-    """Each number or switch that was given another value than its default, with the feature at a value near that."""
+    """Each number or switch that was given another value than its default, with the feature at a value near that.
+
+    A zero is passed over: it asks for none of something, which a host may lack anyway.
+    """
     defaults = inspect.signature(feature._function).parameters
     for name, value in feature._options.items():
-        if (is_number(value) or isinstance(value, bool)) and value != defaults[name].default:
-            other = not value if isinstance(value, bool) else value + 1 if is_whole(value) else 0.999 * value + 1e-6
+        if (isinstance(value, bool) or (is_number(value) and value)) and value != defaults[name].default:
+            other = not value if isinstance(value, bool) else value + 1 if is_whole(value) else 0.999 * value
             yield name, evolve(feature, options={**feature._options, name: other})
 
 

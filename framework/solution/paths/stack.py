@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from attrs import frozen
 
-from framework.solution.sparse import sparse_lu
+from framework.solution.paths.lu import sparse_lu
 from framework.system.dynamic import Dynamics, Poles
 from framework.system.function import Array, Indices
 from framework.system.graph import matching
