@@ -45,7 +45,9 @@ def _start(model: Model, method: Callable[[Subsystem, Array], None]) -> Array:
             method(whole, point)
         except np.linalg.LinAlgError:
             return guesses
-    return point if nearly_holds(statics, point) else guesses
+        # Where variables collapse to zero, terms such as 1/c grow so large that they cancel by rounding alone.
+        collapsed = whole.sizes(point).max() > 1e12 * max(whole.sizes(guesses).max(), 1)
+    return point if nearly_holds(statics, point) and not collapsed else guesses
 
 
 def _jacobian(whole: Subsystem, point: Array, rows: Indices, columns: Indices) -> Array:

@@ -5,6 +5,8 @@ import warnings
 import pytest
 
 from framework import ModelWarning
+from framework.dynare.steady_start import nonlinear_start
+from framework.economy import equilibrium_of
 
 pytestmark = pytest.mark.filterwarnings("ignore:Nothing pins down")
 
@@ -92,3 +94,11 @@ def test_the_logarithm_of_a_zero_is_warned_of(read, last):
         read(text.format("0.3 + 3e-14", last)).steady_state()
     with warnings.catch_warnings(action="error"):  # a small value that is known exactly is no fault
         read(text.format("0.3 + 3e-14", last).replace("u - 0.3", "u/1e12")).steady_state()
+
+
+@pytest.mark.parametrize("capital", [20, 25, 28, 31])
+def test_an_economy_that_collapses_to_zero_is_no_steady_state(read, capital):
+    economy = read(f"""var c k y tfp; varexo e; model; 1/c = 0.99/c(+1)*(0.33*y(+1)/k + 0.975); y = tfp*k(-1)^0.33;
+        c + k = y + 0.975*k(-1); tfp = 0.9*tfp(-1) + e; end; initval; c = 2; k = {capital}; y = 3; tfp = 1; end;""")
+    model = equilibrium_of(economy).model
+    assert nonlinear_start(model)[model.system.offset :].tolist() == [2, capital, 3, 1]
