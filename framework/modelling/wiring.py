@@ -11,7 +11,6 @@ from framework.modelling import symbols
 from framework.modelling.block import Block, Equation, Parameter
 from framework.modelling.component import Attachment, Component, Extension
 from framework.modelling.copies import sharing_drafts
-from framework.modelling.detrending import detrended
 from framework.modelling.expressions import tree_of
 from framework.modelling.loose_ends import loose_ends
 from framework.modelling.symbols import CONSTANT, Atom, Tree
@@ -38,6 +37,8 @@ def wire(members: Mapping[str, Member], emitted: Emitted | None = None) -> tuple
         blocks = [emitted[key][1] for key in components]
         blocks = _extended(_yielded(blocks), members, late=False)
     if trends:
+        from framework.modelling.detrending import detrended
+
         index = ParameterIndex(parameter for block in blocks for parameter in block.parameters)
         blocks = [block.rewritten(symbols.undated) for block in detrended(blocks, trends, index.matches)]
     blocks = _extended(blocks, members, late=True)

@@ -14,6 +14,7 @@ Indices = NDArray[np.intp]
 Slots = Mapping[Tree, int]  # where each symbol stands in the input vector
 
 _NIL = se.Symbol("nil")
+_FEW = 10  # expressions, among which a search for common parts costs more than it saves
 _CHUNK = 200  # SymEngine finds a symbol by linear search, so long lists compile in pieces
 
 
@@ -43,7 +44,7 @@ def _compile(trees: Sequence[Tree], slots: Slots) -> tuple[Indices, Any]:
     arguments = used or [se.Symbol("unused")]
 
     def lambdify(outputs: Sequence[Tree]) -> Any:
-        return se.Lambdify(arguments, list(outputs), backend="lambda", real=True, cse=True)
+        return se.Lambdify(arguments, list(outputs), backend="lambda", real=True, cse=len(outputs) > _FEW)
 
     def real(tree: Tree) -> Tree:
         try:

@@ -89,6 +89,8 @@ def loose_unknowns(block: Subsystem, point: Array) -> list[Tree]:
     # A slope such as 1 - βR may be zero but for rounding. It is then tiny against what a nudge does to it.
     nudged = block.slopes(point + 1e-4 * spans(system, point) * system.derived(_weights))
     slopes = np.where(np.abs(slopes) < 1e-9 * np.abs(nudged - slopes), 0, slopes)
+    if size == 1 and slopes.any():
+        return []
     # Whether a tiny value is a zero cannot be told, so the block must be singular on either reading.
     x = np.abs(point[block.slots])
     for units in (magnitudes(system, point)[block.slots], np.where(x > 0, x, 1)):
