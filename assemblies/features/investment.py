@@ -4,6 +4,7 @@ from typing import Any
 
 from assemblies.features.closure import feature, release_windfalls
 from assemblies.features.hosts import firms, recast, saver
+from assemblies.features.taxation import follow_capital
 from framework import Plan, Quarterly, Target, WiringError
 from sectors import (
     Capital,
@@ -77,6 +78,7 @@ def _households_build(plan: Plan) -> None:
         plan.provide(utilisation_ss=Target("utilisation", 1, frees="utilisation_slope"))
     plan.swap((InstalledCapital, OwnedCapital), lambda owned: recast(owned, RentedCapital))
     plan.drop(CapitalOwner, Claims)
+    follow_capital(plan)
 
 
 @feature(CapitalBuilder, CapitalProducer, removal=_households_build, stage=21)
@@ -89,6 +91,7 @@ def capital_producers(plan: Plan) -> None:
     plan.drop(Capital)
     owner = recast(built, UtilisingCapitalOwner if isinstance(built, UtilisedCapital) else CapitalOwner)
     plan.add(capital_producer=recast(built, CapitalBuilder), capital_owner=owner)
+    follow_capital(plan)
 
 
 def _holder(plan: Plan, kinds: tuple[type, ...], name: str) -> Any:

@@ -47,17 +47,29 @@ def distortionary_taxes(plan: Plan, *, consumption: float = 0.05, labour: float 
             )
         if labour and household.work != "none":
             plan.give(key, holds=LabourTax())
-        if capital and any(isinstance(each, Capital | PurchasedCapital) for each in household.holds):
-            plan.give(key, holds=CapitalTax())
-    if capital and not plan.find(CapitalTax):
-        for key, income in _capital_income(plan).items():
-            plan.give(key, finance=TaxAtSource(income))
+    if capital:
+        _tax_capital(plan)
     for base, kinds in TAXES.items():
         if plan.find(kinds):
             name, rho = f"{base}_tax", per_period(plan, 0.9)
             rule = process(name, name, mean=rates[base], rho=rho, std=0.02, unit="share", symbol=rf"\tau^{base[0]}")
             plan.provide(**{f"{name}_rule": rule})
     plan.add(tax_office=TaxOffice())
+
+
+def follow_capital(plan: Plan) -> None:
+    """Capital has changed hands. Its tax would be a lump sum if it stayed with the old holder."""
+    if plan.find(TAXES["capital"]):
+        plan.drop(*TAXES["capital"])
+        _tax_capital(plan)
+
+
+def _tax_capital(plan: Plan) -> None:
+    """Households that hold capital pay the tax. If none does, firms withhold it."""
+    for key in plan.find((Capital, PurchasedCapital)):
+        plan.give(key, holds=CapitalTax())
+    for key, income in ({} if plan.find(CapitalTax) else _capital_income(plan)).items():
+        plan.give(key, finance=TaxAtSource(income))
 
 
 def _capital_income(plan: Plan) -> dict[str, Any]:

@@ -235,3 +235,12 @@ def test_a_later_feature_moves_no_value_that_an_earlier_one_took_from_the_host()
 def test_an_option_of_the_wrong_kind_is_refused(call, message):
     with pytest.raises(ParameterError, match=message):
         call()
+
+
+def test_the_tax_on_capital_follows_capital_to_its_new_holder():
+    taxes, makers = made("distortionary_taxes", "capital_producers")
+    host, policy = shipped("rbc"), shipped("credit_policy")
+    assert_responds_as(host.add(taxes, makers), host.add(taxes).replace().add(makers), 1e-8)
+    later = policy.add(taxes).replace().without(makers)
+    assert "e_capital_tax" in later.shocks
+    assert_responds_as(policy.without(makers).add(taxes), later, 1e-8)
