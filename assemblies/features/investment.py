@@ -6,12 +6,14 @@ from assemblies.features.closure import feature, release_windfalls
 from assemblies.features.hosts import firms, recast, saver
 from assemblies.features.taxation import follow_capital
 from framework import Plan, Quarterly, Target, WiringError
+from framework.modelling.survey import mentioned
 from sectors import (
     Capital,
     CapitalBuilder,
     CapitalLoans,
     CapitalOwner,
     CapitalProducer,
+    CapitalTax,
     Claims,
     InstalledCapital,
     OwnedCapital,
@@ -88,6 +90,13 @@ def capital_producers(plan: Plan) -> None:
     """
     plan.need(capital())
     built = _holder(plan, (Capital, UtilisedCapital), "capital_producers")
+    beside = (each for key in plan.find(Capital) for each in plan.members[key].holds if each is not built)
+    for position in (each for each in beside if not isinstance(each, CapitalTax)):
+        if {"capital", "investment"} & {*position.declarations(), *mentioned(position)}:
+            raise WiringError(
+                f"capital_producers takes capital away from the household, whose {type(position).__name__} would then "
+                "bear on no choice. Take that out of its holds first, and use Capital(investment_cost=...) instead."
+            )
     plan.drop(Capital)
     owner = recast(built, UtilisingCapitalOwner if isinstance(built, UtilisedCapital) else CapitalOwner)
     plan.add(capital_producer=recast(built, CapitalBuilder), capital_owner=owner)

@@ -244,3 +244,8 @@ def test_the_tax_on_capital_follows_capital_to_its_new_holder():
     later = policy.add(taxes).replace().without(makers)
     assert "e_capital_tax" in later.shocks
     assert_responds_as(policy.without(makers).add(taxes), later, 1e-8)
+
+
+def test_a_cost_of_capital_that_cannot_follow_it_is_named():
+    with pytest.raises(WiringError, match="CapitalChangeCost would then bear on no choice"):
+        shipped("small_open_rbc").add(features.financial_accelerator())
