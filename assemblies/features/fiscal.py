@@ -6,7 +6,9 @@ from assemblies.economies.common import process
 from assemblies.features.closure import feature, release_windfalls
 from assemblies.features.hosts import firms, per_period, rename_owned, saver, share_taxes
 from framework import Plan, Quarterly, Target
+from framework.modelling.plan import offered_targets
 from framework.modelling.survey import mentioned
+from framework.numbers import is_number
 from sectors import (
     BalancedBudget,
     BondFinancing,
@@ -23,12 +25,19 @@ from sectors import (
     Spillover,
     read,
 )
+from sectors.households.taxes import TaxRebate
 
 SPENDING = 0.2  # over output, where a feature brings the government
 
 
 def government(plan: Plan, spending: float = SPENDING) -> str:
-    """The key of the government. One that buys goods and balances its budget is brought if there is none."""
+    """The key of the government. One that buys goods and balances its budget is brought if there is none.
+
+    If an earlier feature has brought it at the default share of `spending`, another share takes the place of that.
+    """
+    target = Target("government_spending", spending, per="output", frees="government_spending_ss")
+    if (offer := offered_targets(plan).get("spending_to_output")) and offer.value == SPENDING:
+        plan.provide(spending_to_output=evolve(offer, value=spending))
     if not plan.find(Government):
         release_windfalls(plan)
         plan.add(government=Government())
@@ -42,15 +51,22 @@ def government(plan: Plan, spending: float = SPENDING) -> str:
                     unit="goods",
                     symbol="g",
                 ),
-                spending_to_output=Target(
-                    "government_spending", spending, per="output", frees="government_spending_ss"
-                ),
+                spending_to_output=target,
             )
         plan.provide(fiscal=BalancedBudget())
+        plan.swap(TaxRebate, lambda rebate: evolve(rebate, fixed=True))
         for key in plan.find(Household):
             if plan.members[key].share is not None:
                 share_taxes(plan, key)
     return plan.find(Government)[0]
+
+
+def spending_share(plan: Plan) -> float:
+    """Government spending over output, where a target states it."""
+    for target in (*plan.parts(Target), *offered_targets(plan).values()):
+        if (target.of, target.per) == ("government_spending", "output") and is_number(target.value) and target.value:
+            return target.value
+    return SPENDING
 
 
 def _no_bonds(plan: Plan) -> None:

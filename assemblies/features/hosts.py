@@ -7,7 +7,8 @@ from attrs import fields
 from framework import Constant, Plan, Sector, WiringError
 from framework.modelling.markets import renamed
 from framework.modelling.periods import Period, from_quarterly
-from sectors import Calvo, Firm, Household, Market, Rotemberg, TaxShare
+from sectors import Calvo, Firm, Government, Household, Market, Position, Rotemberg, TaxShare
+from sectors.households.taxes import TaxRebate
 
 Built = TypeVar("Built")
 
@@ -24,10 +25,20 @@ def saver(plan: Plan) -> str:
 
 def share_taxes(plan: Plan, key: str) -> None:
     """A type of household pays taxes in proportion to its population, unless it pays some already."""
+    if not any("taxes" in each.payments() for each in plan.members[key].holds if not isinstance(each, TaxRebate)):
+        _by_population(plan, key, TaxShare())
+
+
+def share_rebate(plan: Plan, key: str) -> None:
+    """A type of household gets the revenue that is handed back in proportion to its population."""
+    _by_population(plan, key, TaxRebate(fixed=bool(plan.find(Government))))
+
+
+def _by_population(plan: Plan, key: str, position: Position) -> None:
     household = plan.members[key]
-    if any("taxes" in position.payments() for position in household.holds):
+    plan.give(key, holds=position)
+    if "tax_share" in household.names:
         return
-    plan.give(key, holds=TaxShare())
     if household.share is None:  # it has a mass of one, as the savers have
         plan.provide(tax_share=Constant(0.5, label=f"Share of taxes that {key} pay"))
     else:

@@ -3,7 +3,7 @@
 from typing import Any
 
 from assemblies.features.closure import feature
-from assemblies.features.hosts import recast, saver, share_taxes
+from assemblies.features.hosts import recast, saver, share_rebate, share_taxes
 from framework import Constant, Plan, Quarterly, WiringError
 from framework.modelling.markets import new_key, public
 from framework.modelling.part import family, parameters_of
@@ -18,6 +18,7 @@ from sectors import (
     LimitedLoans,
     Position,
     Preferences,
+    TaxOffice,
     WageRent,
 )
 from sectors.parts import spans_periods
@@ -111,3 +112,5 @@ def _join(plan: Plan, key: str, share: float | None, holds: list[Position], **ow
     plan.add(**{(key := new_key(plan.members, key)): joining})
     if plan.owner("taxes"):
         share_taxes(plan, key)
+    if plan.find(TaxOffice):
+        share_rebate(plan, key)

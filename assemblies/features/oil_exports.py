@@ -4,7 +4,7 @@ from attrs import evolve
 
 from assemblies.economies.common import process
 from assemblies.features.closure import feature
-from assemblies.features.fiscal import SPENDING, government
+from assemblies.features.fiscal import SPENDING, government, spending_share
 from assemblies.features.hosts import firms, per_period
 from framework import Plan, Quarterly, Target
 from framework.modelling.survey import mentioned
@@ -39,7 +39,7 @@ def oil(
     key = plan.owner("current_spending") or plan.owner("government_spending") or ""
     purchases = plan.members.get(key)
     if spent and isinstance(purchases, AR1) and not {"oil_revenue", "e_oil"} & mentioned(purchases):
-        elasticity = (1 - purchases.rho) * spent * government_share * size / spending
+        elasticity = (1 - purchases.rho) * spent * government_share * size / spending_share(plan)
         plan.give(key, responds=Response("oil_revenue", coefficient=elasticity, name="government_oil"))
 
 

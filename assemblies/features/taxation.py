@@ -4,10 +4,11 @@ from typing import Any
 
 from assemblies.economies.common import process
 from assemblies.features.closure import feature
-from assemblies.features.hosts import per_period
+from assemblies.features.hosts import per_period, share_rebate
 from framework import Plan
 from framework.errors import warn
 from framework.modelling.block import Bounds
+from framework.modelling.markets import holdings
 from sectors import (
     Capital,
     CapitalTax,
@@ -20,6 +21,7 @@ from sectors import (
     TaxAtSource,
     TaxOffice,
 )
+from sectors.households.taxes import TaxRebate
 
 TAXES: dict[str, tuple[type, ...]] = {
     "consumption": (ConsumptionTax,),
@@ -28,15 +30,17 @@ TAXES: dict[str, tuple[type, ...]] = {
 }
 
 
-@feature(TaxOffice, ConsumptionTax, LabourTax, CapitalTax, TaxAtSource, stage=90)
+@feature(TaxOffice, ConsumptionTax, LabourTax, CapitalTax, TaxAtSource, TaxRebate, stage=90)
 def distortionary_taxes(plan: Plan, *, consumption: float = 0.05, labour: float = 0.2, capital: float = 0.1) -> None:
     """Taxes on consumption, wages and capital income, at these mean rates. Each rate has a shock, unless it is zero.
 
-    Their steady-state revenue is handed back as a lump sum, and changes in it go to the government's budget.
+    Their steady-state revenue is handed back as a lump sum for each head, and changes in it go to the government's
+    budget.
     """
     rates = {"consumption": consumption, "labour": labour, "capital": capital}
     for base, rate in rates.items():
         Bounds(at_least=0, below=1).check(base, rate)
+    owners = {h.key for held in holdings(plan.members).values() for h in held if h.variable.market == "taxes"}
     for key in plan.find(Household):
         household = plan.members[key]
         if consumption:
@@ -47,6 +51,8 @@ def distortionary_taxes(plan: Plan, *, consumption: float = 0.05, labour: float 
             )
         if labour and household.work != "none":
             plan.give(key, holds=LabourTax())
+        if key not in owners:
+            share_rebate(plan, key)
     if capital:
         _tax_capital(plan)
     for base, kinds in TAXES.items():

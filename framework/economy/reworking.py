@@ -11,8 +11,9 @@ from warnings import catch_warnings, simplefilter
 
 from framework.economy.composition import Composition, Lineage, emitted_for
 from framework.errors import ModelError, WiringError, listing, nearest, warn
-from framework.modelling.building import options_without_effect, reworked
+from framework.modelling.building import options_without_effect, reworked, unconverted
 from framework.modelling.features import Feature, installed_features, is_feature, kind_of
+from framework.modelling.periods import FREQUENCIES
 from framework.modelling.plan import Plan, Work
 from framework.modelling.survey import Survey
 
@@ -113,6 +114,13 @@ def _built(now: Composition, origin: Composition, removed: Mapping[str, Any], ad
             warn(
                 f"{feature!r} makes no use of {listing(idle)} here: the economy has its own sector or target for that, "
                 "or lacks what it concerns. To change what is there, use with_parameters or replace."
+            )
+        own = plan.periods_per_year != 4 and feature.name not in installed_features()
+        if own and feature.name in work.footprints and (same := unconverted(plan, work.footprints[feature.name])):
+            warn(
+                f"This economy is {FREQUENCIES[plan.periods_per_year]}, but {feature!r} leaves {listing(same)} at "
+                "defaults that are the same at every frequency. Pass them from options with a Quarterly default, or "
+                f"give their sector stated_for={plan.periods_per_year} if they are meant for this frequency."
             )
     lineage = Lineage(origin, removed, tuple(added), work.footprints, tuple(work.notes))
     return Composition.of(plan.members, lineage=lineage, emitted=work.survey.emitted).with_changes_of(now)

@@ -56,6 +56,7 @@ class Variable:
     market: str | None = None  # set while it awaits its equation: what other sectors pay into this market
     consumed: bool = False  # what a consumption equivalent scales
     normal: float | None = None  # the steady-state level that its sector's equations are written around
+    plausible: Bounds = Bounds()  # for its steady state
     trends: tuple[tuple[str, Tree], ...] = ()  # what it was divided by: each trend's log growth, and its exponent
 
     def called(self, name: str) -> Self:

@@ -5,10 +5,15 @@ from contextlib import suppress
 from typing import Any
 from warnings import catch_warnings, simplefilter
 
-from framework.modelling.features import Feature, Kind, kind_of, nudged
+from attrs import fields_dict
+
+from framework.modelling.features import Feature, Footprint, Kind, fixed_defaults, kind_of, nudged
 from framework.modelling.markets import cleared
+from framework.modelling.part import family, parameters_of
+from framework.modelling.periods import from_quarterly
 from framework.modelling.plan import Plan, Work
 from framework.modelling.pruning import prune
+from framework.modelling.sector import Sector
 
 
 def reworked(members: Mapping[str, Any], work: Work, removed: Sequence[Kind], added: Sequence[Feature]) -> Plan:
@@ -39,6 +44,19 @@ def options_without_effect(
         for name, variant in variants.items():
             with suppress(Exception):  # a value that is refused has an effect
                 found += [name] * (outcome(variant) == as_asked)
+    return found
+
+
+def unconverted(plan: Plan, brought: Footprint) -> list[str]:
+    """The parameters of a feature's sectors that depend on the period, but stand at defaults that do not follow it."""
+    found, fixed = [], fixed_defaults(brought.feature)
+    for key, member in plan.members.items():
+        if key in brought.keys and isinstance(member, Sector) and member._stated_for != plan.periods_per_year:
+            for part in family(member):
+                for name, described in parameters_of(part).items():
+                    value, default = getattr(part, name), fields_dict(type(part))[name].default
+                    if value in (default, *fixed) and from_quarterly(value, described.period or "unknown", 1) != value:
+                        found.append(f"{key}.{name}")
     return found
 
 

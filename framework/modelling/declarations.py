@@ -20,6 +20,9 @@ def bounds(above: float | None, below: float | None, at_least: float | None, at_
     return Bounds(**{word: float(end) for word, end in ends.items() if end is not None})
 
 
+_ANY = Bounds()
+
+
 def parameter(
     default: float | None = None,
     *,
@@ -40,11 +43,8 @@ def parameter(
     factor, a persistence), a "rate" (a share of a stock that goes each period), a "flow" over a stock, a "stock" over a
     flow, or in a way that is "unknown". An `optional` parameter exists only if it is given, and is None otherwise.
     """
-    low, high = plausible or (-math.inf, math.inf)
     limits = bounds(above, below, at_least, at_most)
-    description = Parameter(
-        "", math.nan, limits, label, symbol, Bounds(at_least=low, at_most=high), period=checked_period(period)
-    )
+    description = Parameter("", math.nan, limits, label, symbol, _range(plausible), period=checked_period(period))
 
     def validate(sector: object, attribute: "Attribute[Any]", value: object) -> None:
         if not (optional and value is None):
@@ -100,6 +100,7 @@ def variable(
     stock: bool = False,
     consumed: bool = False,
     normal: float | None = None,
+    plausible: tuple[float, float] | None = None,
     adds_up: bool = False,
     private: bool = False,
     clears: str = "",
@@ -109,7 +110,8 @@ def variable(
 
     `guess`, `positive` and `below` concern the steady state. Without a guess it starts from the equation that
     defines it. A `rate` is reported in points, not percent. A `stock` that is never lagged draws a warning.
-    Welfare gains are stated in percent of what is `consumed`. A steady state away from `normal` draws a warning.
+    Welfare gains are stated in percent of what is `consumed`. A steady state away from `normal`, or outside
+    `plausible`, draws a warning.
 
     The last four let several sectors own it. A quantity that `adds_up` then gets a total. A `private` variable, such
     as a multiplier, is each sector's own. A price that `clears` the market for the named input is the same for all.
@@ -118,8 +120,24 @@ def variable(
     """
     limits = bounds(0 if positive else None, below, None, None)
     guess = None if guess is None else limits.check("guess of a variable", guess)
-    described = Variable("", guess, limits, label, unit, symbol, rate, stock, consumed=consumed, normal=normal)
+    described = Variable(
+        "",
+        guess,
+        limits,
+        label,
+        unit,
+        symbol,
+        rate,
+        stock,
+        consumed=consumed,
+        normal=normal,
+        plausible=_range(plausible),
+    )
     return Declaration(described, role=Role(adds_up, private, clears, by_share))
+
+
+def _range(ends: tuple[float, float] | None) -> Bounds:
+    return Bounds(at_least=ends[0], at_most=ends[1]) if ends else _ANY
 
 
 def proceeds(market: str, *, label: str = "", unit: str = "", symbol: str = "") -> Declaration:

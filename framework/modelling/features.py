@@ -42,7 +42,7 @@ class Kind:
     """What all uses of one feature share."""
 
     name: str
-    build: Callable[..., None]
+    build: Callable[..., object]
     marks: tuple[type, ...]
     test: Callable[[Plan], object] | None
     removal: Callable[[Plan], None] | None
@@ -103,9 +103,21 @@ def build_into(plan: Plan, feature: Feature) -> None:
         for name, x in bound.arguments.items()
     }
     try:
-        kind_of(feature).build(plan, **options)
+        returned = kind_of(feature).build(plan, **options)
     except ParameterError as error:
         raise ParameterError(f"In {feature!r}: {error}") from error
+    if returned is not None and returned is not plan:
+        raise WiringError(
+            f"The feature {feature.name} returns a {type(returned).__name__}, which would be ignored. A feature "
+            "changes its plan instead, as with plan.provide(key=member)."
+        )
+
+
+def fixed_defaults(feature: Feature) -> set[float]:
+    """The defaults in use that do not follow the host's frequency."""
+    options = inspect.signature(feature._function).parameters.items()
+    defaults = (option.default for name, option in options if name not in feature._options)
+    return {x for x in defaults if is_number(x) and not isinstance(x, Quarterly)}
 
 
 def nudged(feature: Feature) -> Iterator[tuple[str, Feature]]:

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
+from typing import Any
 
 from framework.errors import listing, nearest
 from framework.modelling import symbols
@@ -109,7 +110,10 @@ def _one_sided_markets(blocks: Sequence[Block]) -> Iterator[str]:
 
 
 def _idle_processes(members: Members, blocks: Sequence[Block], reads: Reads) -> Iterator[str]:
-    """A process is spared if a sector declares it as an input and leaves it unused, as a strict rule does its shock."""
+    """A process is spared if a sector declares it as an input and leaves it unused, as a strict rule does its shock.
+
+    That is not so if the sector only inherits the input from another package: its author may not know of it.
+    """
     if any(isinstance(member, Component) and isinstance(member, Extension) for member in members.values()):
         return  # a planner has taken the place of a rule
     read = set().union(*reads.values())
@@ -117,12 +121,25 @@ def _idle_processes(members: Members, blocks: Sequence[Block], reads: Reads) -> 
     declared = {name for member in members.values() for name in _inputs(member)} if idle else set()
     owned = {name for block in blocks for name in block.owns()}
     for block in idle:
-        if block.variables and not declared & {*block.owns()}:
-            name = block.variables[0].name
+        if not block.variables:
+            continue
+        name, holders = block.variables[0].name, [k for k in members if _inputs(members[k]).keys() & block.owns()]
+        if not any(name in _own_inputs(members[key]) for key in holders for name in block.owns()):
+            advice = f"{nearest(name, declared - owned)} Give it the name of an input, or add the part that reads it."
+            if holders:
+                advice = f" {holders[0]!r} inherits this input. Use it there, or replace {block.key!r} by None."
             yield (
                 f"No sector reads {name!r}, so the shock {block.shocks[0].name!r} of {block.key!r} moves nothing else."
-                f"{nearest(name, declared - owned)} Give it the name of an input, or add the part that reads it."
+                + advice
             )
+
+
+def _own_inputs(member: Any) -> set[str]:
+    """Its inputs, but those that its class inherits from another package."""
+    package = type(member).__module__.partition(".")[0]
+    homes = {name: base.__module__ for base in reversed(type(member).__mro__) for name in vars(base)}
+    foreign = {public(member, name) for name, home in homes.items() if home.partition(".")[0] != package}
+    return _inputs(member).keys() - foreign
 
 
 def _totals(members: Members) -> dict[str, set[str]]:

@@ -236,6 +236,11 @@ class Work:
         self._under_way.pop()
 
 
+def offered_targets(plan: Plan) -> Mapping[str, Target]:
+    """Those that features have provided so far, and that are not yet members."""
+    return plan._work.offered
+
+
 def is_read(plan: Plan, name: str) -> bool:
     """Whether the equations or payments of some sector use this input."""
     sectors = {key: member for key, member in plan.members.items() if isinstance(member, Sector)}

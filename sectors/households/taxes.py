@@ -1,6 +1,6 @@
 """Distortionary taxes. Each is a position that reads its rate, a number or a rule, and pays into "tax revenue"."""
 
-from attrs import frozen
+from attrs import field, frozen
 
 from framework import Eq, Sector, given, proceeds, steady, variable
 from sectors.flows import Flows
@@ -41,6 +41,22 @@ class CapitalTax(Position):
 
     def outlays(self) -> Flows:
         return {"tax revenue": self.capital_tax * self.rental_rate * self.utilisation * self.capital[-1]}
+
+
+@frozen
+class TaxRebate(Position):
+    """The household gets the share `tax_share` of the revenue that is handed back; the owners get the rest.
+
+    That is `fixed` at the steady state if a government takes the changes.
+    """
+
+    fixed: bool = field(default=False, kw_only=True)
+
+    tax_share = given()
+    tax_revenue = given()
+
+    def receipts(self) -> Flows:
+        return {"taxes": self.tax_share * (steady(self.tax_revenue) if self.fixed else self.tax_revenue)}
 
 
 @frozen

@@ -13,15 +13,20 @@ from sectors.processes import Response, Responses, deviation, responses
 
 @frozen
 class MonetaryRule(Sector):
-    """The base of all monetary rules, a user's included: it declares the instrument and the usual inputs."""
+    """The base of all monetary rules, a user's included: it declares the net `policy_rate` and the usual inputs.
 
-    policy_rate = variable(guess=0.06, unit="per period", symbol="R^p", rate=True)
+    `inflation` and its trend `inflation_ss` are gross. `policy_shock` and `target_shift` are factors of mean one, so a
+    rule adds `log(self.policy_shock)`.
+    """
+
+    policy_rate = variable(guess=0.06, unit="per period", symbol="R^p", rate=True, plausible=(-0.1, 0.6))
     inflation = given()
     inflation_ss = given()
     policy_shock = given(default=1)
     target_shift = given(default=1)
 
     def inflation_gap(self) -> Expression:
+        """The log of inflation over its target."""
         return log(self.inflation / (self.inflation_ss * self.target_shift))
 
 

@@ -1,5 +1,6 @@
 """Reasons to look twice at a steady state that solves every equation."""
 
+from collections.abc import Iterator
 from itertools import compress
 
 import numpy as np
@@ -44,16 +45,22 @@ def reservations(system: System, point: Array) -> list[str]:
     return found if loose else found + rounding_doubts(statics, point)
 
 
-def _abnormal(system: System, point: Array) -> list[str]:
-    """A sector that is written around one level of a variable needs the target that ensures it."""
-    return [
-        f"{block.key!r} is written around {v.name} = {v.normal:g}, but its steady state is {level:.4g}. Add a "
-        f"Target({v.name!r}, {v.normal:g}, frees=...) for the parameter that decides it."
-        for block in system.blocks
-        for v in block.variables
-        if v.normal is not None and not block.in_twin
-        if abs((level := point[system.offset + system.index[v.name]]) - v.normal) > 1e-3
-    ]
+def _abnormal(system: System, point: Array) -> Iterator[str]:
+    """Variables whose steady state is not where their sector expects it."""
+    for block in (block for block in system.blocks if not block.in_twin):
+        for v in block.variables:
+            level = point[system.offset + system.index[v.name]]
+            if v.normal is not None and abs(level - v.normal) > 1e-3:
+                yield (
+                    f"{block.key!r} is written around {v.name} = {v.normal:g}, but its steady state is {level:.4g}. "
+                    f"Add a Target({v.name!r}, {v.normal:g}, frees=...) for the parameter that decides it."
+                )
+            elif np.isfinite(level) and not v.plausible.admits(level):
+                yield (
+                    f"The steady state of {v.name} in {block.key!r} is {level:.4g}; a plausible value is "
+                    f"{v.plausible}. Look for a net rate in the place of a gross one, or for a shock process with a "
+                    "mean of one that enters without its log."
+                )
 
 
 def _loose(statics: Statics, point: Array) -> list[Tree]:
