@@ -240,8 +240,8 @@ class Posterior:
     @cached_property
     def _convergence(self) -> Convergence:
         particles, jumps = not sampler_of_run(self.sampler)._ordered, self.sampler == "mixture"
-        neglect, missed = (self._shares.neglect, self._shares.missed) if self._shares else (None, None)
-        return assess(self._sampled().values, self.priors.names, particles, neglect, jumps, missed)
+        objection = self._shares.objection if self._shares else None
+        return assess(self._sampled().values, self.priors.names, particles, objection, jumps)
 
     @property
     def _names(self) -> pd.Index:

@@ -18,12 +18,12 @@ from framework.estimation.priors import Priors
 from framework.estimation.samplers import Sampler, chosen_sampler, sampler_of_run
 from framework.estimation.sampling import manifest
 from framework.estimation.sampling.density import Density
-from framework.estimation.sampling.peaks import stored_peaks, stored_restarts
+from framework.estimation.sampling.peaks import Peak, stored_peaks, stored_restarts
 from framework.estimation.sampling.progress import progress_bars
-from framework.estimation.sampling.storage import RunFolder
+from framework.estimation.sampling.storage import RunFolder, Sample
 from framework.estimation.sampling.warmup import default_warmup, laplace_fit, stored_fit, territories
 from framework.estimation.sampling.workers import Workers
-from framework.estimation.shares import Shares
+from framework.estimation.shares import Shares, difference
 
 __all__ = ["Options", "Posterior", "Sampler", "check", "read_run", "run", "starting_values"]
 
@@ -125,8 +125,19 @@ def _shares(folder: RunFolder, priors: Priors, outcome: Outcome) -> Shares | Non
     if outcome.sample is not None and len(peaks) > 1:
         z = Density(sum, priors).free(outcome.sample.values.reshape(-1, len(priors)))
         visited = territories(fit.mixture, peaks, np.nan_to_num(z, posinf=37, neginf=-700)).mean(axis=0)
+    missed = outcome.missed or (outcome.sample and _above_the_peaks(priors, peaks, outcome.sample))
     order = np.argsort(-shares, kind="stable")
-    return Shares(priors.names, [peaks[k] for k in order], shares[order], errors[order], visited[order], outcome.missed)
+    return Shares(priors.names, [peaks[k] for k in order], shares[order], errors[order], visited[order], missed)
+
+
+def _above_the_peaks(priors: Priors, peaks: list[Peak], sample: Sample) -> str | None:
+    """The place of the highest draw, if more than a stray few lie well above every peak."""
+    density, x = Density(sum, priors), sample.values.reshape(-1, len(priors))
+    z = density.free(x)
+    heights = sample.log_likelihood.ravel() + density.free_prior(z)[1]
+    if np.mean(heights > max(peak.height for peak in peaks) + 2) < 0.002:
+        return None
+    return difference(priors.names, evolve(peaks[0], centre=z[heights.argmax()], point=x[heights.argmax()]), peaks[0])
 
 
 def _posterior(folder: RunFolder, priors: Priors, sampler: str, outcome: Outcome) -> Posterior:

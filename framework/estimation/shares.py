@@ -25,7 +25,7 @@ class Shares:
     shares: np.ndarray
     errors: np.ndarray
     visited: np.ndarray
-    missed: str | None = None  # the place of a further peak, which the chains met after the warm-up
+    missed: str | None = None  # the place of a further peak, which only the draws met
 
     def table(self) -> pd.DataFrame:
         import pandas as pd
@@ -41,14 +41,22 @@ class Shares:
         index = pd.RangeIndex(1, len(self.peaks) + 1, name="peak")
         return pd.DataFrame([peak.point for peak in self.peaks], index, pd.Index(self.names, name="parameter"))
 
-    def neglect(self, effective: float) -> str | None:
-        """What is missing from draws that are worth `effective` independent ones, if anything is.
+    def objection(self, effective: float, advice: str) -> tuple[str, str] | None:
+        """What is wrong with draws that are worth `effective` independent ones, if anything is, and what to do.
 
         A peak is under-visited if its draws fall short of the least that its share can be by more than chance explains.
-        Chance is allowed at least a tenth of that share, and at most half.
+        Chance is allowed at least a tenth of that share, and at most half. For that, the usual `advice` holds.
         """
         if len(self.peaks) >= MOST_PEAKS:
-            return f"the posterior has more than the {MOST_PEAKS} peaks that are followed"
+            return (
+                f"the posterior has more than the {MOST_PEAKS} peaks that are followed",
+                "Bound the priors so that they leave out peaks that mean the same, such as those of opposite sign.",
+            )
+        if self.missed is not None:
+            return (
+                f"the draws met a peak that the search had missed ({self.missed})",
+                "Estimate again in a new folder, with these values as the priors' start or with more starts.",
+            )
         with np.errstate(all="ignore"):
             least = self.shares * np.exp(-2 * np.minimum(self.errors / self.shares, 0.5))
             chance = np.clip(3 * np.sqrt((1 - least) / least / np.fmax(effective, 1)), 0.1, 0.5)
@@ -58,7 +66,8 @@ class Shares:
         k, others = int(missing.argmax()), np.count_nonzero(missing) - 1
         place = f" ({difference(self.names, self.peaks[k], self.peaks[0])})" if k else ""
         text = f"peak {k + 1}{place} holds {self.shares[k]:.1%} of the mass, but {self.visited[k]:.1%} of the draws"
-        return text + (f", and {others} more {'is' if others == 1 else 'are'} under-visited" if others else "")
+        text += f", and {others} more {'is' if others == 1 else 'are'} under-visited" if others else ""
+        return text, advice
 
 
 def difference(names: Sequence[str], peak: Peak, main: Peak) -> str:

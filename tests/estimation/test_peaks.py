@@ -10,7 +10,7 @@ from scipy import stats
 from framework import ModelError
 from framework.dynare import read_mod
 from framework.estimation import Beta, Flat, Gamma, InverseGamma, Normal, Priors, Uniform, read_run
-from framework.estimation.run import Options, run
+from framework.estimation.run import Options, Sampler, run
 from framework.estimation.sampling import peaks
 from framework.estimation.sampling.density import Density
 from framework.estimation.sampling.mixture import Mixture, Part
@@ -103,6 +103,39 @@ def test_a_peak_that_the_search_missed_is_taken_up_by_the_warm_up_or_named_by_th
 
     estimate(problem, mode=mode, draws=2000, warmup=0, out=tmp_path / "named")
     assert "met a peak that the search had missed (a0 = 1.5" in read_run(tmp_path / "named").convergence().verdict
+
+
+def test_a_narrow_peak_in_the_middle_of_a_prior_is_found():
+    def two_cycles(x):
+        return np.logaddexp.reduce([0, *([18, 25] - (x[0] - np.array([0.6, 2.3])) ** 2 / 5e-5)]) - x[1] ** 2
+
+    priors = {"frequency": Uniform(0.1, 3, start=0.6), "other": Normal(0, 1)}
+    found = run(two_cycles, priors, Options(sampler="mode", starts=2, workers=1))
+    assert found.mode.values["frequency"] == pytest.approx(2.3, abs=1e-3)
+
+
+def test_climbs_that_stall_on_a_ridge_make_no_further_peaks():
+    class Product:
+        def __call__(self, x):
+            return -200 * (x[0] * x[1] - 0.5) ** 2
+
+        def value_and_gradient(self, x):
+            return self(x), -400 * (x[0] * x[1] - 0.5) * x[::-1]
+
+    for seed in range(3):
+        found = run(Product(), dict.fromkeys("ab", Normal(0.5, 2)), Options(sampler="mode", seed=seed, workers=1))
+        assert len(found.peaks) == 2
+
+
+def test_draws_above_every_known_peak_are_not_converged():
+    class WithSpike(Sampler):
+        def sample(self, job):
+            draws = np.random.default_rng(0).standard_normal((2, 1000, 1))
+            draws[:, ::50] = 0.77
+            return draws
+
+    found = run(lambda x: 9.0 * (x[0] == 0.77), {"a": Normal(0, 1)}, Options(sampler=WithSpike(), workers=1))
+    assert "met a peak that the search had missed (a = 0.77)" in found.convergence().verdict
 
 
 def test_a_curved_wall_makes_no_false_peaks():

@@ -65,16 +65,16 @@ def ascend(
     *,
     gain: float = 1e-6,
     steps: int = _ITERATIONS,
-    until: Callable[[np.ndarray, np.ndarray], object] = lambda *_: False,
+    until: Callable[[Foothold], object] = lambda _: False,
 ) -> Foothold:
     """A quick BFGS on a given gradient, which stops at a wall. `inverse` guesses minus the inverse Hessian.
 
-    It ends once less than `gain` is promised, after `steps` steps, or when `until` holds of a point and its gradient.
+    It ends once less than `gain` is promised, after `steps` steps, or as soon as `until` holds.
     """
     height, gradient = sloped(point)
     for _ in range(steps if height > -math.inf else 0):
         step = inverse @ gradient
-        if not gradient @ step > gain or until(point, gradient):
+        if not gradient @ step > gain or until(Foothold(point, height, gradient)):
             break
         step /= max(1, np.abs(step / reach).max() / 1.5)
         for _ in range(20):

@@ -62,14 +62,13 @@ def assess(
     values: np.ndarray,
     names: Sequence[str],
     particles: bool = False,
-    neglect: Callable[[float], str | None] | None = None,
+    objection: Callable[[float, str], tuple[str, str] | None] | None = None,
     jumps: bool = False,
-    missed: str | None = None,
 ) -> Convergence:
     """The diagnostics of draws by chain, number and parameter, and the verdict on them.
 
-    `neglect` tells, given the least effective size, which peaks are under-visited. `jumps` is whether the sampler is
-    the one that moves between them. `missed` is the place of a peak that is not among them.
+    `objection` holds the draws against the peaks, given the least effective size. `jumps` is whether the sampler is the
+    one that moves between them.
     """
     import pandas as pd
 
@@ -82,13 +81,8 @@ def assess(
     advice = f"Take more {more}" + ("." if jumps else ', or use sampler="mixture", which moves between peaks.')
     if table.r_hat.isna().any():
         verdict = f"Not converged: the {subject} are too short, or never moved. Take more {more}."
-    elif missed is not None:
-        verdict = (
-            f"Not converged: the {subject} met a peak that the search had missed ({missed}). Do not rely on these "
-            "estimates. Estimate again in a new folder, with these values as the priors' start or with another seed."
-        )
-    elif neglected := neglect and neglect(size.iloc[0]):
-        verdict = f"Not converged: {neglected}. Do not rely on these estimates. {advice}"
+    elif found := objection and objection(size.iloc[0], advice):
+        verdict = f"Not converged: {found[0]}. Do not rely on these estimates. {found[1]}"
     elif len(apart):
         verdict = (
             f"Not converged: the {subject} disagree on {listing(apart.index)} "

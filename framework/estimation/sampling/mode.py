@@ -112,7 +112,8 @@ def find_mode(
     peaks = find_peaks(density, pool, [*(pair[0].point for pair in ordered), *also], seed, bars)
     highest = max(peaks, key=lambda peak: peak.log_posterior)
     if starts > 1 and highest.log_posterior > top.height + _SAME:
-        inner, top = pool.map(_summits, [highest.centre])[0]
+        places = [highest.centre, np.nan_to_num(density.free(highest.point), posinf=30, neginf=-30)]
+        inner, top = max([*pool.map(_summits, places), (inner, top)], key=lambda pair: pair[1].height)
     mode = _describe(density, inner, top, heights, peaks)
     bars.show("mode", starts + 1, starts + 1, f"log posterior {mode.log_posterior:.2f}")
     return mode
@@ -178,7 +179,8 @@ def _describe(density: Density, inner: Summit, top: Summit, heights: list[float]
     }
     notes = [text.format(listing(found, 20)) for text, found in findings.items() if len(found)]
     if (above := max(peak.log_posterior for peak in peaks) - top.height) > _SAME and not poles.any():
-        notes.append(f"The one start missed another peak, which is {above:.1f} log points higher. Try more starts.")
+        searcher = "The one start" if len(heights) == 1 else "The search for the mode"
+        notes.append(f"{searcher} missed another peak, which is {above:.1f} log points higher. Try more starts.")
     if not top.settled:
         notes.append("The search for the mode was still climbing when it ended.")
     return Mode(

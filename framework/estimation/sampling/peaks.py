@@ -22,7 +22,7 @@ from itertools import islice
 import numpy as np
 from attrs import asdict, field, frozen
 
-from framework.estimation.sampling.bfgs import Sloped, ascend
+from framework.estimation.sampling.bfgs import Foothold, Sloped, ascend
 from framework.estimation.sampling.density import Density
 from framework.estimation.sampling.mixture import floats
 from framework.estimation.sampling.progress import Bars
@@ -39,6 +39,8 @@ _MISSED = 5.0  # the same, up to which one that is met later is worth a new star
 _THOROUGH = 2.0  # the same, up to which every way is tried from it
 _FIRST = 4  # peaks from which every way is tried, however light they are
 _SCORES = np.linspace(-3.5, 3.5, 15)  # of the prior, at which a parameter is scanned
+_FINE = 600  # further points, shared among the parameters, at which the first peak is scanned
+_RISES = 24  # the highest ones of a scan, from which climbs set out
 _PINS = {"lower": [2, 0], "upper": [-3, -1]}  # those at which it is pinned, the nearer first
 _HOPELESS = 15.0  # log points that a pin costs, from which it is not moved further out
 _NEARBY = 2.0 ** np.arange(1, 7)  # standard deviations from the peak, at which it is scanned too
@@ -46,6 +48,7 @@ _PINNED_STEPS = 12
 _ROAMS = 8  # climbs from draws of the prior, which are repeated while they find new peaks
 _STEP = 3e-4  # of the prior's spread, for the Hessian
 _NEAR = 3.0  # squared standard deviations from a known peak, at which a climb has arrived
+_HIGHER = 1.0  # log points above a known peak, from which a summit is another one, however near
 _VALLEY = 0.05  # log points by which the posterior must dip between two peaks
 
 
@@ -77,6 +80,10 @@ class Peak:
         """Squared, and in standard deviations."""
         return float((z - self.centre) @ self.precision @ (z - self.centre))
 
+    def holds(self, z: np.ndarray, height: float, reach: float = 1.0) -> bool:
+        """Whether a summit is this one. A narrow peak can stand on the slope of a wide one."""
+        return height < self.height + _HIGHER and self.distance(z) < reach
+
 
 Way = tuple[int, str]  # a parameter, and "scan" or one of the tails
 
@@ -94,7 +101,7 @@ def find_peaks(density: Density, pool: Workers, summits: Sequence[np.ndarray], s
         if waiting:
             thorough = len(searched) < _FIRST or waiting[0].log_mass > kept[0].log_mass - _THOROUGH
             tried = ways if thorough else sorted(promising)
-            outcomes = pool.map(partial(_leave, waiting[0], found), tried)
+            outcomes = pool.map(partial(_leave, waiting[0], found, 0 if searched else _FINE), tried)
             promising |= {way for way, (_, promise) in zip(tried, outcomes, strict=True) if promise}
             searched.add(waiting[0])
             found = _with_summits(density, pool, found, [z for ends, _ in outcomes for z in ends])
@@ -141,14 +148,16 @@ def _with_summits(density: Density, pool: Workers, found: list[Peak], summits: S
         high = not found or height > found[0].height - _LIGHTEST - 10 - len(z)
         nearest = sorted(found, key=lambda peak: peak.distance(z))[:3]
         if high and len(found) < 4 * MOST_PEAKS and not any(_joined(density, z, height, peak) for peak in nearest):
-            found = sorted([*found, *pool.map(_describe, [z])], key=lambda peak: -peak.log_mass)
+            (new,) = pool.map(_describe, [z])
+            if not any(peak.holds(new.centre, new.height) for peak in found):
+                found = sorted([*found, new], key=lambda peak: -peak.log_mass)
     return found
 
 
-def _leave(peak: Peak, known: list[Peak], density: Density, way: Way) -> tuple[list[np.ndarray], bool]:
+def _leave(peak: Peak, known: list[Peak], fine: int, density: Density, way: Way) -> tuple[list[np.ndarray], bool]:
     """The unknown summits that a way leads to, and whether it shows promise: it led away, or along a long tail."""
     i, kind = way
-    starts, long = (_rises(density, peak, i), False) if kind == "scan" else _pinned(density, peak, i, kind)
+    starts, long = (_rises(density, peak, i, fine), False) if kind == "scan" else _pinned(density, peak, i, kind)
     ends = _climbs(density, starts, peak.covariance, known)
     return _unknown(ends, known), long or bool(_unknown(ends, [peak]))
 
@@ -164,44 +173,50 @@ def _roam(seed: int, known: list[Peak], density: Density, number: int) -> list[n
     return _unknown(_climbs(density, starts, np.diag(density.spread**2) / 50, known), known)
 
 
-def _climbs(density: Density, starts: Iterable[np.ndarray], inverse: np.ndarray, known: list[Peak]) -> list[np.ndarray]:
+def _climbs(density: Density, starts: Iterable[np.ndarray], inverse: np.ndarray, known: list[Peak]) -> list[Foothold]:
     """The summits to which climbs from `starts` lead. A climb that is plainly bound for a known peak is cut short."""
     centres, precisions = np.array([each.centre for each in known]), np.array([each.precision for each in known])
-    covariances = np.array([each.covariance for each in known])
+    covariances, heights = np.array([each.covariance for each in known]), np.array([each.height for each in known])
 
-    def bound_for(z: np.ndarray, gradient: np.ndarray) -> list[np.ndarray]:
-        """The centres that z is next to, or that Newton's step with their own curvature reaches from close by."""
-        away = np.array([z - centres, z + covariances @ gradient - centres])
+    def bound_for(at: Foothold) -> list[Foothold]:
+        """The higher peaks close by, on whose top Newton's step with their own curvature would land."""
+        away = np.array([at.point - centres, at.point + covariances @ at.gradient - centres])
         here, there = np.vecdot(away, (precisions @ away[..., None])[..., 0])
-        return list(centres[(here < _NEAR) | ((there < _NEAR) & (here < len(z) + 10))])
+        homing = ((here < _NEAR) & (there < 4 * _NEAR)) | ((there < _NEAR) & (here < len(at.point) + 10))
+        return [
+            Foothold(centres[k], heights[k], 0 * at.gradient) for k in np.flatnonzero(homing & (at.height < heights))
+        ]
 
     ends = [ascend(density.free_sloped, z, density.spread, inverse, gain=1e-4, until=bound_for) for z in starts]
-    return [next(iter(bound_for(end.point, end.gradient)), end.point) for end in ends]
+    return [next(iter(bound_for(end)), end) for end in ends]
 
 
-def _unknown(ends: list[np.ndarray], known: list[Peak]) -> list[np.ndarray]:
-    return [z for z in ends if min(peak.distance(z) for peak in known) >= _NEAR]
+def _unknown(ends: list[Foothold], known: list[Peak]) -> list[np.ndarray]:
+    return [z for z, height, _ in ends if not any(peak.holds(z, height, _NEAR) for peak in known)]
 
 
-def _marks(density: Density, peak: Peak, i: int) -> np.ndarray:
-    """Free coordinates that span the prior of parameter `i`."""
+def _marks(density: Density, peak: Peak, i: int, scores: np.ndarray = _SCORES) -> np.ndarray:
+    """Free coordinates that span the prior of parameter `i`, at these normal scores."""
     from scipy.special import ndtr
 
     prior, centre = density.priors[density.priors.names[i]], peak.centre[i]
     if not prior.proper:
-        return centre + _SCORES * max(1, abs(centre), 4 * math.sqrt(peak.covariance[i, i]))
-    x = np.where(np.arange(len(peak.point)) == i, prior.quantile(ndtr(_SCORES))[:, None], peak.point)
+        return centre + scores * max(1, abs(centre), 4 * math.sqrt(peak.covariance[i, i]))
+    x = np.where(np.arange(len(peak.point)) == i, prior.quantile(ndtr(scores))[:, None], peak.point)
     return np.nan_to_num(density.free(x)[:, i], posinf=centre, neginf=centre)
 
 
-def _rises(density: Density, peak: Peak, i: int) -> list[np.ndarray]:
-    """The other maxima along parameter `i`."""
+def _rises(density: Density, peak: Peak, i: int, fine: int) -> list[np.ndarray]:
+    """The other maxima along parameter `i`. Its part of `fine` further points is spread evenly over its prior."""
+    from scipy.special import ndtri
+
     centre, std, axis = peak.centre, math.sqrt(peak.covariance[i, i]), np.arange(len(peak.centre)) == i
-    marks, nearby = _marks(density, peak, i), centre[i] + std * np.r_[-_NEARBY, _NEARBY]
+    even = ndtri(np.linspace(0, 1, fine // max(len(centre), 2) + 2)[1:-1])
+    marks, nearby = _marks(density, peak, i, np.r_[_SCORES, even]), centre[i] + std * np.r_[-_NEARBY, _NEARBY]
     scan = np.unique(np.r_[marks, centre[i], nearby[(marks.min() < nearby) & (nearby < marks.max())]])
     heights = np.array([-np.inf, *(density.free_posterior(np.where(axis, mark, centre)) for mark in scan), -np.inf])
     rises = (heights[1:-1] > heights[:-2]) & (heights[1:-1] > heights[2:]) & (np.abs(scan - centre[i]) > std)
-    return [np.where(axis, mark, centre) for mark in scan[rises]]
+    return [np.where(axis, mark, centre) for mark in scan[rises][np.argsort(-heights[1:-1][rises])[:_RISES]]]
 
 
 def _pinned(density: Density, peak: Peak, i: int, tail: str) -> tuple[list[np.ndarray], bool]:
@@ -230,6 +245,8 @@ def _joined(density: Density, z: np.ndarray, height: float, peak: Peak) -> bool:
     Climbs also stall all along a wall, where the unique solution ends, and the straight way may cross a curved one.
     Such an end belongs to the peak unless it is much too far from it for its height.
     """
+    if height > peak.height + _HIGHER:
+        return False
     way, least = peak.centre - z, min(height, peak.height) - _VALLEY
     distance = peak.distance(z)
     if distance < 1 or all(
@@ -243,7 +260,11 @@ def _joined(density: Density, z: np.ndarray, height: float, peak: Peak) -> bool:
 
 
 def _describe(density: Density, z: np.ndarray) -> Peak:
+    """A climb can stall on a ridge, so it is finished with the curvature at its end."""
     covariance = peak_covariance(density, z)
+    way = ascend(density.free_sloped, z, density.spread, covariance).point - z
+    if way @ np.linalg.solve(covariance, way) > 0.01:
+        covariance = peak_covariance(density, z := z + way)
     top, log_posterior, _ = ascend(partial(density.free_sloped, jacobian=False), z, density.spread, covariance)
     return Peak(z, density.free_posterior(z), covariance, density.values(top)[0], log_posterior)
 
