@@ -1,4 +1,4 @@
-"""The long studies behind the figures of docs/estimation.md.
+"""The long studies behind the figures of docs/validation.md.
 
     python benchmarks/estimation_studies.py coverage ECONOMY [--samples 20] [--periods 40] [--draws 3000]
         [--sampler mixture]

@@ -125,7 +125,7 @@ def _shares(folder: RunFolder, priors: Priors, outcome: Outcome) -> Shares | Non
     if outcome.sample is not None and len(peaks) > 1:
         z = Density(sum, priors).free(outcome.sample.values.reshape(-1, len(priors)))
         visited = territories(fit.mixture, peaks, np.nan_to_num(z, posinf=37, neginf=-700)).mean(axis=0)
-    missed = outcome.missed or (outcome.sample and _above_the_peaks(priors, peaks, outcome.sample))
+    missed = outcome.missed or (_above_the_peaks(priors, peaks, outcome.sample) if outcome.sample else None)
     order = np.argsort(-shares, kind="stable")
     return Shares(priors.names, [peaks[k] for k in order], shares[order], errors[order], visited[order], missed)
 
