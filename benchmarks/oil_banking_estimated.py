@@ -61,7 +61,7 @@ def laplace(economy: Economy, folder: Path, data: list[pd.DataFrame]) -> pd.Data
     rows, moved = [], []
     for peak in stored_peaks(RunFolder(folder)):
         end = _describe(other, ascend(other.free_sloped, peak.centre, other.spread, peak.covariance, gain=1e-4)[0])
-        known = any((end.centre - x.centre) @ x.precision @ (end.centre - x.centre) < 1 for x in moved)
+        known = any(x.distance(end.centre) < 1 for x in moved)
         moved.append(end)
         values = pd.Series(peak.point, priors.names).filter(["enforcement", "penalty_slope", "e_reserve_ratio.std"])
         rows.append({"with": peak.log_mass, "without": -np.inf if known else end.log_mass, **values})

@@ -60,15 +60,15 @@ class Job:
     @property
     def peaks(self) -> list[Peak]:
         """The stored peaks, or else those of a new search. A mode from a run of format version 1 comes without any."""
-        if not stored_peaks(self.folder):
-            mode = stored_mode(self.folder)
-            store_peaks(self.folder, self._search([] if mode is None else [mode.free_centre])._peaks)
+        if peaks := stored_peaks(self.folder):
+            return peaks
+        mode = stored_mode(self.folder)
+        store_peaks(self.folder, self._search([] if mode is None else [mode.free_centre])._peaks)
         return stored_peaks(self.folder)
 
     def fit(self, steps: int) -> Fit:
         """The mixture over the peaks, from a warm-up of `steps` steps. That may find more of them."""
-        _ = self.peaks
-        return fit_mixture(self.density, self.pool, self.folder, steps, self.options.seed, self.bars)
+        return fit_mixture(self.density, self.pool, self.folder, self.peaks, steps, self.options.seed, self.bars)
 
     def _search(self, also: Sequence[np.ndarray] = ()) -> Mode:
         return find_mode(self.density, self.pool, self.first, self.options.starts, self.options.seed, self.bars, also)

@@ -13,7 +13,7 @@ from framework.errors import ModelError, ParameterError, listing, nearest
 from framework.estimation.job import Job, Outcome, stored_mode
 from framework.estimation.options import Options
 from framework.estimation.priors import Priors
-from framework.estimation.sampling.chains import run_mixture_chains, weigh_draws, worst_fitted
+from framework.estimation.sampling.chains import Judged, run_mixture_chains, weigh_draws
 from framework.estimation.sampling.convergence import R_HAT, diagnose
 from framework.estimation.sampling.marginal_likelihood import harmonic_mean, log_mean
 from framework.estimation.sampling.metropolis import Schedule, run_chains
@@ -37,13 +37,8 @@ class Sampler:
 
     name: ClassVar[str] = "custom"
     _title: ClassVar[str] = ""
-    _decisive: ClassVar[tuple[str, ...]] = (
-        "draws",
-        "chains",
-        "starts",
-        "warmup",
-        "thin",
-    )  # options that decide the draws
+    # The options that decide the draws.
+    _decisive: ClassVar[tuple[str, ...]] = ("draws", "chains", "starts", "warmup", "thin")
     _counts: ClassVar[tuple[str, ...]] = ()  # those that only decide how many there are
     _ordered: ClassVar[bool] = True  # whether the draws form chains, in an order in time
 
@@ -179,14 +174,15 @@ class MixtureChains(_Chains):
 
     def _measure(self, job: Job, sample: Sample, draws: int) -> dict[str, Any]:
         fit = job.fit(job.options.warmup or 0)
-        found, harmonic = weigh_draws(job.density, job.folder, fit, job.peaks, sample, draws)
+        peaks, judged = job.peaks, Judged.of(job.density, fit, sample)
+        found, harmonic = weigh_draws(job.folder, fit, peaks, judged, len(sample.values), draws)
         if found is None:
             return {}
         densities = {"bridge": (found.log_density, found.error), "harmonic_mean": harmonic}
-        missed = missed_peaks(job.density, job.pool, job.peaks, worst_fitted(job.density, fit, sample))
+        missed = missed_peaks(job.density, job.pool, peaks, judged.worst_fitted())
         return (densities if job.priors.proper else {}) | {
             "shares": [found.shares, found.errors],
-            "missed": difference(job.priors.names, missed[0], job.peaks[0]) if missed else None,
+            "missed": difference(job.priors.names, missed[0], peaks[0]) if missed else None,
         }
 
 

@@ -120,11 +120,9 @@ def _idle_processes(members: Members, blocks: Sequence[Block], reads: Reads) -> 
     idle = [b for b in blocks if b.shocks and not (b.payments or b.objective or b.from_file or read & {*b.owns()})]
     declared = {name for member in members.values() for name in _inputs(member)} if idle else set()
     owned = {name for block in blocks for name in block.owns()}
-    for block in idle:
-        if not block.variables:
-            continue
+    for block in (block for block in idle if block.variables):
         name, holders = block.variables[0].name, [k for k in members if _inputs(members[k]).keys() & block.owns()]
-        if not any(name in _own_inputs(members[key]) for key in holders for name in block.owns()):
+        if not any(_own_inputs(members[key]) & {*block.owns()} for key in holders):
             advice = f"{nearest(name, declared - owned)} Give it the name of an input, or add the part that reads it."
             if holders:
                 advice = f" {holders[0]!r} inherits this input. Use it there, or replace {block.key!r} by None."

@@ -83,7 +83,7 @@ class Equilibrium:
 
             refuse_discretion(system, "A piecewise-linear solution")
             return PiecewiseSolution(system, point, rule)
-        return Solution(system, point, rule) if order == 1 else _at_higher_order(order, system, point, rule)
+        return perturbation(order, system, point, rule)
 
     def with_slack(self) -> "Equilibrium":
         """Itself, or else the equilibrium in which the inequalities that cannot bind in the steady state are slack."""
@@ -123,7 +123,10 @@ class Equilibrium:
         return " ".join([*map(str, leaks[:3]), *["The audit names more."] * (len(leaks) > 3)])
 
 
-def _at_higher_order(order: int, system: System, point: Array, rule: FirstOrder) -> Solution:
+def perturbation(order: int, system: System, point: Array, rule: FirstOrder) -> Solution:
+    """The solution of this order around `point`, given the first-order `rule`."""
+    if order == 1:
+        return Solution(system, point, rule)
     from framework.solution.perturbation.second_order import solve_second_order
     from framework.solution.perturbation.third_order import solve_third_order
     from framework.solution.second_order_solution import SecondOrderSolution

@@ -8,12 +8,9 @@ import numpy as np
 from framework.errors import ModelError, ParameterError
 from framework.estimation.likelihood import Likelihood
 from framework.numbers import is_whole
+from framework.solution.equilibrium import perturbation
 from framework.solution.perturbation.first_order import FirstOrder
-from framework.solution.perturbation.second_order import solve_second_order
-from framework.solution.perturbation.third_order import solve_third_order
-from framework.solution.second_order_solution import SecondOrderSolution
 from framework.solution.solution import Solution
-from framework.solution.third_order_solution import ThirdOrderSolution
 from framework.system.function import Array
 from framework.system.model import Model
 
@@ -51,13 +48,7 @@ class Solutions:
         assert point is not None
         if space.drift is not None:
             raise ModelError("The equations have a drift, so their moments are undefined. Write them in growth rates.")
-        solution = Solution(system, point, rule)
-        if self.order == 2:
-            solution = SecondOrderSolution(system, point, rule, solve_second_order(system, point, rule))
-        elif self.order == 3:
-            third = solve_third_order(system, point, rule)
-            solution = ThirdOrderSolution(system, point, rule, third.second, third)
-        return Solved(solution, np.sqrt(space.noise))
+        return Solved(perturbation(self.order, system, point, rule), np.sqrt(space.noise))
 
     def own(self, values: Mapping[str, float]) -> dict[str, float]:
         """Those of the economy, without the measurement errors."""

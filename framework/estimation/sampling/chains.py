@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from attrs import asdict, evolve, frozen
@@ -82,17 +82,37 @@ def _advance(density: Density, block: _Block) -> tuple[_Block, dict[str, Any]]:
     }
 
 
+class Judged(NamedTuple):
+    """The draws in free coordinates, their excess over the fit, and their r_k."""
+
+    z: np.ndarray
+    excess: np.ndarray
+    belonging: np.ndarray
+
+    @classmethod
+    def of(cls, density: Density, fit: Fit, sample: Sample) -> Judged:
+        z = density.free(sample.values).reshape(-1, sample.values.shape[2])
+        log_q, belonging = fit.mixture.judge(z)
+        excess = sample.log_likelihood.ravel() + density.free_prior(z)[1] - log_q
+        return cls(*(each[np.isfinite(excess)] for each in (z, excess, belonging)))
+
+    def worst_fitted(self) -> list[np.ndarray]:
+        """From each of a few stretches of the chains, the draw at which the posterior most exceeds the fit."""
+        stretches = np.array_split(np.arange(len(self.z)), _STRETCHES)
+        return [self.z[rows[self.excess[rows].argmax()]] for rows in stretches if len(rows)]
+
+
 def weigh_draws(
-    density: Density, folder: RunFolder, fit: Fit, peaks: list[Peak], sample: Sample, draws: int
+    folder: RunFolder, fit: Fit, peaks: list[Peak], judged: Judged, chains: int, draws: int
 ) -> tuple[Weighing | None, tuple[float, float] | None]:
     """The peaks' shares and the log data density by bridge sampling, and the latter by the harmonic mean."""
     rows = []
-    for chain in range(len(sample.values)):
+    for chain in range(chains):
         for number in range(min(math.ceil(draws / BLOCK), _MOST_BLOCKS)):
             stored = (folder.read_block(chain, number) or {})["tried"]
             rows.append(stored[stored[:, 0] < draws - number * BLOCK])
     _, goals, fresh = np.concatenate(rows).T
-    z, excess, belonging = _against_fit(density, fit, sample)
+    z, excess, belonging = judged
     # Each draw is dealt to a peak with probability r_k, which makes it a draw of p r_k.
     marks = generator(0, Purpose.EVIDENCE).random((len(excess), 1))
     dealt, parts = (belonging.cumsum(axis=1)[:, :-1] < marks).sum(axis=1), range(len(peaks))
@@ -103,17 +123,3 @@ def weigh_draws(
         moved /= moved.sum(axis=1, keepdims=True)
         weighing = weighing._replace(shares=weighing.shares @ moved, errors=np.sqrt(weighing.errors**2 @ moved**2))
     return weighing, cut_harmonic_mean(fit.mixture.weights, excess, tried)
-
-
-def worst_fitted(density: Density, fit: Fit, sample: Sample) -> list[np.ndarray]:
-    """From each of a few stretches of the chains, the draw at which the posterior most exceeds the fit."""
-    z, excess, _ = _against_fit(density, fit, sample)
-    return [z[rows[excess[rows].argmax()]] for rows in np.array_split(np.arange(len(z)), _STRETCHES) if len(rows)]
-
-
-def _against_fit(density: Density, fit: Fit, sample: Sample) -> tuple[np.ndarray, ...]:
-    """The draws in free coordinates, their excess and their r_k."""
-    z = density.free(sample.values).reshape(-1, sample.values.shape[2])
-    log_q, belonging = fit.mixture.judge(z)
-    excess = sample.log_likelihood.ravel() + density.free_prior(z)[1] - log_q
-    return tuple(each[np.isfinite(excess)] for each in (z, excess, belonging))

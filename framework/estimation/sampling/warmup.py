@@ -83,12 +83,13 @@ def territories(mixture: Mixture, peaks: list[Peak], z: np.ndarray) -> np.ndarra
     return both / both.sum(axis=1, keepdims=True)
 
 
-def fit_mixture(density: Density, pool: Workers, folder: RunFolder, steps: int, seed: int, bars: Bars) -> Fit:
-    """The stored fit to the stored peaks, or one from a warm-up of `steps` steps. `pool` shares `density`."""
-    peaks, restarts = stored_peaks(folder), stored_restarts(folder)
+def fit_mixture(
+    density: Density, pool: Workers, folder: RunFolder, peaks: list[Peak], steps: int, seed: int, bars: Bars
+) -> Fit:
+    """The stored fit to the folder's `peaks`, or one from a warm-up of `steps` steps. `pool` shares `density`."""
     if (stored := stored_fit(folder)) is not None and len(stored.shares) == len(peaks):
         return stored
-    fit = laplace_fit(peaks)
+    fit, restarts = laplace_fit(peaks), stored_restarts(folder)
     homes = [0, *range(len(peaks))]  # the heaviest peak has two explorers
     starts = fit.positions[homes]
     history: list[list[Arrays]] = []
@@ -105,7 +106,7 @@ def fit_mixture(density: Density, pool: Workers, folder: RunFolder, steps: int, 
             peaks = find_peaks(density, pool, [peak.centre for peak in peaks + missed], seed, bars)
             folder.discard("explorer-*.npz")
             store_peaks(folder, peaks, restarts + 1)
-            return fit_mixture(density, pool, folder, steps, seed, bars)
+            return fit_mixture(density, pool, folder, stored_peaks(folder), steps, seed, bars)
         starts, history = np.array([record["path"][-1] for record in records]), [*history, records]
         fit = _updated(fit, homes, history[max(1, len(history) - _POOLED) :] or history, refitted=not last)
     if history:
